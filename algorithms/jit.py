@@ -1,21 +1,16 @@
 """Compile kernels with numba: on first use, cached on disk, and free of the GIL."""
 
-import hashlib
-import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime.nrt import rtsys
 
 from .control import Control
+from .kernel_cache import KernelCache, source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,39 +34,16 @@ def inlined(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: bool | str) -> Function:
-    # numba names a cache entry after the function, and renews it only when that function's own
-    # file changes. Kernels take in code from other files, so all of them go into the name.
-    function.__qualname__ += f"_{_source_digest()}"
     compile = cast(Any, numba.njit)
     options |= {"nogil": True, "no_cfunc_wrapper": True}
     compiled = compile(error_model="numpy", **options)(function)
-    with suppress(RuntimeError):  # if no folder is writable, each process compiles for itself
-        compiled._cache = _Cache(function)
+    # With no source to read or no folder to write to, each process compiles for itself.
+    with suppress(OSError, RuntimeError, ValueError):
+        # numba names machine code after its function. Kernels take in code from the files that
+        # they import, so those go into the name.
+        function.__qualname__ += f"_{source_digest(function.__code__.co_filename)}"
+        compiled._cache = KernelCache(function)
     return compiled
-
-
-class _Cache(FunctionCache):
-    """What `cache=True` installs, but with a quick start, and no error from a bad disk."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # numba would first import all that it needs to compile, and SciPy: a third of a small run.
-        rtsys.initialize(target_context)
-        try:
-            return self._load_overload(sig, target_context)
-        except (OSError, EOFError, pickle.UnpicklingError):  # cut short, as by a power failure
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(sig, data)
-
-
-@cache
-def _source_digest() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
 
 
 class _Span(event.Listener):
