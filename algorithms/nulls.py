@@ -1,0 +1,113 @@
+"""Random graphs that keep what a finding does not claim, to compare it with.
+
+Both nulls swap the ends of two edges at a time, and refuse a swap that would make a loop or repeat
+an edge. That tends to the uniform distribution over the simple graphs with the same degrees.
+"""
+
+import copy
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Counts, Ids, first_ids, unsigned, wide
+from .graph import Graph
+from .jit import inner, kernel
+from .structures.lists import Lists
+
+_TRIES_AN_EDGE = 10
+
+
+def rewired(graph: Graph, seed: int) -> Graph:
+    """Return a random simple graph in which every node has the degree that it has in `graph`.
+
+    Edge i of the result stands for edge i of `graph`, so the same array of weights serves both.
+    """
+    result = copy.copy(graph)
+    ends = _swapped(graph.source, graph.target, graph.node_count, seed, either_end=True)
+    result.source, result.target = ends
+    return result
+
+
+def shuffled_members(records: Lists, node_count: int, seed: int) -> Lists:
+    """Return random records of the same sizes, with every node in as many of them as before.
+
+    No record may list a node twice, and none of the result does.
+    """
+    owners, count = records.owners() + np.int32(node_count), node_count + len(records.start) - 1
+    return Lists(records.start, _swapped(owners, records.items, count, seed, either_end=False)[1])
+
+
+class _Wiring(NamedTuple):
+    ends: Ids  # edge i has ends 2i and 2i + 1; each has its node, then its place in `neighbours`
+    start: Counts
+    neighbours: Ids
+    hashed: NDArray[np.uint8]  # edges with each hash: a 0 spares the look through `neighbours`
+
+
+def _swapped(
+    source: Ids, target: Ids, node_count: int, seed: int, either_end: bool
+) -> tuple[Ids, Ids]:
+    ends = np.empty((2 * len(source), 2), np.int32)
+    ends[::2, 0], ends[1::2, 0] = source, target
+    start = np.append(0, np.bincount(ends[:, 0], minlength=node_count).cumsum())
+    hashed = np.zeros(4 << len(source).bit_length(), np.uint8)
+    wiring = _Wiring(ends, start, first_ids(len(ends)), hashed)
+    _connect(wiring, start.copy())
+    _swap(wiring, int(np.random.default_rng(seed).integers(2**63)), int(not either_end))
+    return ends[::2, 0].copy(), ends[1::2, 0].copy()
+
+
+@kernel
+def _connect(wiring: _Wiring, cursor: Counts) -> None:
+    for end in range(len(wiring.ends)):
+        node, other = wide(wiring.ends[end, 0]), wide(wiring.ends[end ^ 1, 0])
+        wiring.ends[end, 1], wiring.neighbours[cursor[node]] = cursor[node], other
+        wiring.hashed[_hash(wiring, node, other)] += end & 1
+        cursor[node] += 1
+
+
+@kernel
+def _swap(wiring: _Wiring, state: int, only_targets: int) -> None:
+    """Try each edge in turn with a random one: a–b and c–d become a–d and c–b."""
+    ends, hashed, neighbours = wiring.ends, wiring.hashed, wiring.neighbours
+    for _ in range(_TRIES_AN_EDGE):
+        for edge in range(len(ends) // 2):
+            state = state * 6364136223846793005 + 1442695040888963407  # Knuth's generator
+            one = 2 * edge + (state >> 31 & 1 | only_targets)
+            two = (state >> 32 & 0xFFFFFFFF) * len(ends) >> 32 | only_targets
+            (a, at_a), (b, at_b) = _end(ends, one ^ 1), _end(ends, one)
+            (c, at_c), (d, at_d) = _end(ends, two ^ 1), _end(ends, two)
+            if a == d or c == b or _joined(wiring, a, d) or _joined(wiring, c, b):
+                continue
+            hashed[_hash(wiring, a, b)] -= 1
+            hashed[_hash(wiring, c, d)] -= 1
+            hashed[_hash(wiring, a, d)] += 1
+            hashed[_hash(wiring, c, b)] += 1
+            neighbours[at_a], neighbours[at_b], neighbours[at_c], neighbours[at_d] = d, c, b, a
+            ends[unsigned(one), 0], ends[unsigned(one), 1] = d, at_d
+            ends[unsigned(two), 0], ends[unsigned(two), 1] = b, at_b
+
+
+@inner
+def _end(ends: Ids, end: int) -> tuple[int, int]:
+    return wide(ends[unsigned(end), 0]), unsigned(ends[unsigned(end), 1])
+
+
+@inner
+def _hash(wiring: _Wiring, u: int, v: int) -> int:
+    mixed = (min(u, v) * 0x2545F4914F6CDD1D + max(u, v)) * 0x61C8864680B583EB
+    return unsigned(mixed >> 32 & len(wiring.hashed) - 1)
+
+
+@inner
+def _joined(wiring: _Wiring, u: int, v: int) -> bool:
+    if wiring.hashed[_hash(wiring, u, v)] == 0:
+        return False
+    start = wiring.start
+    if start[u + 1] - start[u] > start[v + 1] - start[v]:
+        u, v = v, u
+    found = False
+    for place in range(start[u], start[u + 1]):  # with no early exit, this is vectorised
+        found |= wiring.neighbours[unsigned(place)] == np.int32(v)
+    return found
