@@ -7,10 +7,10 @@ from typing import Any
 
 from densegraph.graphstore import Store
 from densegraph.graphstore.analyses.jobs import execute, make_job
-from densegraph.graphstore.database import Database
-from densegraph.graphstore.graphs import find_graph, load_graph
-from densegraph.graphstore.outcomes import Outcome
-from densegraph.graphstore.tables import GraphTables, to_numpy
+from densegraph.graphstore.db.database import Database
+from densegraph.graphstore.db.graphs import find_graph, load_graph
+from densegraph.graphstore.model.graph_tables import GraphTables, to_numpy
+from densegraph.graphstore.model.outcome import Outcome
 
 from .harness import timed
 

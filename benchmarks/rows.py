@@ -10,11 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from densegraph.graphstore.outcomes import Outcome
-
-from .harness import Measured, in_turns, measure, measure_command, report
-from .inputs import engine, store_graph
-from .peers import densim, greedy, libraries
+from densegraph.algorithms.labels.greedy import greedy
+from densegraph.benchmarks.harness import Measured, in_turns, measure, measure_command
+from densegraph.benchmarks.inputs import engine
+from densegraph.benchmarks.peers import densim, libraries
+from densegraph.graphstore.db.graphs import store_graph
+from densegraph.graphstore.figures.report import report
+from densegraph.graphstore.model.outcome import Outcome
 
 CLI = ("-m", "densegraph.cli")
 IMPORTS = ("-c", "import duckdb, pyarrow, numba")

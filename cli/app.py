@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from ..graphstore.errors import DensegraphError
-from ..graphstore.version import VERSION
+from ..graphstore.model.errors import DensegraphError
+from ..graphstore.model.version import VERSION
 from . import batches, examples, exports, graphs, ingest, runs, serve, sql, upkeep
 from .options import StoreOption, TextGroup, use_store
 

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..graphstore.errors import DensegraphError
-from ..graphstore.wording import counted, listed
+from ..graphstore.model.errors import DensegraphError
+from ..graphstore.model.wording import counted, listed
 from .options import JsonOption, StoreOption, use_store
 from .output import open_store, print_json, print_table, progress_bar, say
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..graphstore.errors import ConflictError
 from ..graphstore.generate.kinds import KINDS, OPTIONS
-from ..graphstore.wording import counted
+from ..graphstore.model.errors import ConflictError
+from ..graphstore.model.wording import counted
 from .options import GraphArgument, JsonOption, StoreOption, with_options
 from .output import open_store, print_json, print_table, say
 from .runs import print_run, run_and_watch
@@ -60,9 +60,9 @@ def demo(store: StoreOption = None, as_json: JsonOption = False) -> None:
 
 def _demo_graph(store: StoreOption) -> dict[str, Any]:
     """Store the office as `demo`, or under the next name if the user's own graph has that one."""
-    from ..graphstore.database import Database
-    from ..graphstore.generate.kinds import generate_graph
-    from ..graphstore.ingesting import store_graph
+    from ..graphstore.db.database import Database
+    from ..graphstore.db.graphs import store_graph
+    from ..graphstore.generate.models import generate_graph
 
     office, name = generate_graph("office", {}), "demo"
     while True:

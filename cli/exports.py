@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ..graphstore.export.formats import CHARTS, DRAWINGS, FOLDER, RUN_FORMATS
-from ..graphstore.wording import counted
+from ..graphstore.export.file_types import FOLDER, RUN_FORMATS
+from ..graphstore.figures.kinds import CHARTS, DRAWINGS
+from ..graphstore.model.wording import counted
 from .options import JsonOption, RunArgument, StoreOption
 from .output import open_store, print_json, progress_bar, say
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..graphstore.wording import counted
+from ..graphstore.model.wording import counted
 from .options import GraphArgument, JsonOption, StoreOption
 from .output import open_store, print_json, print_table, say
 

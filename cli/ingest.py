@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..graphstore.ingest.options import OPTIONS
-from ..graphstore.wording import counted
+from ..graphstore.model.wording import counted
 from .options import GraphArgument, JsonOption, StoreOption, with_options
 from .output import open_store, print_json, progress_bar, say
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from ..graphstore.parameters import Parameter
+from ..graphstore.model.parameters import Parameter
 
 StoreOption = Annotated[
     Path | None,

@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..graphstore.wording import number
+from ..graphstore.model.wording import number
 
 if TYPE_CHECKING:
     from ..graphstore import Store
@@ -27,7 +27,7 @@ def open_store(path: Path | None) -> "Store":
 
 
 def print_json(value: Any) -> None:
-    from ..graphstore.rows import jsonable
+    from ..graphstore.model.rows import jsonable
 
     print(json.dumps(jsonable(value)))
 

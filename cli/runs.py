@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..graphstore.analyses.catalog import ANALYSES
-from ..graphstore.analyses.declaration import Analysis
-from ..graphstore.wording import answer_sentence, counted, listed
+from ..graphstore.model.job import Analysis
+from ..graphstore.model.wording import answer_sentence, counted, listed
 from .options import (
     GraphArgument,
     JsonOption,
@@ -22,7 +22,7 @@ from .options import (
 from .output import open_store, print_json, print_table, progress_bar, say
 
 if TYPE_CHECKING:
-    from ..graphstore.running import Control
+    from ..graphstore.analyses.jobs import Control
 
 app = typer.Typer()
 run_app = typer.Typer(
@@ -39,9 +39,9 @@ _COMPILING = "Compiling this analysis's kernels. That happens once, and takes a 
 
 
 def run_and_watch(store: Path | None, algorithm: str, graph: str, **params: Any) -> dict[str, Any]:
+    from ..graphstore.analyses.foreground import run_job
     from ..graphstore.analyses.jobs import make_job
-    from ..graphstore.database import Database
-    from ..graphstore.running import run_job
+    from ..graphstore.db.database import Database
 
     job = make_job(algorithm, params)
     with progress_bar(f"Running {algorithm}") as update:

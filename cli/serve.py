@@ -42,7 +42,7 @@ def serve(
 
     Example: densegraph serve --port 8080
     """
-    from ..graphstore.database import Database
+    from ..graphstore.db.database import Database
     from ..server.app import serve as run_server
 
     def announce(link: str) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from ..graphstore.errors import DensegraphError
+from ..graphstore.model.errors import DensegraphError
 from .options import JsonOption, StoreOption
 from .output import open_store, print_grid, print_json, say
 
@@ -29,7 +29,7 @@ def sql(
 
     Example: densegraph sql "SELECT * FROM solutions ORDER BY density DESC LIMIT 5"
     """
-    from ..graphstore.tabular import save_table, table_rows, write_table
+    from ..graphstore.export.tables import save_table, table_rows, write_table
 
     chosen = "json" if as_json and not output else format
     if chosen == "parquet" and not output and sys.stdout.isatty():

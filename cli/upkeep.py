@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..graphstore.wording import counted
+from ..graphstore.model.wording import counted
 from .options import JsonOption, StoreOption
 from .output import open_store, print_json, progress_bar, say
 

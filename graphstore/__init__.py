@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .errors import DensegraphError
+from .model.errors import DensegraphError
 
 if TYPE_CHECKING:
-    from .results import Run
+    from .run import Run
     from .store import Store
 
 __all__ = ["DensegraphError", "Run", "Store"]

@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from .analyses.foreground import run_job
 from .analyses.jobs import make_job
-from .database import Database
-from .graphs import describe_graph, find_graph
-from .ingesting import drop_graph, store_graph
-from .queries import QueryParams, run_query
-from .results import Run
-from .rows import Row, jsonable
-from .running import run_job
-from .runs import read_run
+from .db.database import Database
+from .db.graphs import describe_graph, find_graph, store_graph
+from .db.pruning import drop_graph, prune
+from .db.queries import QueryParams, run_query
+from .db.runs import read_run
+from .db.selection import Selection
+from .model.rows import Row, jsonable
+from .run import Run
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -55,7 +56,7 @@ class Store:
 
         `options` are the flags of `densegraph ingest`, with underscores. Returns the summary.
         """
-        from .export.graph_folder import read_sources
+        from .ingest.pipeline import read_graph
 
         flat = [
             part for each in sources for part in (each if type(each) in (list, tuple) else [each])
@@ -63,7 +64,7 @@ class Store:
         return store_graph(
             self._database,
             graph,
-            lambda base: read_sources(flat, options, base),
+            lambda base: read_graph(flat, options, base),
             replace=replace,
             append=append,
             dry_run=dry_run,
@@ -71,7 +72,7 @@ class Store:
 
     def generate(self, graph: str, kind: str, *, replace: bool = False, **options: Any) -> Row:
         """Make a synthetic graph. The same `seed` and options give the same graph."""
-        from .generate.kinds import generate_graph
+        from .generate.models import generate_graph
 
         return store_graph(
             self._database, graph, lambda _: generate_graph(kind, options), replace=replace
@@ -105,9 +106,11 @@ class Store:
 
     def to_networkx(self, graph: str, *, version: int | None = None) -> "nx.Graph[str]":
         """Return a graph, with node attributes and each edge's weight, labels and layers."""
-        from .export.networks import graph_to_networkx
+        from .export.networks import to_networkx
 
-        return graph_to_networkx(self._database, graph, version)
+        with self._database.read() as connection:
+            selection = Selection(find_graph(connection, graph, version).graph_id)
+            return to_networkx(connection, selection, stand_ins=True)
 
     def export(
         self,
@@ -120,12 +123,13 @@ class Store:
     ) -> Path:
         """Write a run, a graph or, with neither, the whole store. The suffix gives the format."""
         from .export.writing import export
+        from .figures.report import report
 
-        return export(self._database, Path(path), graph, run, solution, format)
+        return export(self._database, Path(path), graph, run, solution, format, report)
 
     def restore(self, path: AnyPath) -> Row:
         """Load a whole store that `export` wrote as Parquet tables into this, an empty one."""
-        from .export.archive import restore_store
+        from .db.copies import restore_store
 
         return restore_store(self._database, Path(path))
 
@@ -133,7 +137,7 @@ class Store:
         self, run: int, path: AnyPath, *, kind: str | None = None, solution: int | None = None
     ) -> Path:
         """Draw a run as PNG, SVG or PDF."""
-        from .export.writing import plot
+        from .figures.pictures import plot
 
         return plot(self._database, run, Path(path), kind, solution)
 
@@ -148,17 +152,14 @@ class Store:
         progress: Callable[[int, int], None] | None = None,
     ) -> Row:
         """Carry out a batch file. `progress` is called with the runs finished and their total."""
-        from .batches.runner import run_batch
+        from .batches.executors import checked_workers
+        from .batches.runner import plan_file, preview, run_batch
 
-        return run_batch(
-            self._database,
-            Path(file),
-            workers=workers,
-            cluster=cluster,
-            force=force,
-            dry_run=dry_run,
-            progress=progress,
-        )
+        checked_workers(workers, cluster)
+        plan = plan_file(self._database, Path(file))
+        if dry_run:
+            return preview(self._database, plan, force)
+        return run_batch(self._database, plan, workers, cluster, force, progress)
 
     @property
     def schedules(self) -> "Schedules":
@@ -175,8 +176,6 @@ class Store:
         A run goes if it is `older_than` so many days and is not among the latest `keep` of its
         graph, analysis and parameters. With neither given, every run stays.
         """
-        from .batches.pruning import prune
-
         return prune(self._database, older_than=older_than, keep=keep, dry_run=dry_run)
 
     def check(self) -> Row:
@@ -187,6 +186,6 @@ class Store:
 
     def backup(self, path: AnyPath) -> Path:
         """Make a consistent copy of the store, while others go on using it."""
-        from .backup import back_up
+        from .db.copies import back_up
 
         return back_up(self._database, Path(path))

@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter
 
-from ..graphstore.batches.runner import read_batch
 from ..graphstore.batches.schedules import Schedules
-from ..graphstore.rows import Row, jsonable
+from ..graphstore.db.batches import read_batch
+from ..graphstore.model.rows import Row, jsonable
 from . import listings
 from .bodies import BatchRequest, ScheduleRequest
 from .listings import Number, Paged, public_batch

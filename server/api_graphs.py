@@ -9,14 +9,12 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from ..graphstore import Store
-from ..graphstore.export.formats import GRAPH_FORMATS
-from ..graphstore.graphs import checked_name
+from ..graphstore.export.file_types import GRAPH_FORMATS
 from ..graphstore.ingest.options import OPTIONS
-from ..graphstore.parameters import Params, parse_params
-from ..graphstore.rows import Row, jsonable
+from ..graphstore.model.parameters import Params, checked_name, parse_params, refuse_files
+from ..graphstore.model.rows import Row, jsonable
 from . import listings
 from .downloads import download, plain_name
-from .run_queue import refuse_files
 from .services import Served
 
 router = APIRouter(prefix="/api/graphs", tags=["graphs"])

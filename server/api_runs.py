@@ -7,10 +7,12 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query, Response
 
 from ..graphstore.analyses.catalog import ANALYSES
-from ..graphstore.export.formats import FIGURE_FORMATS, RUN_FORMATS
-from ..graphstore.outcomes import Status
-from ..graphstore.rows import Row, jsonable
-from . import listings, run_queue
+from ..graphstore.db import queue
+from ..graphstore.export.file_types import RUN_FORMATS
+from ..graphstore.figures.kinds import FIGURE_FORMATS
+from ..graphstore.model.outcome import Status
+from ..graphstore.model.rows import Row, jsonable
+from . import listings
 from .bodies import RunRequest, SqlRequest
 from .downloads import download
 from .listings import Number, Paged
@@ -43,9 +45,7 @@ def list_analyses() -> list[Row]:
 @router.post("/runs", status_code=202)
 def queue_run(services: Served, body: RunRequest) -> Row:
     """Queue a run on the graph's current version."""
-    run = run_queue.enqueue(services.database, services.settings, **dict(body))
-    services.workers.wake()
-    return {"run": run, "status": "queued"}
+    return {"run": services.workers.enqueue(**dict(body)), "status": "queued"}
 
 
 @router.get("/runs")
@@ -65,7 +65,7 @@ def show_run(services: Served, run: Number) -> Row:
 @router.post("/runs/{run}/cancel")
 def cancel_run(services: Served, run: Number) -> Row:
     """Cancel a queued or running run."""
-    run_queue.cancel(services.database, run)
+    queue.cancel(services.database, run)
     return show_run(services, run)
 
 

@@ -19,9 +19,9 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from ..graphstore.database import Database
-from ..graphstore.errors import DensegraphError
-from ..graphstore.version import VERSION
+from ..graphstore.db.database import Database
+from ..graphstore.model.errors import DensegraphError
+from ..graphstore.model.version import VERSION
 from . import api_batches, api_graphs, api_runs, pages
 from .bodies import AssumeJson, Error
 from .children import stopping

@@ -4,10 +4,11 @@ import threading
 from concurrent.futures import Future
 from contextlib import closing
 
-from ..graphstore.batches.runner import run_batch_text
-from ..graphstore.batches.schedules import Schedules, due_schedules, schedule_text
-from ..graphstore.database import Database
-from ..graphstore.rows import Row
+from ..graphstore.batches.runner import plan_text, run_batch
+from ..graphstore.batches.schedules import Schedules, schedule_text
+from ..graphstore.db.batches import due_schedules
+from ..graphstore.db.database import Database
+from ..graphstore.model.rows import Row
 from .children import Child, Places, tell
 from .repeating import repeat
 from .sandbox import Sandbox
@@ -60,11 +61,5 @@ class BatchWork:
 
 
 def _run(database: Database, settings: Settings, text: str, force: bool) -> None:
-    run_batch_text(
-        database,
-        text,
-        run_query=Sandbox(database, settings.sql_timeout).whole_table,
-        force=force,
-        started=tell,
-        workers=settings.workers,
-    )
+    plan = plan_text(database, text, Sandbox(database, settings.sql_timeout).whole_table)
+    run_batch(database, plan, settings.workers, force=force, started=tell)

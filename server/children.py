@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 
 import psutil
 
-from ..graphstore.analyses.jobs import failure
-from ..graphstore.errors import DensegraphError
+from ..graphstore.model.errors import BusyError, DensegraphError
+from ..graphstore.model.outcome import failure
 from .settings import GIGABYTE, WAITING_REQUESTS
 
 Result = TypeVar("Result")
@@ -28,10 +28,6 @@ stopping = threading.Event()  # once it is set, each call of a child ends with a
 _LOOK_EVERY = 0.05
 _parent: Connection  # set in a child
 _sending = threading.Lock()
-
-
-class BusyError(DensegraphError):
-    """The server has as much of some work as it takes."""
 
 
 class StoppingError(DensegraphError):

@@ -6,12 +6,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ..graphstore.database import Database
-from ..graphstore.export.formats import Picture
-from ..graphstore.export.writing import export
-from ..graphstore.ingesting import store_graph
-from ..graphstore.parameters import Params
-from ..graphstore.rows import Row, select
+from ..graphstore import Store
+from ..graphstore.db.database import Database
+from ..graphstore.db.graphs import store_graph
+from ..graphstore.db.sketch import finished_beside
+from ..graphstore.figures.kinds import Picture
+from ..graphstore.model.parameters import Params
+from ..graphstore.model.rows import Row
 from .children import Places, Pool, Result, TimeLimit
 from .settings import FILE_SECONDS, GIGABYTE, UPLOADS_AT_ONCE, Settings
 
@@ -32,16 +33,12 @@ class FileWork:
         return self._call(self._files, _ingest, graph, file, options, modes)
 
     def export(self, path: Path, graph: str | None, run: int | None, solution: int | None) -> None:
-        self._call(self._files, export, path, graph, run, solution)
+        self._call(self._files, _export, path, graph, run, solution)
 
     def picture(self, run: int, kind: str | None, solution: int | None, format: str) -> Picture:
         """A finished run never changes, but a frontier also shows other runs on its graph."""
-        query = (
-            "SELECT count(*), max(created_at) FROM _store.runs "
-            "WHERE status = 'done' AND graph_id IN (SELECT graph_id FROM _store.runs WHERE run = ?)"
-        )
         with self._database.read() as connection:
-            state = tuple(select(connection, query, run)[0].values())
+            state = finished_beside(connection, run)
         return self._kept(state, run, kind, solution, format)
 
     def _call(self, pool: Pool, function: Callable[..., Result], *args: Any) -> Result:
@@ -62,7 +59,13 @@ def _ingest(
         )
 
 
+def _export(
+    database: Database, path: Path, graph: str | None, run: int | None, solution: int | None
+) -> None:
+    Store(database.path).export(path, graph=graph, run=run, solution=solution)
+
+
 def _draw(database: Database, *what: Any) -> Picture:
-    from ..graphstore.export.figures import draw
+    from ..graphstore.figures.pictures import draw
 
     return draw(database, *what)

@@ -7,10 +7,11 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Path, Query
 
-from ..graphstore.export.text import file_name, without_folders, without_paths
-from ..graphstore.parameters import LARGEST_INTEGER
-from ..graphstore.rows import Row, select
-from ..graphstore.runs import read_run
+from ..graphstore.db.runs import read_run
+from ..graphstore.db.sql import select
+from ..graphstore.model.parameters import LARGEST_INTEGER
+from ..graphstore.model.public_text import file_name, without_folders, without_paths
+from ..graphstore.model.rows import Row
 from .services import Services
 from .settings import MOST_PAGE_ROWS, PAGE_ROWS
 

@@ -5,11 +5,13 @@ import json
 from fastapi import APIRouter, Response
 
 from ..graphstore.analyses.catalog import ANALYSES, find_analysis
-from ..graphstore.export.formats import GRAPH_FORMATS, RUN_FORMATS, chart_kind, drawing_kind
-from ..graphstore.export.markup import node_names
-from ..graphstore.graphs import describe_graph, find_graph
-from ..graphstore.rows import Connection, Row, scalar, select
-from ..graphstore.runs import require_solution
+from ..graphstore.db.graphs import describe_graph, find_graph
+from ..graphstore.db.runs import require_solution
+from ..graphstore.db.sql import Connection, scalar, select
+from ..graphstore.export.file_types import GRAPH_FORMATS, RUN_FORMATS
+from ..graphstore.figures.kinds import chart_kind, drawing_kind
+from ..graphstore.figures.markup import node_names
+from ..graphstore.model.rows import Row
 from . import listings
 from .api_graphs import UPLOAD_OPTIONS
 from .examples import EXAMPLE_BATCH, EXAMPLE_QUERIES

@@ -11,10 +11,16 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 
-from ..graphstore.errors import ConflictError, DensegraphError, NotFoundError, StoreError
-from ..graphstore.export.markup import CONTENT_POLICY, environment
-from ..graphstore.export.text import without_folders
-from .children import BusyError, StoppingError
+from ..graphstore.figures.markup import CONTENT_POLICY, environment
+from ..graphstore.model.errors import (
+    BusyError,
+    ConflictError,
+    DensegraphError,
+    NotFoundError,
+    StoreError,
+)
+from ..graphstore.model.public_text import without_folders
+from .children import StoppingError
 
 SECURITY_HEADERS = {
     "Content-Security-Policy": f"{CONTENT_POLICY}; script-src 'self'; connect-src 'self'; "

@@ -8,10 +8,11 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from ..graphstore.database import Database
-from ..graphstore.errors import DensegraphError
-from ..graphstore.rows import Connection, jsonable
-from ..graphstore.tabular import table_rows, write_table
+from ..graphstore.db.database import Database
+from ..graphstore.db.sql import Connection
+from ..graphstore.export.tables import table_rows, write_table
+from ..graphstore.model.errors import DensegraphError
+from ..graphstore.model.rows import jsonable
 from .children import Pool, Result, TimeLimit, tell
 from .settings import MEGABYTE, SQL_BYTES, SQL_JSON_ROWS, SQL_MEMORY, SQL_ROWS
 

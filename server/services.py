@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from ..graphstore.database import Database
+from ..graphstore.db.database import Database
 from .batch_work import BatchWork
 from .children import kill_children, stopping
 from .file_work import FileWork

@@ -5,18 +5,27 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
 
-from ..graphstore.analyses.declaration import Job
-from ..graphstore.analyses.jobs import Control, attempt, failure, make_job, pairs_digest, with_pairs
-from ..graphstore.database import Database
-from ..graphstore.errors import StoreError
-from ..graphstore.graphs import load_graph
-from ..graphstore.leases import held_lease
-from ..graphstore.outcomes import Outcome
-from ..graphstore.rows import Row
-from ..graphstore.runs import RunRecord
+from ..graphstore.analyses.catalog import find_analysis
+from ..graphstore.analyses.jobs import (
+    Control,
+    attempt,
+    check_job,
+    make_job,
+    pairs_digest,
+    with_pairs,
+)
+from ..graphstore.db.database import Database
+from ..graphstore.db.disk.leases import held_lease
+from ..graphstore.db.graphs import find_graph, layer_names, load_graph
+from ..graphstore.db.queue import claim, enqueue, finish, is_claimed, queue_length, require_current
+from ..graphstore.db.runs import RunRecord
+from ..graphstore.model.errors import StoreError
+from ..graphstore.model.job import Job
+from ..graphstore.model.outcome import Outcome, failure
+from ..graphstore.model.parameters import Params, refuse_files
+from ..graphstore.model.rows import Row
 from .children import Child, StoppingError, TimeLimit, stopping, tell
 from .repeating import faults_logged, repeat
-from .run_queue import claim, finish, is_claimed, queue_length, require_current
 from .sandbox import Sandbox
 from .settings import GIGABYTE, Settings
 
@@ -48,6 +57,18 @@ class Workers:
         for thread in self._threads:
             thread.start()
         repeat(self._follow_store, _LOOK_EVERY, "queue")
+
+    def enqueue(self, graph: str, algorithm: str, params: Params, timeout: float | None) -> int:
+        refuse_files(find_analysis(algorithm).parameters, params)
+        job, longest = make_job(algorithm, params), self._settings.timeout
+        with self._database.read() as connection:
+            found = find_graph(connection, graph)
+            check_job(job, found.graph, layer_names(connection, found))
+        record = RunRecord(found.graph_id, algorithm, job.params, Outcome(status="queued"))
+        record.timeout = min(timeout or longest, longest)
+        run = enqueue(self._database, record, self._settings.max_queue)
+        self.wake()
+        return run
 
     def wake(self) -> None:
         self._wanted.set()

@@ -1,1 +1,1 @@
-"""The analyses: their declarations, and the glue between stored graphs and the engines."""
+"""The analyses: how they are declared, asked for and run."""

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ..errors import NotFoundError, suggest
-from ..parameters import Parameter
-from .declaration import Analysis
+from ..model.errors import NotFoundError, suggest
+from ..model.job import Analysis
+from ..model.parameters import Parameter
 
 ALPHA = Parameter("alpha", "number", "Maximise edges − α·nodes, not density.", minimum=0)
 TOP = Parameter(

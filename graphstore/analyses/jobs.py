@@ -7,6 +7,7 @@ outcome = execute(job, tables)          # in any thread, process or worker
 """
 
 import hashlib
+import importlib
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -15,13 +16,13 @@ from typing import Any
 import pyarrow as pa
 
 from ...algorithms.control import Control
-from ..errors import DensegraphError, suggest
-from ..outcomes import Outcome
-from ..parameters import as_list, parse_params
-from ..tables import GraphTables
+from ..ingest.build.own_pairs import as_text
+from ..model.errors import DensegraphError, suggest
+from ..model.graph_tables import GraphTables
+from ..model.job import Job
+from ..model.outcome import Outcome, failure
+from ..model.parameters import as_list, parse_params
 from .catalog import find_analysis
-from .declaration import Job
-from .own_pairs import as_text
 
 
 def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
@@ -90,10 +91,11 @@ def pairs_digest(job: Job) -> str | None:
 def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Outcome:
     """Run the engine. A `DensegraphError` means that the job was refused before it began."""
     from ...algorithms.jit import timed_compiling
-    from .task import Task
+    from .solvers.task import Task
 
     control = control or Control()
-    solver = job.analysis.load_solver()
+    module, function = job.analysis.solver.split(".")
+    solver = getattr(importlib.import_module(f".solvers.{module}", __package__), function)
     task = Task(tables, job.settings, control, job.pairs)
     with timed_compiling(control):
         started = control.clock()
@@ -109,11 +111,3 @@ def attempt(job: Job, tables: GraphTables, control: Control | None = None) -> Ou
         return execute(job, tables, control)
     except Exception as error:
         return failure(error)
-
-
-def failure(error: BaseException) -> Outcome:
-    if isinstance(error, DensegraphError):
-        return Outcome(status="failed", error=str(error))
-    if isinstance(error, MemoryError):
-        return Outcome(status="failed", error="The run ran out of memory.")
-    return Outcome(status="failed", error=f"{type(error).__name__}: {error}")

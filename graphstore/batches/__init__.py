@@ -1,1 +1,1 @@
-"""Many runs at once: batch files, the workers that compute them, schedules and pruning."""
+"""Many runs at once: batch files, the workers that compute them, and schedules."""

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from functools import lru_cache
 
-from ..errors import DensegraphError
-from ..outcomes import Outcome
-from ..rows import now
-from ..tables import GraphTables
+from ..model.errors import DensegraphError
+from ..model.graph_tables import GraphTables
+from ..model.outcome import Outcome
+from ..model.rows import now
 from .executors import Executor
 from .planning import Step
 from .worker import Finished

@@ -4,10 +4,10 @@ from concurrent.futures import Future
 from contextlib import closing
 from typing import Protocol
 
-from ..analyses.declaration import Job
-from ..errors import DensegraphError
-from ..parameters import Parameter
-from ..tables import GraphTables
+from ..model.errors import DensegraphError
+from ..model.graph_tables import GraphTables
+from ..model.job import Job
+from ..model.parameters import Parameter
 from .processes import LocalExecutor
 from .worker import Finished
 

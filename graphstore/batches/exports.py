@@ -2,13 +2,13 @@
 
 import duckdb
 
-from ..connections import in_memory
-from ..database import Database
-from ..errors import DensegraphError
-from ..queries import run_query
-from ..rows import Connection, Row
-from ..tabular import save_table
-from .files import Export
+from ..db.database import Database
+from ..db.queries import run_query
+from ..db.sql import Connection, in_memory
+from ..export.tables import save_table
+from ..model.errors import DensegraphError
+from ..model.rows import Row
+from .definition import Export
 
 
 def check_query(connection: Connection, query: str) -> None:

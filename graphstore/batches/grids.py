@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ..analyses.catalog import ANALYSES, find_analysis
-from ..analyses.declaration import Analysis, Job
 from ..analyses.jobs import check_job, make_job
-from ..errors import DensegraphError, NotFoundError, suggest
-from ..parameters import Parameter, Params, as_list
+from ..model.errors import DensegraphError, NotFoundError, suggest
+from ..model.job import Analysis, Job
+from ..model.parameters import Parameter, Params, as_list, parameter_name
 
 MOST_RUNS = 250_000
 _SWEEP_KINDS = {"integer": "integers", "number": "numbers"}
@@ -27,8 +27,8 @@ class Grid:
         if not isinstance(grid, dict):
             raise DensegraphError("grid must be a table, such as grid = { k = [2, 3] }.")
         self._folder = folder
-        self._fixed = {_name(key): value for key, value in entry.items() if key != "grid"}
-        self._axes = {_name(key): as_list(values) for key, values in grid.items()}
+        self._fixed = {parameter_name(key): value for key, value in entry.items() if key != "grid"}
+        self._axes = {parameter_name(key): as_list(values) for key, values in grid.items()}
         self._check_keys()
         self._analyses = [find_analysis(name) for name in self._chosen("algorithm", ANALYSES)]
         for analysis in self._analyses:
@@ -116,10 +116,6 @@ def path_from(value: Any, folder: Path) -> Path:
     if not isinstance(value, str) or not value.isprintable():
         raise DensegraphError(f"{value!r:.60} is not a path. Write it with /, in quotes.")
     return Path(os.path.realpath(folder / os.path.expanduser(value)))  # noqa: PTH111 (never raises)
-
-
-def _name(key: str) -> str:
-    return key.replace("-", "_").strip("_")
 
 
 def _parameters_of(keys: Params) -> Params:

@@ -1,22 +1,23 @@
 """Work out all that a batch will do, and find its faults, while the store is still unchanged."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pyarrow as pa
 
-from ..analyses.declaration import Job
 from ..analyses.jobs import pairs_digest, with_pairs
-from ..database import Database
-from ..errors import DensegraphError
-from ..export.graph_folder import read_sources
-from ..graphs import GraphVersion, current_version, find_graph, graph_names
-from ..rows import Connection, Row, select
-from ..runs import params_text
-from ..tables import GraphTables
+from ..db.database import Database
+from ..db.graphs import GraphVersion, current_version, find_graph, graph_names, layer_names
+from ..db.runs import finished_runs, params_text
+from ..db.sql import Connection
+from ..ingest.pipeline import read_graph
+from ..model.errors import DensegraphError
+from ..model.graph_tables import GraphTables
+from ..model.job import Job
+from ..model.rows import Row
+from .definition import Batch, located
 from .exports import check_query
-from .files import Batch, located
 from .grids import limit_runs
 
 QueryRunner = Callable[[str], pa.Table]
@@ -51,6 +52,11 @@ class Plan:
     skipped: int = 0
     _pairs: dict[str, tuple[pa.Table | None, str | None]] = field(default_factory=dict)
 
+    def reusable(self, connection: Connection) -> dict[Step, int]:
+        """Return the latest finished run for each step that has one."""
+        done = finished_runs(connection, [each.graph_id for each in self.versions.values()])
+        return {step: run for step in self.steps if (run := done.get(step.key))}
+
     def fetch_pairs(self, step: Step) -> None:
         """Give a step the user's own similarities. Steps with one source share one table."""
         if source := {
@@ -77,7 +83,7 @@ def make_plan(database: Database, batch: Batch, run_query: QueryRunner) -> Plan:
                 graphs[place] = grid.graphs(known)
         for graph in {graph for names in graphs.values() for graph in names} - ingested:
             plan.versions[graph] = find_graph(connection, graph)
-        layers = {graph: _layers(connection, found) for graph, found in plan.versions.items()}
+        layers = {graph: layer_names(connection, found) for graph, found in plan.versions.items()}
     layers |= _read_graphs(database, plan)
     _add_steps(plan, graphs, layers)
     _spare_inputs(plan)
@@ -96,17 +102,12 @@ def _spare_inputs(plan: Plan) -> None:
             )
 
 
-def _layers(connection: Connection, found: GraphVersion) -> list[str]:
-    query = "SELECT layer FROM all_layers WHERE graph = ? AND version = ? ORDER BY layer"
-    return [row["layer"] for row in select(connection, query, found.graph, found.version)]
-
-
 def _read_graphs(database: Database, plan: Plan) -> dict[str, list[str]]:
     """Read each ingest's files, and return its layers."""
     layers = {}
     for place, ingest in plan.batch.ingests.items():
         with located(place):
-            tables, summary = read_sources(ingest.files, ingest.options)
+            tables, summary = read_graph(ingest.files, ingest.options)
         graph = ingest.graph
         with database.read() as connection:
             stored = current_version(connection, graph)
@@ -139,17 +140,3 @@ def _add_steps(plan: Plan, graphs: dict[str, list[str]], layers: dict[str, list[
                         plan.fetch_pairs(step)
                     by_graph.setdefault(graph, {}).setdefault(step.key, step)
     plan.steps = [step for steps in by_graph.values() for step in steps.values()]
-
-
-def find_reusable(
-    connection: Connection, steps: Iterable[Step], versions: Iterable[GraphVersion]
-) -> dict[Step, int]:
-    """Return the latest finished run for each step that has one."""
-    rows = connection.execute(
-        "SELECT graph, algorithm, params, pairs_digest, max(run) "
-        "FROM _store.runs JOIN _store.graphs USING (graph_id) "
-        "WHERE status = 'done' AND graph_id IN (SELECT unnest(?::INTEGER[])) GROUP BY ALL",
-        [[each.graph_id for each in versions]],
-    ).fetchall()
-    done = {row[:-1]: row[-1] for row in rows}
-    return {step: run for step in steps if (run := done.get(step.key))}

@@ -3,9 +3,9 @@
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from ..database import Database
-from ..runs import RunRecord
-from .ledger import record_runs
+from ..db.batches import record_runs
+from ..db.database import Database
+from ..db.runs import RunRecord
 
 _WRITE_EVERY = 1.0  # seconds of rest between writes, in which others get at the store
 _MOST_WAITING = 20_000_000  # node and edge ids, past which computing waits for the store

@@ -5,68 +5,48 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from ..analyses.jobs import failure
-from ..database import Database
-from ..errors import DensegraphError
-from ..graphs import find_graph, load_graph
-from ..ingesting import store_graph
-from ..leases import held_lease
-from ..queries import run_query as run_trusted_query
-from ..rows import Row, now
-from ..runs import RunRecord
-from ..tables import GraphTables
+from ..db.batches import begin_batch, ending, read_batch, record_plan
+from ..db.database import Database
+from ..db.disk.leases import held_lease
+from ..db.graphs import find_graph, load_graph, store_graph
+from ..db.queries import run_query as run_trusted_query
+from ..db.runs import RunRecord
+from ..model.errors import DensegraphError
+from ..model.graph_tables import GraphTables
+from ..model.outcome import failure
+from ..model.rows import Row, now
+from .definition import located, read_batch_file, read_batch_text
 from .dispatch import Dispatcher, Results
-from .executors import Executor, checked_workers, open_executor
+from .executors import Executor, open_executor
 from .exports import write_export
-from .files import located, read_batch_file, read_batch_text
-from .ledger import begin_batch, ending, read_batch, record_plan
-from .planning import Plan, QueryRunner, Step, find_reusable, make_plan
+from .planning import Plan, QueryRunner, Step, make_plan
 from .recorder import Recorder
-
-__all__ = ["carry_out", "plan_file", "plan_text", "read_batch", "run_batch", "run_batch_text"]
 
 Progress = Callable[[int, int], None]
 
 
 def run_batch(
     database: Database,
-    file: Path,
-    *,
+    plan: Plan,
     workers: int | None = None,
     cluster: str | None = None,
     force: bool = False,
-    dry_run: bool = False,
     progress: Progress | None = None,
-) -> Row:
-    """Return the batch's JSON. A fault in the file is raised, and a failed run is only reported."""
-    checked_workers(workers, cluster)
-    plan = plan_file(database, file)
-    if dry_run:
-        return _preview(database, plan, force)
-    with open_executor(workers, cluster) as executor:
-        return _run(database, plan, executor, force, progress=progress)
-
-
-def run_batch_text(
-    database: Database,
-    text: str,
-    *,
-    run_query: QueryRunner,
-    force: bool = False,
-    dry_run: bool = False,
     started: Callable[[int], None] | None = None,
-    workers: int | None = None,
 ) -> Row:
-    """Like `run_batch`, for untrusted TOML. Its SQL goes to `run_query` and nowhere else.
+    """Return the batch's JSON once it has ended. A failed run is only reported.
 
-    `started` is called with the batch's number once the text is found sound. Kernels run only in
-    worker processes, and this returns when the batch has ended.
+    `started` is called with the batch's number. Kernels run only in the workers.
     """
-    plan = plan_text(database, text, run_query)
-    if dry_run:
-        return _preview(database, plan, force)
-    with open_executor(workers, None) as executor:
-        return _run(database, plan, executor, force, started=started)
+    with open_executor(workers, cluster) as executor, held_lease(database.path) as lease:
+        with database.write() as connection:
+            batch = begin_batch(connection, lease, plan.batch.file and str(plan.batch.file))
+        with ending(database, batch):
+            if started:
+                started(batch)
+            exports = carry_out(database, batch, plan, executor, force=force, progress=progress)
+    with database.read() as connection:
+        return read_batch(connection, batch) | _extras(plan, exports)
 
 
 def plan_file(database: Database, file: Path) -> Plan:
@@ -74,12 +54,13 @@ def plan_file(database: Database, file: Path) -> Plan:
 
 
 def plan_text(database: Database, text: str, run_query: QueryRunner) -> Plan:
+    """Plan untrusted TOML. Its SQL goes to `run_query` and nowhere else."""
     return make_plan(database, read_batch_text(text), run_query)
 
 
-def _preview(database: Database, plan: Plan, force: bool) -> Row:
+def preview(database: Database, plan: Plan, force: bool) -> Row:
     with database.read() as connection:
-        reused = {} if force else find_reusable(connection, plan.steps, plan.versions.values())
+        reused = {} if force else plan.reusable(connection)
     work = [
         {
             "graph": step.graph,
@@ -96,25 +77,6 @@ def _preview(database: Database, plan: Plan, force: bool) -> Row:
 
 def _extras(plan: Plan, exports: list[Row]) -> Row:
     return {"skipped": plan.skipped, "ingests": list(plan.ingests.values()), "exports": exports}
-
-
-def _run(
-    database: Database,
-    plan: Plan,
-    executor: Executor,
-    force: bool,
-    progress: Progress | None = None,
-    started: Callable[[int], None] | None = None,
-) -> Row:
-    with held_lease(database.path) as lease:
-        with database.write() as connection:
-            batch = begin_batch(connection, lease, plan.batch.file and str(plan.batch.file))
-        with ending(database, batch):
-            if started:
-                started(batch)
-            exports = carry_out(database, batch, plan, executor, force=force, progress=progress)
-    with database.read() as connection:
-        return read_batch(connection, batch) | _extras(plan, exports)
 
 
 def carry_out(
@@ -135,7 +97,7 @@ def carry_out(
         except DensegraphError as error:
             step.error = error
     with database.write() as connection:
-        reused = {} if force else find_reusable(connection, plan.steps, plan.versions.values())
+        reused = {} if force else plan.reusable(connection)
         record_plan(connection, batch, len(plan.steps), list(reused.values()))
     steps = [step for step in plan.steps if step not in reused]
     _compute(database, batch, plan, steps, executor, progress)

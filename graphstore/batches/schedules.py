@@ -6,20 +6,28 @@ import os
 from pathlib import Path
 from typing import NoReturn
 
-from ..database import Database
-from ..errors import ConflictError, DensegraphError, NotFoundError, StoreError, suggest
-from ..graphs import checked_name
-from ..leases import held_lease
-from ..rows import Connection, Row, insert_rows, jsonable, now, select
+from ..db.batches import (
+    add_schedule,
+    begin_batch,
+    delete_schedule,
+    due_schedules,
+    ending,
+    find_schedule,
+    read_batch,
+    set_next_slot,
+)
+from ..db.database import Database
+from ..db.disk.leases import held_lease
+from ..db.sql import Connection, select
+from ..model.errors import DensegraphError, StoreError
+from ..model.parameters import checked_name
+from ..model.rows import Row, jsonable, now
 from .executors import checked_workers, open_executor
-from .ledger import begin_batch, ending, read_batch
 from .planning import Plan
 from .runner import carry_out, plan_file, plan_text
 from .slots import next_slot
 
 log = logging.getLogger("densegraph")
-
-_SET_NEXT = "UPDATE _store.schedules SET next_at = ? WHERE schedule = ?"
 
 
 class Schedules:
@@ -49,26 +57,26 @@ class Schedules:
 
     def pause(self, name: str) -> Row:
         with self._database.read() as connection:
-            _find(connection, name)
+            find_schedule(connection, name)
         with self._database.write() as connection:
-            connection.execute(_SET_NEXT, [None, name])
-            return _find(connection, name)
+            set_next_slot(connection, name, None)
+            return find_schedule(connection, name)
 
     def resume(self, name: str) -> Row:
         """Go on from the next slot. Those that passed during the pause are not caught up."""
         with self._database.read() as connection:
-            _find(connection, name)
+            find_schedule(connection, name)
         with self._database.write() as connection:
-            if (schedule := _find(connection, name))["paused"]:
+            if (schedule := find_schedule(connection, name))["paused"]:
                 _move_to_next_slot(connection, schedule)
-            return _find(connection, name)
+            return find_schedule(connection, name)
 
     def remove(self, name: str) -> Row:
         """Remove a schedule. Its batches and runs stay."""
         with self._database.read() as connection:
-            schedule = _find(connection, name)
+            schedule = find_schedule(connection, name)
         with self._database.write() as connection:
-            connection.execute("DELETE FROM _store.schedules WHERE schedule = ?", [name])
+            delete_schedule(connection, name)
         return schedule
 
     def tick(self) -> builtins.list[Row]:
@@ -83,7 +91,7 @@ class Schedules:
             with self._database.write() as connection:
                 if name not in due_schedules(connection):
                     return None
-                schedule = _find(connection, name)
+                schedule = find_schedule(connection, name)
                 _move_to_next_slot(connection, schedule)
                 batch = begin_batch(connection, lease, schedule["file"], name)
             self._run(schedule, batch)
@@ -114,11 +122,9 @@ def _add(database: Database, name: str, cron: str, timezone: str, source: Row) -
     _plan(database, source)
     row = {"schedule": name, "cron": cron, "timezone": timezone, "created_at": now()}
     with database.write() as connection:
-        if select(connection, "SELECT 1 FROM _store.schedules WHERE schedule = ?", name):
-            raise ConflictError(f"The schedule {name!r} exists. Remove it, or use another name.")
-        insert_rows(connection, "schedules", [row | source])
+        add_schedule(connection, row | source)
         _move_to_next_slot(connection, row)
-        return _find(connection, name)
+        return find_schedule(connection, name)
 
 
 def _plan(database: Database, schedule: Row) -> Plan:
@@ -130,24 +136,7 @@ def _plan(database: Database, schedule: Row) -> Plan:
 def _move_to_next_slot(connection: Connection, schedule: Row) -> None:
     """Counting from the present makes any number of missed slots one."""
     slot = next_slot(schedule["cron"], schedule["timezone"], now())
-    connection.execute(_SET_NEXT, [slot, schedule["schedule"]])
-
-
-def due_schedules(connection: Connection) -> list[str]:
-    """A schedule whose last batch still runs stays due until that has ended."""
-    query = (
-        "SELECT schedule FROM schedules "
-        "ANTI JOIN (FROM batches WHERE status = 'running') USING (schedule) "
-        "WHERE next_at <= ? ORDER BY next_at, schedule"
-    )
-    return [row["schedule"] for row in select(connection, query, now())]
-
-
-def _find(connection: Connection, name: str) -> Row:
-    by_name = {row["schedule"]: row for row in select(connection, "SELECT * FROM schedules")}
-    if name not in by_name:
-        raise NotFoundError(f"There is no schedule {name!r}. {suggest(name, by_name)}")
-    return jsonable(by_name[name])
+    set_next_slot(connection, schedule["schedule"], slot)
 
 
 def _refuse_sql(query: str) -> NoReturn:

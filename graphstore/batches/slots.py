@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
 
-from ..errors import DensegraphError, suggest
+from ..model.errors import DensegraphError, suggest
 
 _FORM = 'Give minute, hour, day, month and weekday: "0 2 * * *" is 02:00 every day.'
 

@@ -12,11 +12,11 @@ from datetime import datetime
 from queue import SimpleQueue
 from typing import IO, Any
 
-from ..analyses.declaration import Job
 from ..analyses.jobs import attempt
-from ..outcomes import Outcome
-from ..rows import now
-from ..tables import GraphTables
+from ..model.graph_tables import GraphTables
+from ..model.job import Job
+from ..model.outcome import Outcome
+from ..model.rows import now
 
 Finished = tuple[datetime, Outcome]  # when a job was started, and what came of it
 READY = "ready"

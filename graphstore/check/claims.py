@@ -9,8 +9,8 @@ from itertools import pairwise
 from math import isclose
 from typing import Any
 
-from ..parameters import as_list
-from ..rows import Row
+from ..model.parameters import as_list
+from ..model.rows import Row
 from .plain_graph import PlainGraph
 
 

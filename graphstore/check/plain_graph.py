@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..tables import GraphTables, Tags
+from ..model.graph_tables import GraphTables, Tags
 
 _LARGEST_MATRIX = 200_000_000
 _ROWS_AT_ONCE = 500

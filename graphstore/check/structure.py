@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..graphs import GRAPH_TABLES
-from ..rows import Connection, select
-from ..runs import RUN_TABLES
+from ..db.copies import private_tables
+from ..db.graphs import GRAPH_TABLES
+from ..db.runs import RUN_TABLES
+from ..db.sql import Connection, select
 
 _RULES = {
     "Graph {graph!r} has more than one current version.": """
@@ -27,9 +28,8 @@ _RULES = {
 
 
 def structure_problems(connection: Connection) -> Iterator[str]:
-    tables = "SELECT table_name FROM duckdb_tables() WHERE schema_name = '_store'"
-    for row in select(connection, tables):  # reading every value tests each block's checksum
-        select(connection, f'SELECT max(hash(COLUMNS(*))) FROM _store."{row["table_name"]}"')
+    for table in private_tables(connection):  # reading every value tests each block's checksum
+        select(connection, f'SELECT max(hash(COLUMNS(*))) FROM _store."{table}"')
     for message, query in _RULES.items():
         yield from (message.format(**row) for row in select(connection, query))
     for (owner, *parts), key in ((GRAPH_TABLES, "graph_id"), (RUN_TABLES, "run")):

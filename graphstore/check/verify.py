@@ -3,10 +3,11 @@
 import json
 from collections.abc import Iterator
 
-from ..database import Database
-from ..errors import NotFoundError
-from ..graphs import load_graph
-from ..rows import Connection, Row, select
+from ..db.database import Database
+from ..db.graphs import load_graph
+from ..db.sql import Connection, select
+from ..model.errors import NotFoundError
+from ..model.rows import Row
 from .claims import StoredRun, StoredSolution, claims_of
 from .plain_graph import PlainGraph
 from .structure import structure_problems

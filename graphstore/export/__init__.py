@@ -1,1 +1,1 @@
-"""Graphs, runs and whole stores as files, and runs as figures."""
+"""Tables and networks as files."""

@@ -5,25 +5,13 @@ from typing import Any
 
 import networkx as nx
 
-from ..database import Database
-from ..graphs import find_graph
-from ..rows import Connection, Row
-from .selection import Selection, select_run
-from .text import xml_safe
+from ..db.selection import Selection
+from ..db.sql import Connection
+from ..model.public_text import xml_safe
+from ..model.rows import Row
 
 # networkx takes node attributes of these names for parts of the GEXF format itself.
 _GEXF_WORDS = {"id", "pid", "start", "end", "parents", "slices", "spells", "viz", "key"}
-
-
-def graph_to_networkx(database: Database, graph: str, version: int | None) -> "nx.Graph[str]":
-    with database.read() as connection:
-        selection = Selection(find_graph(connection, graph, version).graph_id)
-        return to_networkx(connection, selection, stand_ins=True)
-
-
-def solution_to_networkx(database: Database, run: int, solution: int) -> "nx.Graph[str]":
-    with database.read() as connection:
-        return to_networkx(connection, select_run(connection, run, solution)[1], stand_ins=True)
 
 
 def to_networkx(

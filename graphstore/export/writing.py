@@ -1,43 +1,49 @@
-"""Write a run, a graph, the store or a figure to a file, which is then whole or absent."""
+"""Write a run, a graph or the store to a file, which is then whole or absent."""
 
 import json
 import logging
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 
-from ..database import Database
-from ..errors import DensegraphError, NotFoundError
-from ..files import written_whole
-from ..graphs import find_graph
-from ..rows import Connection, Row, jsonable, scalar
-from ..tabular import TABLE_FORMATS, save_table
-from .formats import FIGURE_FORMATS, FOLDER, GRAPH_FORMATS, RUN_FORMATS, chosen_format
-from .selection import Selection, select_run
+from ..db.copies import write_archive
+from ..db.database import Database
+from ..db.disk.atomic import write_whole, written_whole
+from ..db.disk.folders import GRAPH_FORMAT, new_folder, write_parquet
+from ..db.graphs import GraphVersion, find_graph
+from ..db.selection import Selection, select_run
+from ..db.sql import Connection
+from ..ingest.build.own_pairs import COLUMNS
+from ..model.errors import DensegraphError, NotFoundError
+from ..model.rows import Row, jsonable
+from .file_types import FOLDER, GRAPH_FORMATS, RUN_FORMATS, chosen_format
+from .tables import TABLE_FORMATS, save_table
 
 log = logging.getLogger("densegraph")
 
+Report = Callable[[Database, int, int | None], str]
 _ROWS_AT_ONCE, _MOST_ROWS_IN_MEMORY = 2_000_000, 10_000_000
 
 
 def export(
     database: Database,
     path: Path,
-    graph: str | None = None,
-    run: int | None = None,
-    solution: int | None = None,
-    format: str | None = None,
+    graph: str | None,
+    run: int | None,
+    solution: int | None,
+    format: str | None,
+    report: Report,
 ) -> Path:
-    """Write a run, a graph or, with neither, the whole store."""
-    _spare_store(database, path)
+    """Write a run, a graph or, with neither, the whole store. `report` draws a run as HTML."""
+    spare_store(database, path)
     if graph is not None and run is not None:
         raise DensegraphError("Give only one of a graph and --run.")
     if run is not None:
-        _export_run(
-            database, run, solution, path, chosen_format(path, format, RUN_FORMATS, "a run")
-        )
+        chosen = chosen_format(path, format, RUN_FORMATS, "a run")
+        _export_run(database, run, solution, path, chosen, report)
     elif solution is not None:
         raise DensegraphError("--solution needs --run.")
     elif graph is not None:
@@ -45,57 +51,51 @@ def export(
         _export_graph(database, graph, path, chosen)
     else:
         chosen_format(path, format, [FOLDER], "with no graph or --run, the whole store")
-        _export_store(database, path)
+        if not database.exists():
+            raise NotFoundError(f"There is no store {database.path}. Check --store.")
+        with database.read() as connection:
+            write_archive(connection, path)
     return path
 
 
-def plot(
-    database: Database, run: int, path: Path, kind: str | None = None, solution: int | None = None
-) -> Path:
-    from .figures import draw
-
-    _spare_store(database, path)
-    format = chosen_format(path, None, FIGURE_FORMATS, "a figure")
-    _write_bytes(path, draw(database, run, kind, solution, format).content)
-    return path
-
-
-def _spare_store(database: Database, path: Path) -> None:
+def spare_store(database: Database, path: Path) -> None:
     if path.resolve() == database.path:
         raise DensegraphError(f"{path} is the store itself. Name another file.")
-
-
-def _export_store(database: Database, path: Path) -> None:
-    from .archive import write_archive
-
-    if not database.exists():
-        raise NotFoundError(f"There is no store {database.path}. Check --store.")
-    with database.read() as connection:
-        write_archive(connection, path)
 
 
 def _export_graph(database: Database, graph: str, path: Path, format: str) -> None:
     with database.read() as connection:
         found = find_graph(connection, graph)
         if format == FOLDER:
-            from .graph_folder import write_graph_folder
-
-            return write_graph_folder(connection, found, path)
-        _warn_of_losses(connection, found.graph_id, format)
+            return _write_graph_folder(connection, found, path)
+        _warn_of_losses(connection, Selection(found.graph_id), format)
     return _write_edges(database, Selection(found.graph_id), path, format)
 
 
-def _warn_of_losses(connection: Connection, graph_id: int, format: str) -> None:
+def _write_graph_folder(connection: Connection, graph: GraphVersion, path: Path) -> None:
+    selection = Selection(graph.graph_id)
+    similarities = connection.sql(
+        f"SELECT {', '.join(COLUMNS)} FROM all_edge_similarities "
+        "WHERE graph = ? AND version = ? ORDER BY ALL",
+        params=[graph.graph, graph.version],
+    )
+    with new_folder(path, "graph", GRAPH_FORMAT) as folder:
+        write_parquet(folder, "edges", selection.edges(connection).to_reader())
+        write_parquet(folder, "node_attributes", selection.attributes(connection).to_reader())
+        write_parquet(folder, "edge_similarities", similarities.to_arrow_reader())
+
+
+def _warn_of_losses(connection: Connection, selection: Selection, format: str) -> None:
     lost = {"similarities": "edge similarities"}
     if format in TABLE_FORMATS:
         lost["attributes"] = "node attributes"
     for table, what in lost.items():
-        if scalar(connection, f"SELECT count(*) FROM _store.{table} WHERE graph_id = ?", graph_id):
+        if selection.has(connection, table):
             log.warning("The graph's %s are left out. Export to a folder to keep them.", what)
 
 
 def _export_run(
-    database: Database, run: int, solution: int | None, path: Path, format: str
+    database: Database, run: int, solution: int | None, path: Path, format: str, report: Report
 ) -> None:
     with database.read() as connection:
         found, selection = select_run(connection, run, solution)
@@ -104,9 +104,7 @@ def _export_run(
     sizes = [each["edges"] for each in found["solutions"]]
     is_long = solution is None and sum(sizes) > _ROWS_AT_ONCE
     if format == "html":
-        from .report import report
-
-        _write_bytes(path, report(database, run, solution).encode())
+        write_whole(path, report(database, run, solution).encode())
     elif is_long and format in ("csv", "parquet"):
         _write_in_parts(database, selection, sizes, path, format)
     elif is_long and sum(sizes) > _MOST_ROWS_IN_MEMORY and len(sizes) > 1:
@@ -116,7 +114,7 @@ def _export_run(
         )
     elif format == "json":
         document = jsonable(_with_members(database, found, selection))
-        _write_bytes(path, json.dumps(document, ensure_ascii=False).encode() + b"\n")
+        write_whole(path, json.dumps(document, ensure_ascii=False).encode() + b"\n")
     else:
         _write_edges(database, selection, path, format)
 
@@ -168,8 +166,3 @@ def _by_solution(table: pa.Table) -> dict[int, list[Row]]:
     for row in table.to_pylist():
         groups[row.pop("solution")].append(row)
     return groups
-
-
-def _write_bytes(path: Path, content: bytes) -> None:
-    with written_whole(path) as scratch:
-        scratch.write_bytes(content)

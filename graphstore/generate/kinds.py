@@ -1,14 +1,9 @@
 """Every kind of synthetic graph, declared once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
 
-from ..errors import DensegraphError, suggest
-from ..parameters import Parameter, parse_params, with_defaults
-
-if TYPE_CHECKING:
-    from ..tables import GraphTables
+from ..model.parameters import Parameter
 
 MOST_ROWS = 100_000_000
 
@@ -59,20 +54,3 @@ KINDS = {
     ),
     "office": Kind("The made-up office of the demo, with topics and channels.", {}),
 }
-
-
-def generate_graph(kind: str, options: Mapping[str, Any]) -> "tuple[GraphTables, dict[str, Any]]":
-    import numpy as np
-
-    from . import models
-
-    if kind not in KINDS:
-        raise DensegraphError(f"There is no kind of graph {kind!r}. {suggest(kind, KINDS)}")
-    defaults = {"seed": 0, **KINDS[kind].defaults}
-    declared = [
-        replace(each, default=defaults[each.name]) for each in OPTIONS if each.name in defaults
-    ]
-    settings = with_defaults(declared, parse_params(declared, options, kind))
-    model = getattr(models, kind.replace("-", "_"))
-    seed = settings.pop("seed")
-    return model(np.random.default_rng(seed), **settings), {"kind": kind, "seed": seed}

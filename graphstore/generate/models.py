@@ -1,14 +1,19 @@
 """The random models. Each takes a generator and its kind's options."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ..errors import DensegraphError
-from ..tables import GraphTables, arrow_table
+from ..model.errors import DensegraphError, suggest
+from ..model.graph_tables import GraphTables, arrow_table
+from ..model.parameters import parse_params, with_defaults
+from ..model.rows import Row
+from .kinds import KINDS, OPTIONS
 from .office import office
 from .sampling import (
     Pairs,
@@ -23,18 +28,21 @@ from .sampling import (
     weighted_pairs,
 )
 
-__all__ = [
-    "five_blocks",
-    "office",
-    "planted_and",
-    "planted_or",
-    "power_law",
-    "power_law_dual",
-    "random_similar",
-]
-
 _TARGETS = 5
 _BLOCKS, _BLOCK_SIZE = 5, 50
+
+
+def generate_graph(kind: str, options: Mapping[str, Any]) -> tuple[GraphTables, Row]:
+    if kind not in KINDS:
+        raise DensegraphError(f"There is no kind of graph {kind!r}. {suggest(kind, KINDS)}")
+    defaults = {"seed": 0, **KINDS[kind].defaults}
+    declared = [
+        replace(each, default=defaults[each.name]) for each in OPTIONS if each.name in defaults
+    ]
+    settings = with_defaults(declared, parse_params(declared, options, kind))
+    model = office if kind == "office" else globals()[kind.replace("-", "_")]
+    seed = settings.pop("seed")
+    return model(np.random.default_rng(seed), **settings), {"kind": kind, "seed": seed}
 
 
 def planted_and(random: Generator, nodes: int, labels: int, noise: float) -> GraphTables:

@@ -6,7 +6,7 @@ import pyarrow as pa
 from numpy.random import Generator
 
 from ..ingest.pipeline import read_graph
-from ..tables import GraphTables
+from ..model.graph_tables import GraphTables
 
 _TEAMS = {
     "design": "logo",

@@ -7,9 +7,9 @@ import pyarrow as pa
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ..errors import DensegraphError
 from ..ingest.pipeline import read_graph
-from ..tables import GraphTables
+from ..model.errors import DensegraphError
+from ..model.graph_tables import GraphTables
 from .kinds import MOST_ROWS
 
 Pairs = NDArray[np.int64]

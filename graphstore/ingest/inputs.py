@@ -7,19 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import DensegraphError
-from ..parameters import Params
-from .bundles import is_metadata, is_table_of_layers, is_table_of_nodes
-from .files import STANDARD_INPUT, File, expand_paths, open_files
-from .formats import detect_format, format_of, read_file
-from .readers.delimited import read_cells
-from .readers.grid import drop_trailing_columns
-from .readers.header import use_first_row_as_header
-from .readers.node_tables import is_node_table, plain_context, read_node_cells, read_nodes
-from .readers.objects import read_object
-from .readers.workbook import read_workbook_cells
-from .roles import names_the_ends
+from ..model.errors import DensegraphError
+from ..model.parameters import Params
+from .files import File
+from .files.paths import expand_paths
+from .files.side_files import is_metadata, is_table_of_layers, is_table_of_nodes
+from .files.unpacking import STANDARD_INPUT, open_files
+from .formats.detection import detect_format, format_of, read_file
+from .formats.objects import read_object
+from .formats.workbook import read_workbook_cells
 from .sheet import Context, Sheet
+from .tables.columns.roles import names_the_ends
+from .tables.delimited import read_cells
+from .tables.grid import drop_trailing_columns
+from .tables.header import use_first_row_as_header
+from .tables.node_tables import is_node_table, plain_context, read_node_cells, read_nodes
 
 
 def read_sheets(

@@ -1,13 +1,7 @@
 """Every option of reading, declared once. Importing this module loads nothing heavy."""
 
-from ..parameters import Parameter
-
-# fmt: off
-FORMATS = (
-    "csv", "excel", "parquet", "arrow", "json", "matrix", "mtx", "multiplex", "extended", "muxviz",
-    "mpx", "pajek", "graphml", "gexf", "gml", "sif", "adjlist", "edgelist",
-)
-# fmt: on
+from ..model.parameters import Parameter
+from .known_formats import FORMATS
 
 OPTIONS: tuple[Parameter, ...] = (
     Parameter(

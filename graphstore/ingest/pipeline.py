@@ -7,23 +7,21 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..parameters import Params, parse_params, with_defaults
-from ..tables import GraphTables
-from .appending import matched_to_stored
-from .build import build_graph
-from .cells import as_text, pc
-from .files import expand_paths
+from ..model.graph_tables import GraphTables
+from ..model.parameters import Params, parse_params, with_defaults
+from .build.appending import matched_to_stored
+from .build.graph import build_graph
+from .build.records import Records, read_records
+from .build.summary import Summary
+from .exported import exported_folder, with_side_tables
 from .inputs import read_sheets, read_side_table
-from .joining import join_nodes
-from .names import look_alikes, missing_mark
 from .options import OPTIONS
-from .readers.node_tables import take_node_rows
-from .records import Records, read_records
-from .roles import UNUSED, choose_roles
 from .sheet import Context
-from .summary import Summary
-
-__all__ = ["expand_paths", "read_graph", "read_table"]
+from .tables.columns.roles import UNUSED, choose_roles
+from .tables.node_joins import join_nodes
+from .tables.node_tables import take_node_rows
+from .values.cells import as_text, pc
+from .values.names import look_alikes, missing_mark
 
 
 def read_graph(
@@ -37,7 +35,11 @@ def read_graph(
 
     Without `follow_paths`, nothing in or about a source can cause another file to be read.
     """
-    params = with_defaults(OPTIONS, parse_params(OPTIONS, options, "ingest"))
+    given = parse_params(OPTIONS, options, "ingest")
+    if folder := exported_folder(sources, alone=not (given or base)):
+        graph, reading = read_graph([folder / "edges.parquet"], {})
+        return with_side_tables(graph, folder), reading
+    params = with_defaults(OPTIONS, given)
     sheets, node_tables = read_sheets(sources, params, follow_paths)
     chosen = {name: choose_roles(sheet, params) for name, sheet in sheets.items()}
     join_nodes(node_tables, [(sheets[name], roles) for name, roles in chosen.items()])

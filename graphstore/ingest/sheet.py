@@ -5,17 +5,19 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ..errors import DensegraphError
-from ..parameters import Params
+from ..model.errors import DensegraphError
+from ..model.parameters import Params
 from . import limits
-from .decoding import Text, check_line_lengths, decode
-from .files import File, open_files
+from .files import File
+from .files.decoding import Text, check_line_lengths, decode
+from .files.unpacking import open_files
 
 Array = np.ndarray[Any, Any]
 Roles = dict[str, list[str]]
@@ -123,6 +125,15 @@ class Sheet:
         """Hold rows that have a `source` and a `target`."""
         self.fill(rows, lines)
         self.roles |= {"source": ["source"], "target": ["target"]}
+
+
+@lru_cache(maxsize=50_000)
+def header_key(header: str) -> str:
+    """Reduce a header to what matters: `:START_ID(User)` and ` Start id` are both `startid`."""
+    untyped = re.sub(r"(?<=\w):(int|long|float|double|string|date|datetime)(\[\])?$", "", header)
+    bare = re.sub(r"^.*:(?=(START_ID|END_ID|TYPE)\b)|(?<=ID)\(.*\)", "", untyped[:200])
+    bare = f"{bare}id" if bare.lower() in ("_start", "_end") else bare  # Neo4j's export
+    return re.sub(r"[\W_]+", "", bare).casefold()
 
 
 def _column(values: list[Any]) -> pa.Array:

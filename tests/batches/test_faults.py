@@ -9,13 +9,13 @@ import psutil
 import pytest
 
 from densegraph.graphstore import Store
-from densegraph.graphstore.analyses.declaration import Job
 from densegraph.graphstore.analyses.jobs import make_job
 from densegraph.graphstore.batches import worker
 from densegraph.graphstore.batches.dispatch import Dispatcher
 from densegraph.graphstore.batches.planning import Step
 from densegraph.graphstore.batches.processes import LocalExecutor
-from densegraph.graphstore.generate.kinds import generate_graph
+from densegraph.graphstore.generate.models import generate_graph
+from densegraph.graphstore.model.job import Job
 
 from support import wait_until
 

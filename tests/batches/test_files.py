@@ -3,9 +3,9 @@
 import pytest
 
 from densegraph.graphstore import DensegraphError
-from densegraph.graphstore.batches.runner import run_batch_text
+from densegraph.graphstore.batches.runner import plan_text, run_batch
 from densegraph.graphstore.batches.schedules import schedule_text
-from densegraph.graphstore.database import Database
+from densegraph.graphstore.db.database import Database
 
 INGEST = '[[ingest]]\ngraph = "new"\nfiles = ["new.csv"]\n'
 CORES = '[[run]]\nalgorithm = "cores"\ngraph = "office"\n'
@@ -107,7 +107,7 @@ def test_text_cannot_name_a_path(office):
     texts += [DENSIM + keys for keys in ("pairs = 'a'", "_pairs- = 'a'", "grid.pairs = ['a']")]
     for text in texts:
         with pytest.raises(DensegraphError, match=r"only \[\[run\]\]|names a file"):
-            run_batch_text(Database(office.path), text, run_query=office.sql)
+            plan_text(Database(office.path), text, office.sql)
 
 
 def test_the_sql_of_a_text_goes_only_to_the_given_runner(office):
@@ -121,7 +121,8 @@ def test_the_sql_of_a_text_goes_only_to_the_given_runner(office):
         )
 
     text = DENSIM + "pairs_query = 'not even SQL'\ngrid.lambda = [1, 2]"
-    batch = run_batch_text(Database(office.path), text, run_query=run_query, started=started.append)
+    database = Database(office.path)
+    batch = run_batch(database, plan_text(database, text, run_query), started=started.append)
     assert (asked, started, batch["computed"]) == (["not even SQL"], [batch["batch"]], 2)
     with pytest.raises(DensegraphError, match="cannot use pairs_query"):
         schedule_text(Database(office.path), "nightly", text, "0 2 * * *", "UTC")

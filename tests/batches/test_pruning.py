@@ -4,9 +4,9 @@ import pyarrow as pa
 import pytest
 
 from densegraph.graphstore import DensegraphError
-from densegraph.graphstore.batches.ledger import begin_batch, record_plan
-from densegraph.graphstore.database import Database
-from densegraph.graphstore.leases import held_lease
+from densegraph.graphstore.db.batches import begin_batch, record_plan
+from densegraph.graphstore.db.database import Database
+from densegraph.graphstore.db.disk.leases import held_lease
 
 
 @pytest.fixture

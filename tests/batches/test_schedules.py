@@ -7,10 +7,10 @@ import pytest
 
 from densegraph.graphstore import DensegraphError
 from densegraph.graphstore.batches import schedules
-from densegraph.graphstore.batches.ledger import begin_batch
 from densegraph.graphstore.batches.slots import next_slot
-from densegraph.graphstore.database import Database
-from densegraph.graphstore.leases import held_lease
+from densegraph.graphstore.db.batches import begin_batch
+from densegraph.graphstore.db.database import Database
+from densegraph.graphstore.db.disk.leases import held_lease
 
 CORES = '[[run]]\nalgorithm = "cores"\ngraph = "office"\n'
 NIGHTLY = "0 2 * * *"

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from densegraph.graphstore import DensegraphError, Store
-from densegraph.graphstore.export.archive import write_archive
-from densegraph.graphstore.schema import scripts
+from densegraph.graphstore.db.copies import write_archive
+from densegraph.graphstore.db.schema import scripts
 
 from support import wait_until
 

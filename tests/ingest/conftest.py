@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 import pytest
 
-from densegraph.graphstore.errors import DensegraphError
 from densegraph.graphstore.ingest.pipeline import read_graph
-from densegraph.graphstore.tables import GraphTables
+from densegraph.graphstore.model.errors import DensegraphError
+from densegraph.graphstore.model.graph_tables import GraphTables
 
 
 @dataclass

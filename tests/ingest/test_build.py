@@ -7,10 +7,10 @@ from dataclasses import replace
 import pyarrow as pa
 import pytest
 
-from densegraph.graphstore import tables
-from densegraph.graphstore.errors import DensegraphError
-from densegraph.graphstore.ingest import build
-from densegraph.graphstore.ingest.pipeline import expand_paths
+from densegraph.graphstore.ingest.build import graph as build
+from densegraph.graphstore.ingest.files.paths import expand_paths
+from densegraph.graphstore.model import graph_tables as tables
+from densegraph.graphstore.model.errors import DensegraphError
 
 NAMES = ["007", "7", "10", "NA", "Z", "a", "a b", "é", "中", "😀"]
 

@@ -8,7 +8,8 @@ from ingest.samples import FILES
 from typer.testing import CliRunner
 
 from densegraph.cli.app import app
-from densegraph.graphstore.ingest.options import FORMATS, OPTIONS
+from densegraph.graphstore.ingest.known_formats import FORMATS
+from densegraph.graphstore.ingest.options import OPTIONS
 
 
 @pytest.fixture

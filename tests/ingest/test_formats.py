@@ -11,8 +11,8 @@ import tarfile
 import pytest
 from ingest.samples import FILES, HEADER, LAYERS, ROWS, TEXTS, WEIGHTS, workbook
 
-from densegraph.graphstore.ingest.formats import READERS
-from densegraph.graphstore.ingest.options import FORMATS
+from densegraph.graphstore.ingest.formats.detection import READERS
+from densegraph.graphstore.ingest.known_formats import FORMATS
 
 from support import zipped
 

@@ -9,13 +9,13 @@ from contextlib import suppress
 import pytest
 from ingest.samples import FILES
 
-from densegraph.graphstore.errors import DensegraphError
+from densegraph.graphstore.ingest.build.records import read_records
 from densegraph.graphstore.ingest.inputs import read_sheets
 from densegraph.graphstore.ingest.options import OPTIONS
-from densegraph.graphstore.ingest.readers.node_tables import take_node_rows
-from densegraph.graphstore.ingest.records import read_records
-from densegraph.graphstore.ingest.roles import choose_roles
-from densegraph.graphstore.parameters import with_defaults
+from densegraph.graphstore.ingest.tables.columns.roles import choose_roles
+from densegraph.graphstore.ingest.tables.node_tables import take_node_rows
+from densegraph.graphstore.model.errors import DensegraphError
+from densegraph.graphstore.model.parameters import with_defaults
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 50))
 SEEDS = FILES | {

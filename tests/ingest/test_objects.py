@@ -11,7 +11,7 @@ import pytest
 from ingest.samples import LAYERS, ROWS, TABLE, WEIGHTS
 from scipy import sparse
 
-from densegraph.graphstore.errors import DensegraphError
+from densegraph.graphstore.model.errors import DensegraphError
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from densegraph import algorithms, graphstore
 from densegraph.cli.app import app
 from densegraph.graphstore import Store
-from densegraph.graphstore.database import Database
+from densegraph.graphstore.db.database import Database
 from densegraph.server.app import make_app
 from densegraph.server.services import Services
 from densegraph.server.settings import Settings

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from densegraph.graphstore import Store, schema
-from densegraph.graphstore.database import connect
+from densegraph.graphstore import Store
+from densegraph.graphstore.db import schema
+from densegraph.graphstore.db.database import connect
 
 from support import ROOT
 

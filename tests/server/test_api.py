@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import pytest
 
-from densegraph.graphstore.database import Database
+from densegraph.graphstore.db.database import Database
 
 from support import Cli, wait_until
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import psutil
 import pytest
 
-from densegraph.graphstore.database import Database
+from densegraph.graphstore.db.database import Database
 from densegraph.server.settings import WAITING_REQUESTS
 
 from support import wait_until

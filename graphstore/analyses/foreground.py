@@ -1,0 +1,99 @@
+"""Run one analysis in this process, and store what comes of it."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import ExitStack
+
+from ...algorithms.control import Control
+from ..db.database import Database
+from ..db.disk.leases import held_lease
+from ..db.graphs import find_graph, load_graph
+from ..db.queries import run_query
+from ..db.runs import RunRecord, delete_runs, read_run, save_runs
+from ..model.errors import DensegraphError
+from ..model.graph_tables import GraphTables
+from ..model.job import Job
+from ..model.outcome import Outcome, failure
+from ..model.rows import Row, now
+from .jobs import check_job, execute, pairs_digest, with_pairs
+
+# A run that ends sooner is written once, not twice, which is a tenth of a small run's whole time.
+_REGISTER_AFTER = 1.0
+_LOOK_EVERY = 0.1
+
+Watcher = Callable[[Control], None]
+
+
+def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = None) -> Row:
+    """Return the stored run. Bad input stores nothing; a fault or Ctrl-C is stored, then raised."""
+    with database.read() as connection:
+        found = find_graph(connection, graph)
+        tables = load_graph(connection, found.graph_id)
+    check_job(job, found.graph, tables.layers.names)
+    job = with_pairs(job, lambda query: run_query(database, query))
+    record = RunRecord(
+        found.graph_id,
+        job.analysis.name,
+        job.params,
+        Outcome(status="running"),
+        pairs_digest(job),
+        started_at=now(),
+    )
+    with ExitStack() as leases:
+
+        def register() -> None:
+            record.lease = leases.enter_context(held_lease(database.path))
+            _save(database, record)
+
+        try:
+            record.outcome = _compute(job, tables, register, watch)
+        except DensegraphError:
+            _forget(database, record)
+            raise
+        except KeyboardInterrupt:
+            record.outcome = Outcome(status="cancelled", error="Stopped with Ctrl-C.")
+            _save(database, record)
+            raise
+        except Exception as error:
+            record.outcome = failure(error)
+            run = _save(database, record)["run"]
+            raise DensegraphError(f"Run {run} failed. {record.outcome.error}") from error
+        return _save(database, record)
+
+
+def _compute(
+    job: Job, tables: GraphTables, register: Callable[[], None], watch: Watcher | None
+) -> Outcome:
+    """Kernels cannot be interrupted, so they get a thread and this one stays free for Ctrl-C."""
+    control, result = Control(), Future[Outcome]()
+
+    def work() -> None:
+        try:
+            result.set_result(execute(job, tables, control))
+        except BaseException as error:
+            result.set_exception(error)
+
+    threading.Thread(target=work, name="engine", daemon=True).start()
+    looks = 0
+    try:
+        while not wait([result], timeout=_LOOK_EVERY).done:
+            looks += 1
+            if looks == round(_REGISTER_AFTER / _LOOK_EVERY):
+                register()
+            if watch:
+                watch(control)
+    finally:
+        control.stopped = True
+    return result.result()
+
+
+def _save(database: Database, record: RunRecord) -> Row:
+    with database.write(patient=record.outcome.status != "cancelled") as connection:
+        return read_run(connection, save_runs(connection, [record])[0])
+
+
+def _forget(database: Database, record: RunRecord) -> None:
+    if record.run is not None:
+        with database.write() as connection:
+            delete_runs(connection, [record.run])

@@ -1,0 +1,1 @@
+"""The store's file, and all SQL on its private tables."""

@@ -1,0 +1,1 @@
+"""The files that lie beside a store or come out of it."""

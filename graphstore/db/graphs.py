@@ -1,0 +1,179 @@
+"""Versioned graphs in the store: find, save and load them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from ..model.errors import ConflictError, DensegraphError, NotFoundError, suggest
+from ..model.graph_tables import (
+    ATTRIBUTES,
+    EDGES,
+    MEMBERS,
+    NODES,
+    SIMILARITIES,
+    TAGS,
+    GraphTables,
+    Tags,
+    numbered,
+)
+from ..model.parameters import Parameter, checked_name
+from ..model.rows import Row, now
+from .database import Database
+from .sql import Connection, column, insert_arrow, insert_rows, scalar, select, take_ids
+
+LABEL, LAYER = 0, 1
+GRAPH_TABLES = ("graphs", "nodes", "edges", "tags", "members", "attributes", "similarities")
+_VERSION = Parameter("version", "integer", "", minimum=0)
+
+
+@dataclass(frozen=True)
+class GraphVersion:
+    graph_id: int
+    graph: str
+    version: int
+    fingerprint: str
+
+
+def graph_names(connection: Connection) -> list[str]:
+    return column(connection, "SELECT graph FROM graphs ORDER BY graph")
+
+
+def current_version(connection: Connection, graph: str) -> GraphVersion | None:
+    return _version_where(connection, "graph = ? AND is_current", graph)
+
+
+def find_graph(connection: Connection, graph: str, version: int | None = None) -> GraphVersion:
+    """Return the current version, or the one asked for."""
+    graph = checked_name(graph)
+    if version is not None:
+        version = _VERSION.parse(version)
+        if found := _version_where(connection, "graph = ? AND version = ?", graph, version):
+            return found
+        raise NotFoundError(f"The store has no version {version} of {graph!r}.")
+    if found := current_version(connection, graph):
+        return found
+    names = graph_names(connection)
+    hint = suggest(graph, names) if names else "The store is empty: add one with densegraph ingest."
+    raise NotFoundError(f"There is no graph {graph!r}. {hint}")
+
+
+def _version_where(connection: Connection, condition: str, *params: object) -> GraphVersion | None:
+    query = f"SELECT graph_id, graph, version, fingerprint FROM _store.graphs WHERE {condition}"
+    return next((GraphVersion(**row) for row in select(connection, query, *params)), None)
+
+
+def describe_graph(connection: Connection, found: GraphVersion) -> Row:
+    query = "SELECT * EXCLUDE (is_current) FROM all_graphs WHERE graph = ? AND version = ?"
+    return select(connection, query, found.graph, found.version)[0]
+
+
+def layer_names(connection: Connection, found: GraphVersion) -> list[str]:
+    query = "SELECT layer FROM all_layers WHERE graph = ? AND version = ? ORDER BY layer"
+    return column(connection, query, found.graph, found.version)
+
+
+def _save_graph(
+    connection: Connection, graph: str, tables: GraphTables, fingerprint: str
+) -> GraphVersion:
+    """Store the tables as the graph's next version, and make that the current one."""
+    latest = scalar(connection, "SELECT max(version) FROM _store.graphs WHERE graph = ?", graph)
+    saved = GraphVersion(take_ids(connection, "graph")[0], graph, (latest or 0) + 1, fingerprint)
+    retire_graph(connection, graph)
+    row = vars(saved) | tables.sizes() | {"is_current": True, "created_at": now()}
+    row["label_kind"] = LABEL if tables.own_labels else LAYER
+    row["layer_kind"] = LAYER if tables.own_layers else LABEL
+    insert_rows(connection, "graphs", [row])
+
+    def insert(table: str, rows: pa.Table, **constants: int) -> None:
+        insert_arrow(connection, table, rows, graph_id=saved.graph_id, **constants)
+
+    insert("nodes", numbered(tables.nodes, "node_id"))
+    insert("edges", numbered(tables.edges, "edge_id"))
+    insert("attributes", tables.attributes)
+    insert("similarities", tables.similarities)
+    for kind, tags in ((LABEL, tables.own_labels), (LAYER, tables.own_layers)):
+        insert("tags", numbered(tags.counters, "tag_id"), kind=kind)
+        insert("members", tags.members, kind=kind)
+    return saved
+
+
+def load_graph(connection: Connection, graph_id: int) -> GraphTables:
+    def load(table: str, schema: pa.Schema, condition: str = "true") -> pa.Table:
+        # No ORDER BY: DuckDB keeps the order of insertion, and sorting again would cost the most.
+        columns = ", ".join(schema.names)
+        query = f"SELECT {columns} FROM _store.{table} WHERE graph_id = ? AND {condition}"
+        return connection.sql(query, params=[graph_id]).to_arrow_table()
+
+    def tags(kind: int) -> Tags:
+        counters = load("tags", TAGS, f"kind = {kind}")
+        return Tags(counters, load("members", MEMBERS, f"kind = {kind}")) if counters else Tags()
+
+    if not scalar(connection, "SELECT count(*) FROM _store.graphs WHERE graph_id = ?", graph_id):
+        raise NotFoundError("The graph is no longer in the store.")
+    return GraphTables(
+        load("nodes", NODES),
+        load("edges", EDGES),
+        tags(LABEL),
+        tags(LAYER),
+        load("attributes", ATTRIBUTES),
+        load("similarities", SIMILARITIES),
+    )
+
+
+def retire_graph(connection: Connection, graph: str) -> None:
+    """Leave the graph with no current version."""
+    connection.execute(
+        "UPDATE _store.graphs SET is_current = false WHERE graph = ? AND is_current", [graph]
+    )
+
+
+# Takes the graph to add to, if any. Gives the new tables and a summary of how they were made.
+Builder = Callable[[GraphTables | None], tuple[GraphTables, Row]]
+
+
+def store_graph(
+    database: Database,
+    graph: str,
+    build: Builder,
+    *,
+    replace: bool = False,
+    append: bool = False,
+    dry_run: bool = False,
+    reuse: bool = False,
+) -> Row:
+    """Build with the store closed, then write. Equal content makes no new version.
+
+    With `reuse`, a graph of that name is no conflict if it has the same content.
+    """
+    graph = checked_name(graph)
+    if replace and append:
+        raise DensegraphError("Give only one of --replace and --append.")
+    while True:
+        with database.read() as connection:
+            before = current_version(connection, graph)
+            base = load_graph(connection, before.graph_id) if before and append else None
+        is_taken = before and not (replace or append or dry_run)
+        conflict = ConflictError(f"The graph {graph!r} exists. Add --replace or --append.")
+        if is_taken and not reuse:
+            raise conflict
+        tables, summary = build(base)
+        fingerprint = tables.fingerprint()
+        changed = not (before and before.fingerprint == fingerprint)
+        if dry_run or not changed:
+            return _report(graph, None if dry_run else before, changed, tables) | summary
+        if is_taken:
+            raise conflict
+        with database.write(patient=True) as connection:
+            current = current_version(connection, graph)
+            if current and current.fingerprint == fingerprint and replace:
+                return _report(graph, current, False, tables) | summary
+            if current == before or replace:
+                saved = _save_graph(connection, graph, tables, fingerprint)
+                return _report(graph, saved, True, tables) | summary
+        # Another process changed the graph meanwhile: start again from its version.
+
+
+def _report(graph: str, stored: GraphVersion | None, changed: bool, tables: GraphTables) -> Row:
+    version = stored.version if stored else None
+    return {"graph": graph, "version": version, "changed": changed} | tables.sizes()

@@ -1,0 +1,177 @@
+"""Runs in the store: write them with their solutions, read them back and delete them."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.errors import NotFoundError
+from ..model.graph_tables import arrow_table
+from ..model.outcome import Outcome, Solution
+from ..model.parameters import LARGEST_INTEGER, Params, as_list
+from ..model.rows import Row, now, plain
+from ..model.version import VERSION
+from .sql import Connection, column, delete_rows, insert_arrow, insert_rows, select, take_ids
+
+RUN_TABLES = (
+    "runs",
+    "run_params",
+    "solutions",
+    "solution_nodes",
+    "solution_edges",
+    "solution_steps",
+    "solution_layers",
+    "node_cores",
+    "reuses",
+)
+_ROWS_AT_ONCE = 4_000_000  # bounds the memory that a long frontier's edges take on the way in
+
+
+@dataclass
+class RunRecord:
+    """A run at any point of its life. `run` is None until it is first saved."""
+
+    graph_id: int
+    algorithm: str
+    params: Params
+    outcome: Outcome
+    pairs_digest: str | None = None
+    created_at: datetime = field(default_factory=now)
+    started_at: datetime | None = None
+    timeout: float | None = None
+    batch: int | None = None
+    lease: str | None = None
+    run: int | None = None
+
+
+def params_text(params: Params) -> str:
+    return json.dumps(params, sort_keys=True, ensure_ascii=False)
+
+
+def save_runs(connection: Connection, records: Sequence[RunRecord]) -> list[int]:
+    """Write the runs as they now stand, and return their numbers. New ones get `run` set."""
+    _require_graphs(connection, {record.graph_id for record in records})
+    known = [record.run for record in records if record.run is not None]
+    delete_rows(connection, ("runs", "run_params"), "run", known)
+    fresh = iter(take_ids(connection, "run", len(records) - len(known)))
+    runs = [record.run or next(fresh) for record in records]
+    for record, run in zip(records, runs, strict=True):
+        record.run = run
+    insert_rows(connection, "runs", [_run_row(record) for record in records])
+    insert_rows(connection, "run_params", [row for each in records for row in _param_rows(each)])
+    _save_solutions(connection, dict(zip(runs, (each.outcome for each in records), strict=True)))
+    return runs
+
+
+def _require_graphs(connection: Connection, graph_ids: set[int]) -> None:
+    if not graph_ids.issubset(column(connection, "SELECT graph_id FROM _store.graphs")):
+        raise NotFoundError("The graph was dropped while the run was being computed.")
+
+
+def _run_row(record: RunRecord) -> Row:
+    outcome = record.outcome
+    row = vars(record) | {
+        "params": params_text(record.params),
+        "status": outcome.status,
+        "error": outcome.error,
+        "note": outcome.note,
+        "partial": outcome.partial,
+        "solutions": len(outcome.solutions),
+        "seconds": outcome.seconds,
+        "lease": record.lease if outcome.status == "running" else None,
+        "product_version": VERSION,
+    }
+    del row["outcome"]
+    return row
+
+
+def _param_rows(record: RunRecord) -> list[Row]:
+    return [
+        {"run": record.run, "name": name, "value": each if type(each) is str else json.dumps(each)}
+        for name, value in record.params.items()
+        for each in as_list(value)
+    ]
+
+
+def _save_solutions(connection: Connection, outcomes: dict[int, Outcome]) -> None:
+    keyed: list[tuple[Row, Solution]] = [
+        ({"run": run, "solution": number}, solution)
+        for run, outcome in outcomes.items()
+        for number, solution in enumerate(outcome.solutions, start=1)
+    ]
+    rows = [key | {"nodes": len(s.nodes), "edges": len(s.edges)} | s.figures for key, s in keyed]
+    insert_rows(connection, "solutions", rows)
+    insert_rows(connection, "solution_layers", [key | row for key, s in keyed for row in s.layers])
+    _insert_columns(connection, "solution_nodes", [(key, {"node_id": s.nodes}) for key, s in keyed])
+    _insert_columns(connection, "solution_edges", [(key, {"edge_id": s.edges}) for key, s in keyed])
+    _insert_columns(connection, "solution_steps", [(key, s.steps) for key, s in keyed if s.steps])
+    for run, outcome in outcomes.items():
+        if outcome.node_cores is not None:
+            (nodes,) = outcome.node_cores.nonzero()
+            columns = {"node_id": nodes, "core": outcome.node_cores[nodes]}
+            _insert_columns(connection, "node_cores", [({"run": run}, columns)])
+
+
+def _insert_columns(
+    connection: Connection, table: str, parts: list[tuple[Row, dict[str, NDArray[Any]]]]
+) -> None:
+    """Insert each part's arrays as rows that repeat the part's key."""
+    lengths = np.array([len(next(iter(arrays.values()))) for _, arrays in parts], np.int64)
+    group_of = np.cumsum(lengths) // _ROWS_AT_ONCE
+    for group in sorted(set(group_of.tolist())):
+        (members,) = (group_of == group).nonzero()
+        keys, arrays = zip(*(parts[member] for member in members), strict=True)
+        columns = {
+            name: np.repeat(np.array([key[name] for key in keys], np.int32), lengths[members])
+            for name in keys[0]
+        } | {name: np.concatenate([each[name] for each in arrays]) for name in arrays[0]}
+        insert_arrow(connection, table, arrow_table(columns))
+
+
+def read_run(connection: Connection, run: int) -> Row:
+    """Return a run with its solutions, each holding only the figures that its analysis has."""
+    if not isinstance(run := plain(run), int):
+        raise NotFoundError(f"A run goes by its number, not {run!r:.60}.")
+    found = select(
+        connection,
+        "SELECT r.*, g.density AS graph_density "
+        "FROM runs r JOIN all_graphs g USING (graph, version) WHERE run = ?",
+        run if abs(run) <= LARGEST_INTEGER else None,
+    )
+    if not found:
+        raise NotFoundError(f"There is no run {run}.")
+    solutions = [
+        {name: value for name, value in row.items() if value is not None}
+        for row in select(
+            connection, "SELECT * EXCLUDE (run) FROM solutions WHERE run = ? ORDER BY solution", run
+        )
+    ]
+    query = "SELECT * EXCLUDE (run) FROM solution_layers WHERE run = ? ORDER BY solution, layer"
+    for row in select(connection, query, run):
+        solutions[row.pop("solution") - 1].setdefault("layers", []).append(row)
+    return found[0] | {"params": json.loads(found[0]["params"]), "solutions": solutions}
+
+
+def require_solution(run: Row, solution: int) -> None:
+    count = len(run["solutions"])
+    if solution not in range(1, count + 1):
+        raise NotFoundError(f"Run {run['run']} has no solution {solution!r}; it has {count}.")
+
+
+def delete_runs(connection: Connection, runs: Sequence[int]) -> None:
+    delete_rows(connection, RUN_TABLES, "run", runs)
+
+
+def finished_runs(connection: Connection, graph_ids: Sequence[int]) -> dict[tuple[Any, ...], int]:
+    """Return the latest finished run by its graph, algorithm, parameters and similarities."""
+    rows = connection.execute(
+        "SELECT graph, algorithm, params, pairs_digest, max(run) "
+        "FROM _store.runs JOIN _store.graphs USING (graph_id) "
+        "WHERE status = 'done' AND graph_id IN (SELECT unnest(?::INTEGER[])) GROUP BY ALL",
+        [graph_ids],
+    ).fetchall()
+    return {row[:-1]: row[-1] for row in rows}

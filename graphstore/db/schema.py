@@ -1,0 +1,47 @@
+"""Bring a store's schema up to this release, by the numbered files in `migrations`."""
+
+from functools import cache
+from pathlib import Path
+
+import duckdb
+
+from ... import migrations
+from ..model.errors import StoreError
+from ..model.rows import now
+from ..model.version import VERSION
+from .sql import Connection, insert_rows, scalar
+
+
+@cache
+def scripts() -> list[Path]:
+    return sorted(Path(migrations.__file__).parent.glob("[0-9][0-9][0-9]_*.sql"))
+
+
+def applied_migrations(connection: Connection, path: Path) -> int:
+    """Return the store's format version, and refuse a file that this release must not touch."""
+    try:
+        applied = scalar(connection, "SELECT max(number) FROM _store.migrations")
+    except (duckdb.CatalogException, duckdb.BinderException):
+        applied = None
+    if applied is None:
+        raise StoreError(
+            f"{path} is a DuckDB database but not a densegraph store, so it was left as it is. "
+            "Name another file with --store."
+        )
+    if applied > len(scripts()):
+        raise StoreError(
+            f"{path} comes from a newer release of densegraph (its format is {applied}; release "
+            f"{VERSION} reads up to {len(scripts())}). It was left as it is: upgrade densegraph."
+        )
+    return applied
+
+
+def migrate(connection: Connection, applied: int) -> None:
+    """Apply the missing migrations: all of them, or none."""
+    if missing := scripts()[applied:]:
+        connection.begin()
+        for number, script in enumerate(missing, start=applied + 1):
+            connection.execute(script.read_text(encoding="utf-8"))
+            row = {"number": number, "product_version": VERSION, "applied_at": now()}
+            insert_rows(connection, "migrations", [row])
+        connection.commit()

@@ -1,0 +1,1 @@
+"""Runs as charts, drawings and reports."""

@@ -1,0 +1,80 @@
+"""Draw a run. The store is closed again before the drawing starts."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from ..db.database import Database
+from ..db.disk.atomic import write_whole
+from ..db.selection import Selection, select_run
+from ..db.sketch import comparable_solutions, read_sketch, search_steps
+from ..db.sql import Connection
+from ..export.file_types import chosen_format
+from ..export.writing import spare_store
+from ..model.errors import DensegraphError
+from ..model.rows import Row
+from ..model.wording import answer_sentence, listed
+from . import charts, drawings
+from .kinds import DRAWINGS, FIGURE_FORMATS, TRADE_OFFS, Picture, chart_kind, drawing_kind
+from .style import styled_figure
+
+Painter = Callable[[Figure], list[charts.Mark] | None]
+_UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def draw(
+    database: Database, run: int, kind: str | None, solution: int | None, format: str
+) -> Picture:
+    """With no `kind`, draw the solution if one is named, and else the run's chart if it has one."""
+    with database.read() as connection:
+        found, selection = select_run(connection, run, solution)
+        paint = _painter(connection, found, selection, _kind(connection, found, selection, kind))
+    with styled_figure() as figure:
+        marks, file = paint(figure) or [], io.BytesIO()
+        figure.savefig(file, format=format, metadata=_UNDATED[format])
+        width, height = (72 * figure.get_size_inches()).tolist()
+        points = []
+        for mark in marks:
+            x, y = (mark.axes.transData - figure.transFigure).transform((mark.x, mark.y)).tolist()
+            points.append((mark.solution, round(x * width, 1), round((1 - y) * height, 1)))
+    return Picture(file.getvalue(), (width, height), points)
+
+
+def plot(database: Database, run: int, path: Path, kind: str | None, solution: int | None) -> Path:
+    spare_store(database, path)
+    format = chosen_format(path, None, FIGURE_FORMATS, "a figure")
+    write_whole(path, draw(database, run, kind, solution, format).content)
+    return path
+
+
+def _kind(connection: Connection, run: Row, selection: Selection, asked: str | None) -> str:
+    if not run["solutions"]:
+        raise DensegraphError(f"Run {run['run']} has no solution to draw. {answer_sentence(run)}")
+    possible = DRAWINGS if selection.has(connection, "tags") else DRAWINGS[:1]
+    chart = chart_kind(run)
+    kinds = [chart, *possible] if chart else possible
+    if asked is None:
+        return chart if chart and selection.solution is None else drawing_kind(run)
+    if asked not in kinds:
+        raise DensegraphError(
+            f"Run {run['run']} has no figure {asked!r}. Choose {listed(kinds, 'or')}."
+        )
+    return asked
+
+
+def _painter(connection: Connection, run: Row, selection: Selection, kind: str) -> Painter:
+    solution = run["solutions"][(selection.solution or 1) - 1]
+    if kind == "frontier":
+        others = comparable_solutions(connection, run["run"], TRADE_OFFS)
+        return partial(charts.draw_frontier, run=run, others=others)
+    if kind == "path":
+        steps = search_steps(connection, run["run"], solution["solution"])
+        return partial(charts.draw_path, run=run, solution=solution, steps=steps)
+    if kind == "sweep":
+        return partial(charts.draw_sweep, run=run)
+    sketch = read_sketch(connection, selection, solution, "layer" if kind == "layers" else "label")
+    drawing = drawings.draw_layers if kind == "layers" else drawings.draw_subgraph
+    return partial(drawing, run=run, solution=solution, sketch=sketch)

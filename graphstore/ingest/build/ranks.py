@@ -1,0 +1,84 @@
+"""Replace names by their ranks in byte order.
+
+All later work is then on integers, and sorting by rank is sorting by name. A `pair` is an edge's
+two ranks in one integer, the lower in the high half, so pairs sort as edges do.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ...db.sql import Connection
+from ..values.cells import Lists, numpy, offsets_of
+from ...db.sql import query
+from .records import Records
+from ..sheet import Array
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """Records by rank. The codes of `labels` and `layers` are ranks too."""
+
+    pairs: Array
+    weights: Array
+    labels: Lists
+    layers: Lists
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
+    def where(self, kept: Array) -> "Ranked":
+        if kept.all():
+            return self
+        labels, layers = self.labels.of_rows(kept), self.layers.of_rows(kept)
+        return Ranked(self.pairs[kept], self.weights[kept], labels, layers)
+
+    @classmethod
+    def join(cls, parts: Sequence["Ranked"]) -> "Ranked":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            np.concatenate([part.pairs for part in parts]),
+            np.concatenate([part.weights for part in parts]),
+            Lists.stacked([part.labels for part in parts]),
+            Lists.stacked([part.layers for part in parts]),
+        )
+
+
+def rank_records(db: Connection, parts: Sequence[Records]) -> tuple[list[Ranked], pa.Array]:
+    """Return each part without its self-loops, and the nodes' names by rank."""
+    nodes, node_ranks = _rank(db, [part.nodes for part in parts])
+    labels = _ranked_tags(db, [part.labels for part in parts])
+    layers = _ranked_tags(db, [part.layers for part in parts])
+    return list(map(_ranked, parts, node_ranks, labels, layers)), nodes
+
+
+def _rank(db: Connection, parts: list[pa.Array]) -> tuple[pa.Array, list[Array]]:
+    """Return the distinct names in order, and for each part the rank of each of its names."""
+    names = pa.concat_arrays(parts)
+    if not len(names):
+        return names, [np.empty(0, np.int32) for _ in parts]
+    ordered = query(
+        db,
+        "SELECT code, (dense_rank() OVER (ORDER BY name) - 1)::INTEGER AS rank FROM names",
+        names=pa.table({"code": np.arange(len(names)), "name": names}),
+    )
+    ranks = np.empty(len(names), np.int32)
+    ranks[numpy(ordered["code"])] = numpy(ordered["rank"])
+    code_of_rank = np.empty(ranks.max() + 1, np.int64)
+    code_of_rank[ranks] = np.arange(len(names))
+    ends = offsets_of(np.array([len(part) for part in parts]))
+    return names.take(code_of_rank).cast(pa.string()), np.split(ranks, ends[1:-1])
+
+
+def _ranked_tags(db: Connection, parts: list[Lists]) -> list[Lists]:
+    names, ranks = _rank(db, [part.names for part in parts])
+    return [Lists(p.counts, own[p.codes], names) for p, own in zip(parts, ranks, strict=True)]
+
+
+def _ranked(part: Records, ranks: Array, labels: Lists, layers: Lists) -> Ranked:
+    sources, targets = ranks[part.sources], ranks[part.targets]
+    pairs = np.minimum(sources, targets).astype(np.int64) << 32 | np.maximum(sources, targets)
+    return Ranked(pairs, part.weights, labels, layers).where(sources != targets)

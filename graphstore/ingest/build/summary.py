@@ -1,0 +1,61 @@
+"""Say how the input was read, and what became of every row."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...model.errors import DensegraphError
+from .graph import Tally
+from ..sheet import Roles, Sheet
+
+
+@dataclass
+class Summary:
+    """Always, rows + extra_pairs = distinct + merged + self_loops + the sum of skipped."""
+
+    rows: int = 0
+    records: int = 0
+    skipped: Counter[str] = field(default_factory=Counter)
+    other_lines: Counter[str] = field(default_factory=Counter)
+    inputs: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add_input(self, sheet: Sheet, roles: Roles) -> None:
+        """Call this before the rows become records, when only the reader has skipped any."""
+        rows = sheet.cells.num_rows + sheet.skipped.total()
+        used = {name for names in roles.values() for name in names}
+        unused = [name for name in sheet.cells.column_names if name not in used]
+        reading = {"rows": rows, "columns": roles, "unused": unused}
+        self.inputs.append({"input": sheet.origin, **sheet.details, **reading})
+        self.rows += rows
+
+    def add_outcome(self, sheet: Sheet, records: int) -> None:
+        self.records += records
+        self.skipped += sheet.skipped
+        self.other_lines += sheet.other_lines
+        self.notes += sheet.notes
+
+    def finish(self, tally: Tally) -> dict[str, Any]:
+        """Return the summary as JSON, or refuse input that gave no edge."""
+        skipped = dict(sorted((self.skipped + tally.skipped).items()))
+        if not tally.distinct:
+            raise self._no_edges(+Counter({"self-loop": tally.self_loops, **skipped}))
+        return {
+            "rows": self.rows,
+            "extra_pairs": self.records + self.skipped.total() - self.rows,
+            "distinct": tally.distinct,
+            "merged": tally.merged,
+            "self_loops": tally.self_loops,
+            "skipped": skipped,
+            "other_lines": dict(sorted(self.other_lines.items())),
+            "inputs": self.inputs,
+            "notes": list(dict.fromkeys(self.notes)),
+        }
+
+    def _no_edges(self, fates: Counter[str]) -> DensegraphError:
+        name = self.inputs[0]["input"] if len(self.inputs) == 1 else "The input"
+        reasons = ", ".join(f"{reason}: {count:,}" for reason, count in fates.items())
+        why = f"every row was left out ({reasons})" if fates else "it has no rows"
+        if "self-loop" in fates and (roles := self.inputs[0]["columns"]).get("source"):
+            why += f". The ends were read from {roles['source'][0]!r} and {roles['target'][0]!r}"
+        return DensegraphError(f"{name} gives no edges, so the graph would be empty: {why}.")

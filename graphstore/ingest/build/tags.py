@@ -1,0 +1,45 @@
+"""Gather each row's labels and layers from the columns that give them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from ...model.parameters import Params
+from ..values.buckets import time_layers
+from ..values.cells import MISSING, TEXT, Lists, distinct, numpy, pc
+from ..values.lists import read_lists
+from ..values.names import renamed
+from ..sheet import Roles, Sheet
+from ..values.words import text_labels
+
+
+def read_tags(sheet: Sheet, roles: Roles, options: Params) -> tuple[Lists, Lists]:
+    """Return the labels and the layers of each row."""
+
+    def listed(role: str) -> list[Lists]:
+        separator = options["label_separator"]
+        return [
+            read_lists(sheet, column, separator, "--label-separator")
+            for column in roles.get(role, [])
+        ]
+
+    labels = listed("label")
+    layers = [
+        replace(part, names=renamed(part.names, sheet.layer_names)) for part in listed("layer")
+    ]
+    layers += [_column_as_layer(sheet, column) for column in roles.get("layer_columns", [])]
+    labels += [
+        text_labels(sheet.cells[name], options["hashtags"]) for name in roles.get("text", [])
+    ]
+    layers += [time_layers(sheet, column, options) for column in roles.get("time", [])]
+    rows = sheet.cells.num_rows
+    return Lists.union(labels, rows), Lists.union(layers, rows)
+
+
+def _column_as_layer(sheet: Sheet, column: str) -> Lists:
+    codes, values = distinct(sheet.cells[column])
+    unset = pc.is_in(pc.utf8_lower(values), pa.array([*MISSING, "false", "no"], TEXT))
+    zero = pc.match_substring_regex(values, r"^-?0*[.,]?0*$")
+    counts = (~numpy(pc.or_(unset, zero)))[codes].astype(np.int32)
+    return Lists(counts, np.zeros(counts.sum(), np.int32), pa.array([column], TEXT))

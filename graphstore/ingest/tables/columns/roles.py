@@ -1,0 +1,185 @@
+"""Decide which column plays which role: as the options say, else the format, else the headers."""
+
+import re
+import shlex
+
+from ....model.errors import DensegraphError, suggest
+from ....model.parameters import Params, as_list
+from ...sheet import Roles, Sheet, header_key
+from ...values.cells import MISSING, as_text, is_list, is_number, pc, sample
+from . import vocabulary
+from .ends import find_ends, is_measure, no_ends, note_two_modes, refuse_punctuation
+
+ROLES = ("source", "target", "label", "layer", "weight", "time", "members", "text")
+UNUSED = "_"
+_NEEDED_ROLES = {
+    "bucket": "time",
+    "hashtags": "text",
+    "member_separator": "members",
+    "min_weight": "weight",
+    "two_mode": "source",
+}
+_MOST_TIES = 40
+_DIRECTIONS = {"directed", "undirected", "mixed", "mutual"}
+
+
+def named_columns(options: Params) -> Roles:
+    """Return the columns that the options name, by role."""
+    given = {role: as_list(options[role]) for role in ROLES if options[role] is not None}
+    if options["layer_columns"]:
+        names = ",".join(options["layer_columns"]).split(",")
+        given["layer_columns"] = [name for name in names if name.strip()]
+    return given
+
+
+def names_the_ends(columns: list[str], options: Params) -> bool:
+    """Tell whether the options take the edges from these columns."""
+    wanted = options["source"] or options["members"]
+    return wanted is not None and header_key(wanted) in map(header_key, columns)
+
+
+def choose_roles(sheet: Sheet, options: Params) -> Roles:
+    """Return the columns of each role in use."""
+    if not sheet.cells.num_rows and not sheet.skipped.total():
+        raise sheet.error("there are no rows below the header, so the graph would be empty.")
+    chosen = _by_position(sheet, options["columns"]) if options["columns"] else {}
+    for role, names in named_columns(options).items():
+        chosen[role] = [_find(sheet, name) for name in names if name != UNUSED]
+    if "text" in chosen:
+        chosen.setdefault("label", [])
+    if not options["columns"]:
+        _complete(sheet, chosen, by_time=options["bucket"] is not None)
+    if options["time"] and not options["bucket"]:
+        raise DensegraphError("--time needs the span of a layer. Add, say, --bucket day.")
+    if not options["bucket"] and (times := chosen.pop("time", None)):
+        sheet.note(f"to make layers of the times in column {times[0]!r}, add, say, --bucket day.")
+    roles = {role: names for role, names in chosen.items() if names}
+    _check(sheet, roles, options)
+    if "source" in roles and not (options["source"] or options["columns"]):
+        refuse_punctuation(sheet, (roles["source"][0], roles["target"][0]))
+    if "source" in roles and not options["two_mode"]:
+        note_two_modes(sheet, (roles["source"][0], roles["target"][0]))
+    if (
+        not roles.keys() & {"weight", "layer_columns"}
+        and not options["columns"]
+        and not options["weight"]
+    ):
+        _note_absent_ties(sheet, roles)
+    return {role: roles[role] for role in (*ROLES, "layer_columns") if role in roles}
+
+
+def _by_position(sheet: Sheet, columns: str) -> Roles:
+    wanted = [role.strip().lower() for role in columns.split(",")]
+    if any(role not in (UNUSED, "") for role in wanted[sheet.cells.num_columns :]):
+        raise sheet.error(
+            f"--columns names {len(wanted)} columns, but there are {sheet.cells.num_columns}. "
+            "If they are parted by something unusual, add --separator."
+        )
+    roles: Roles = {}
+    for given, column in zip(wanted, sheet.cells.column_names, strict=False):
+        role = given if given in ROLES else given.removesuffix("s")
+        if role in ROLES:
+            roles.setdefault(role, []).append(column)
+        elif given not in (UNUSED, ""):
+            raise DensegraphError(
+                f"--columns has no role {given!r}. {suggest(given, [*ROLES, UNUSED])}"
+            )
+    return roles
+
+
+def _find(sheet: Sheet, name: str) -> str:
+    columns = sheet.cells.column_names
+    if name in columns:
+        return name
+    for column in columns:
+        if header_key(column) == header_key(name) != "":
+            return column
+    if re.fullmatch("[0-9]{1,9}", name) and 1 <= int(name) <= len(columns):
+        return columns[int(name) - 1]
+    raise sheet.error(f"there is no column {name!r}. {suggest(name, columns)}")
+
+
+def _complete(sheet: Sheet, roles: Roles, by_time: bool) -> None:
+    """Fill the roles that the options leave open."""
+
+    def free() -> list[str]:
+        taken = {name for names in roles.values() for name in names}
+        return [name for name in sheet.cells.column_names if name not in taken]
+
+    told = set(roles)
+    for role, names in sheet.roles.items():
+        if set(names) <= set(free()) and not ("members" in roles and role in ("source", "target")):
+            roles.setdefault(role, names)
+    if "members" not in roles and not {"source", "target"} <= roles.keys():
+        ends = find_ends(sheet, [*roles.get("source", []), *roles.get("target", [])], free())
+        for role in ("source", "target"):
+            if role not in roles and (left := [name for name in ends if name in free()]):
+                roles[role] = left[:1]
+    if "layer" not in roles and (layers := _layers_of_ends(sheet, free())):
+        roles["layer"] = layers
+    for role in vocabulary.ROLE_NAMES:
+        fitting = [name for name in vocabulary.candidates(role, free()) if _fits(sheet, role, name)]
+        roles.setdefault(role, fitting[:1])
+    if by_time and "layer" not in told:  # times take the place of the file's own layers
+        layers = roles.pop("layer")
+        roles["label"] = roles["label"] or ([] if "label" in told else layers)
+
+
+def _layers_of_ends(sheet: Sheet, free: list[str]) -> list[str]:
+    """Two such columns name the same layers, unless they are flags or weights, one to a layer."""
+    pair = vocabulary.paired_layers(free)
+    if not pair or not all(map(sheet.is_plain, pair)):
+        return []
+    first, second = (sample(sheet, name) for name in pair)
+    flags = {*first, *second} <= {"0", "1"} and first != second
+    return [] if flags or any(map(is_measure, first + second)) else pair
+
+
+def _fits(sheet: Sheet, role: str, name: str) -> bool:
+    """Check the values, since a `value` may be text, and Gephi's `Type` is the direction."""
+    column = sheet.cells[name]
+    if is_list(column):
+        return role in ("label", "layer")
+    if not sheet.is_plain(name):
+        return False
+    values = {value.lower() for value in sample(sheet, name)}
+    if role == "weight" and not header_key(name).startswith("weight"):
+        return 2 * sum(map(is_number, values)) > len(values - set(MISSING))
+    if role == "time" and values and all(re.fullmatch(r"\d\d?(:\d\d)+", each) for each in values):
+        return False  # a time of day, whose date is in another column
+    if role == "label" and values and (values <= _DIRECTIONS or values <= set(MISSING)):
+        return False
+    return bool(values) or bool(pc.any(pc.match_substring_regex(as_text(column), r"\S")).as_py())
+
+
+def _note_absent_ties(sheet: Sheet, roles: Roles) -> None:
+    """Surveys list every pair of people, with a 0 in the other columns where there is no tie."""
+    used = {name for names in roles.values() for name in names}
+    unused = [name for name in sheet.plain_columns() if name not in used]
+    values = {name: sample(sheet, name) for name in unused[:_MOST_TIES]}
+    ties = [name for name, own in values.items() if own and all(map(is_number, own))]
+    untied = [set(row) == {"0"} for row in zip(*(values[name] for name in ties), strict=False)]
+    if len(untied) / 4 < sum(untied) < len(untied):
+        cure = f"--layer-columns {shlex.quote(','.join(ties))}"
+        if len(ties) == 1:
+            cure = f"--weight {shlex.quote(ties[0])} --min-weight 1e-9"
+        sheet.note(f"every row was read as an edge. If 0 in {ties[0]!r} means none, add {cure}.")
+
+
+def _check(sheet: Sheet, roles: Roles, options: Params) -> None:
+    for role in ("source", "target", "weight", "time", "members"):
+        if len(roles.get(role, [])) > 1:
+            raise DensegraphError(f"--columns can have only one {role}.")
+    if "members" in roles and roles.keys() & {"source", "target"}:
+        raise DensegraphError("Give either --members, or --source and --target.")
+    if "members" not in roles and not roles.keys() >= {"source", "target"}:
+        if options["columns"]:
+            raise DensegraphError("--columns needs a source and a target, or members.")
+        raise no_ends(sheet)
+    if "members" not in roles and roles["source"] == roles["target"]:
+        raise DensegraphError("--source and --target name the same column.")
+    for option, role in _NEEDED_ROLES.items():
+        if options[option] not in (None, False) and role not in roles:
+            raise sheet.error(
+                f"--{option.replace('_', '-')} needs a column. Name it with --{role}."
+            )

@@ -1,0 +1,204 @@
+"""Find where a table starts, and decide whether its first row is a header or an edge."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from ...model.parameters import Params
+from ..sheet import Sheet, header_key
+from ..values.cells import DATE, MISSING, TEXT, head_rows, is_number, numpy, pc
+from .columns import vocabulary
+from .columns.roles import UNUSED, named_columns
+from .splitting import SPACES, split_line
+
+TITLE_ROWS = 12
+_TRIPLE_HEADERS = (["h", "r", "t"], ["s", "p", "o"])  # apart, these letters mean other things
+
+Row = Sequence[str]
+
+
+def filled(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def is_named_header(row: Row, options: Params) -> bool:
+    """Tell whether a row has the columns that the options name, or the usual names of the ends."""
+    wanted = {header_key(name) for name in _wanted(options)}
+    if wanted and wanted <= set(map(header_key, row)):
+        return True
+    return vocabulary.named_ends(row) is not None
+
+
+def _wanted(options: Params) -> list[str]:
+    names = (name for names in named_columns(options).values() for name in names)
+    return [name for name in names if name != UNUSED and not name.isdigit()]
+
+
+def find_start(rows: Sequence[Row], options: Params) -> int:
+    """Return the index of the table's first row, below any title."""
+    usual = Counter(map(filled, reversed(rows))).most_common(1)[0][0]
+    for index, row in enumerate(rows[:TITLE_ROWS]):
+        full_rows_above = sum(filled(above) >= filled(row) for above in rows[:index])
+        if filled(row) > 1 and full_rows_above < 4 and is_named_header(row, options):
+            return index
+        # NodeXL and others put the titles of groups of columns above the header.
+        if (
+            index
+            and not full_rows_above
+            and vocabulary.paired_nodes(row)
+            and not any(map(is_number, row))
+        ):
+            return index
+    for index, row in enumerate(rows):
+        if usual < 2 or not _is_title(row, rows[-1]):
+            return index
+    return 0
+
+
+def _is_title(row: Row, data: Row) -> bool:
+    prose = len(row) > len(data) + 1 and all(map(is_number, data)) and not is_number(row[0])
+    return filled(row) < 2 or prose
+
+
+def take_header(sheet: Sheet, options: Params) -> bool:
+    """Name the columns by the first row or a comment, if one is a header, and say whether it is."""
+    first, *body = head_rows(sheet)
+    if body and not _wanted(options) and _only_counts_columns(first, body[0]):
+        sheet.keep(slice(1, None))
+        sheet.other_lines["header"] += 1
+        if not first[0] and not named_columns(options) and not options["columns"]:
+            sheet.cells = sheet.cells.remove_column(0)
+        return False
+    if [cell.lower() for cell in first] in _TRIPLE_HEADERS:
+        use_first_row_as_header(sheet)
+        sheet.roles = {"source": [first[0]], "label": [first[1]], "target": [first[2]]}
+        return True
+    commented = _commented_header(sheet, options)
+    if not is_named_header(first, options) and commented:
+        sheet.name_columns(commented)
+        return True
+    if not (is_named_header(first, options) or _is_header(sheet, first, body, options)):
+        return False
+    use_first_row_as_header(sheet)
+    return True
+
+
+def _only_counts_columns(first: Row, second: Row) -> bool:
+    """Know the headers that pandas and R make up, perhaps after a blank over the row numbers."""
+    names = list(first if first[0] else first[1:])
+    data = second[len(first) - len(names) :]
+    if len(names) < 2:
+        return False
+    if names == [str(number) for number in range(len(names))]:
+        return not first[0] or not any(map(is_number, data[:2]))
+    made_up = names == [f"V{number + 1}" for number in range(len(names))]
+    return made_up and not any(re.fullmatch(r"V\d+", cell) for cell in data)
+
+
+def use_first_row_as_header(sheet: Sheet) -> None:
+    first = [column[0].as_py() for column in sheet.cells.columns]
+    sheet.keep(slice(1, None))
+    sheet.other_lines["header"] += 1
+    _drop_repeats(sheet, first)
+    if first[-1] is None and sheet.cells.num_rows:
+        first = _over_row_names(sheet, first)
+    sheet.name_columns(" ".join((name or "").split()) for name in first)
+
+
+def _over_row_names(sheet: Sheet, first: list[str | None]) -> list[str | None]:
+    """R writes no header over its row names. Any other header that is too short is a fault."""
+    names = [row[0] for row in head_rows(sheet)]
+    counting = all(name.isdigit() and len(name) < 19 for name in names)
+    spaced = sheet.details["separator"] in "\t " and first.count(None) == 1
+    if spaced and counting and (np.diff(np.array(names, np.int64)) > 0).all():
+        return [None, *first[:-1]]
+    width = len(first) - first.count(None)
+    problem = f"{len(first)} cells, where the header has {width}. Name every column in the header"
+    if len(first) == width + 1 > 4 and all(map(is_number, head_rows(sheet, 1)[0])):
+        problem += " or, for an adjacency matrix, add --format matrix"
+    else:
+        problem += ", or pass over it with --skip and give --columns"
+    raise sheet.error(problem, int(numpy(sheet.cells.columns[-1].is_valid()).argmax()))
+
+
+def _drop_repeats(sheet: Sheet, header: list[str | None]) -> None:
+    """Drop the header where it comes again, as in files that were joined end to end."""
+    repeats = np.ones(sheet.cells.num_rows, bool)
+    for column, name in zip(sheet.cells.columns, header, strict=True):
+        repeats &= numpy(pc.equal(column, pa.scalar(name, TEXT)).fill_null(name is None))
+        if not repeats.any():
+            return
+    sheet.other_lines["header"] += int(repeats.sum())
+    sheet.keep(~repeats)
+
+
+def _commented_header(sheet: Sheet, options: Params) -> list[str] | None:
+    """Find a header such as SNAP's `# FromNodeId ToNodeId`."""
+    for comment in reversed(sheet.comments[-TITLE_ROWS:]):
+        for separator in (sheet.details["separator"], ",", SPACES):
+            row = split_line(comment.lstrip("#%/ \t").rstrip(separator), separator)
+            listed = separator != SPACES and len(row) > 2 and vocabulary.sound_like_headers(row)
+            named = listed or is_named_header(row, options) or vocabulary.paired_ends(row)
+            if named and len(row) == sheet.cells.num_columns:
+                return row
+    return None
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or re.fullmatch(DATE, cell) is not None
+
+
+def _is_header(sheet: Sheet, first: Row, body: Sequence[Row], options: Params) -> bool:
+    """Judge a first row that has none of the usual names."""
+    if _wanted(options):
+        return True
+    if not body or any(map(_is_value, first)) or _comes_again(sheet, first):
+        return False
+    columns = [[cell for cell in column if cell] for column in zip(*body, strict=True)]
+    for name, values in zip(first, columns, strict=True):
+        if name.lower() not in MISSING and values and all(map(_is_value, values)):
+            return True
+    pair = vocabulary.paired_ends(first)
+    if vocabulary.sound_like_headers(first) or (pair and not _named_alike(pair, body)):
+        return True
+    return options["skip"] is None and _is_stranger(sheet, first, body, bool(options["columns"]))
+
+
+def _comes_again(sheet: Sheet, first: Row) -> bool:
+    """Tell whether a name in the first row is a node further down, which no header is."""
+    names = [name for name in first if name and not vocabulary.sound_like_headers([name])]
+    below = [chunk for column in sheet.cells[1:].columns for chunk in column.chunks]
+    cells = pc.utf8_trim_whitespace(pa.chunked_array(below, TEXT))
+    return bool(pc.any(pc.is_in(cells, pa.array(names, TEXT))).as_py())
+
+
+def _named_alike(pair: tuple[str, str], body: Sequence[Row]) -> bool:
+    """`n1,n2` above `n3,n4` is an edge, as is `a,b` above `c,d`."""
+
+    def stem(name: str) -> str:
+        return re.sub(r"\d+$|.$", "", header_key(name), count=1)
+
+    stems = {stem(cell) for row in body for cell in row if not is_number(cell)}
+    return stem(pair[0]) in stems
+
+
+def _is_stranger(sheet: Sheet, first: Row, body: Sequence[Row], told: bool) -> bool:
+    """Words that never come again are a header, or an edge that is alone. Tell if they are rare."""
+    uses = Counter(cell for row in body for cell in row if cell)
+    others_alone = any(all(uses[cell] <= 1 for cell in row) for row in body)
+    rare = len(body) >= 20 and not others_alone and not re.search(r"\d", "".join(first))
+    shown, line = f"{', '.join(first)!r:.60}", 1 if sheet.lines is None else sheet.lines[0]
+    if rare and len(first) > 2:
+        sheet.note(f"{shown} was read as a header. If it is an edge, add --skip {line - 1}.")
+        return True
+    if rare and not told:
+        raise sheet.error(
+            f"cannot tell whether {shown} is a header or an edge. For a header, add --skip {line}; "
+            "for an edge, add --columns source,target",
+            0,
+        )
+    sheet.note(f"{shown} was read as an edge. If it is a header, add --skip {line}.")
+    return False

@@ -1,0 +1,1 @@
+"""From a column of text to names, lists, weights, times or words."""

@@ -1,0 +1,36 @@
+"""The errors that users see. Each message names the cause and, where there is one, the cure."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class DensegraphError(Exception):
+    """Something that the user can mend, such as a bad file or parameter."""
+
+
+class NotFoundError(DensegraphError):
+    """A graph, run, batch or schedule that the store does not hold."""
+
+
+class ConflictError(DensegraphError):
+    """A request that clashes with what the store holds, such as a name that is taken."""
+
+
+class StoreError(DensegraphError):
+    """The store's file is busy, damaged, too new, read-only or out of space."""
+
+
+class BusyError(DensegraphError):
+    """The server has as much of some work as it takes."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that helps with a mistyped name: the nearest one, or some of them."""
+    names = list(known)
+    by_folded = {candidate.casefold(): candidate for candidate in names}
+    if nearest := difflib.get_close_matches(name.casefold(), by_folded, n=1):
+        return f"Did you mean {by_folded[nearest[0]]!r}?"
+    if not names:
+        return "There are none."
+    shown = ", ".join(map(repr, names[:10]))
+    return f"Choose from {shown}{f' and {len(names) - 10:,} more' if len(names) > 10 else ''}."

@@ -1,0 +1,39 @@
+"""What it takes to declare an analysis, and a checked request for one."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from .parameters import Parameter, Params, with_defaults
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The CLI, the library, batch files, HTTP and the web form all follow from this.
+
+    `solver` is `module.function` in `analyses/solvers`, which takes a `Task` and returns an
+    `Outcome`. It is imported on first use, so that listing analyses does not load numba.
+    """
+
+    name: str
+    summary: str
+    example: str
+    solver: str
+    parameters: tuple[Parameter, ...] = ()
+    needs_labels: bool = False
+    exclusive: tuple[tuple[str, ...], ...] = ()  # groups of which one parameter may be given
+
+
+@dataclass(frozen=True)
+class Job:
+    """A checked request. With the graph's tables, it is all that a worker needs."""
+
+    analysis: Analysis
+    params: Params
+    pairs: "pa.Table | None" = None  # the user's own similarities, by node name
+
+    @property
+    def settings(self) -> Params:
+        return with_defaults(self.analysis.parameters, self.params)

@@ -1,0 +1,44 @@
+"""What an analysis gives back, by id, before it is stored."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import DensegraphError
+
+Ids = NDArray[np.int32]
+Status = Literal["queued", "running", "done", "failed", "cancelled"]
+
+
+@dataclass
+class Solution:
+    """`figures`, `steps` and `layers` go by the columns of the tables that store them."""
+
+    nodes: Ids
+    edges: Ids
+    figures: dict[str, Any] = field(default_factory=dict)
+    steps: dict[str, NDArray[Any]] = field(default_factory=dict)
+    layers: list[dict[str, Any]] = field(default_factory=list)
+
+
+@dataclass
+class Outcome:
+    """`note` says why there is no solution, or why the answer is `partial`."""
+
+    solutions: list[Solution] = field(default_factory=list)
+    note: str | None = None
+    partial: bool = False
+    node_cores: Ids | None = None
+    status: Status = "done"
+    error: str | None = None
+    seconds: float | None = None
+
+
+def failure(error: BaseException) -> Outcome:
+    if isinstance(error, DensegraphError):
+        return Outcome(status="failed", error=str(error))
+    if isinstance(error, MemoryError):
+        return Outcome(status="failed", error="The run ran out of memory.")
+    return Outcome(status="failed", error=f"{type(error).__name__}: {error}")

@@ -1,0 +1,70 @@
+"""A stored run, as the library gives it to a user."""
+
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from .db.database import Database
+from .db.queries import run_query
+from .db.runs import require_solution
+from .db.selection import select_run
+from .model.errors import NotFoundError
+from .model.rows import Row, jsonable
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Run:
+    """A run and its solutions' figures. Nodes and edges are fetched from the store when asked for.
+
+    `run["status"]` reads any key of `to_dict()`, which is what `--json` prints.
+    """
+
+    def __init__(self, database: Database, row: Row) -> None:
+        self._database, self._row = database, row
+        self.run: int = row["run"]
+        self.graph: str = row["graph"]
+        self.algorithm: str = row["algorithm"]
+        self.params: dict[str, Any] = row["params"]
+        self.status: str = row["status"]
+        self.seconds: float | None = row["seconds"]
+        self.solutions: list[dict[str, Any]] = row["solutions"]
+
+    def __getitem__(self, key: str) -> Any:
+        return self._row[key]
+
+    def __repr__(self) -> str:
+        what = f"{self.algorithm} on {self.graph!r}"
+        return f"<Run {self.run}: {what}, {self.status}, {len(self.solutions)} solutions>"
+
+    def to_dict(self) -> dict[str, Any]:
+        return jsonable(self._row)
+
+    def to_arrow(self) -> pa.Table:
+        """Return the run's rows of the `solutions` view."""
+        query = "SELECT * FROM solutions WHERE run = ? ORDER BY solution"
+        return run_query(self._database, query, [self.run])
+
+    def nodes(self, solution: int = 1) -> pa.Table:
+        return self._members("node", "solution_nodes", solution)
+
+    def edges(self, solution: int = 1) -> pa.Table:
+        return self._members("source, target, weight", "solution_edges", solution)
+
+    def to_networkx(self, solution: int = 1) -> "nx.Graph[str]":
+        """Return one solution, with each edge's weight, labels and layers."""
+        from .export.networks import to_networkx
+
+        require_solution(self._row, solution)
+        with self._database.read() as connection:
+            selection = select_run(connection, self.run, solution)[1]
+            return to_networkx(connection, selection, stand_ins=True)
+
+    def _members(self, columns: str, view: str, solution: int) -> pa.Table:
+        require_solution(self._row, solution)
+        query = f"SELECT {columns} FROM {view} WHERE run = ? AND solution = ? ORDER BY ALL"
+        members = run_query(self._database, query, [self.run, solution])
+        if not members and not self.to_arrow():
+            raise NotFoundError(f"Run {self.run} is no longer in the store.")
+        return members
