@@ -1,6 +1,9 @@
 """The `Store`: all that the CLI does, from Python. Heavy parts are imported when first used."""
 
 import os
+import shutil
+import tempfile
+import weakref
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -35,6 +38,26 @@ class Store:
 
     def __init__(self, path: AnyPath | None = None) -> None:
         self._database = Database(path)
+        self._remove: Callable[[], object] | None = None
+
+    @classmethod
+    def temporary(cls) -> "Store":
+        """Make a store that leaves no file: it is removed once neither it nor a run of it is in
+        use, at the end of a `with` block, or when Python exits."""
+        folder = tempfile.mkdtemp(prefix="densegraph-")
+        store = cls(Path(folder) / "temporary.duckdb")
+        store._remove = weakref.finalize(store._database, _remove_folder, folder, os.getpid())
+        return store
+
+    def __enter__(self) -> "Store":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._remove:
+            self._remove()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_remove": None}  # a copy must not take the file from its owner
 
     def __repr__(self) -> str:
         return f"Store({str(self.path)!r})"
@@ -189,3 +212,8 @@ class Store:
         from .db.copies import back_up
 
         return back_up(self._database, Path(path))
+
+
+def _remove_folder(folder: str, owner: int) -> None:
+    if os.getpid() == owner:  # and not a forked child
+        shutil.rmtree(folder, ignore_errors=True)
