@@ -1,0 +1,77 @@
+"""An edge ties its ends closely when they have the same neighbours, and those are no hubs.
+
+A tie is the edge's evidence times a power of the cosine between its ends' rows of evidence. Each
+node has a loop as heavy as its heaviest edge, and neighbour x counts 1 / (the sum of x's row).
+Only the shorter of the two lists of neighbours is read for an edge, so hubs cost little.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Ids, Reals, first_ids, unsigned
+from ..jit import kernel
+from ..structures.lists import Lists, group, members
+from .network import Links, Network, node_sums
+
+_SHARPNESS = 1.25
+_MEMBER_COST = 7.0  # in mean ties: keeps out nodes that have too few edges to tell
+_SAMPLE = 4096
+
+
+class Ties(NamedTuple):
+    tie: Reals  # beside each of `Links.neighbours`; the mean is about 1
+    strength: Reals  # of each node: the sum of its ties
+    member_cost: float
+    total: float  # of all strengths
+
+
+def ties_of(network: Network, edges: Ids) -> Ties:
+    """Work out the ties of these edges, and leave the others at 0."""
+    graph, count = network.graph, network.graph.edge_count
+    # The scale is taken from a sample, so that a search in a part of the graph has the same one.
+    sample = first_ids(count)[:: count // _SAMPLE + 1]
+    wanted = np.zeros(count, np.bool_)
+    wanted[sample] = wanted[edges] = True
+    ties = network.evidence * _cosines(network, first_ids(count)[wanted]) ** _SHARPNESS
+    ties /= ties[sample].mean()
+    return Ties(ties[network.links.edges], node_sums(graph, ties), _MEMBER_COST, 2.0 * count)
+
+
+def _cosines(network: Network, edges: Ids) -> Reals:
+    graph, evidence, links = network.graph, network.evidence, network.links
+    source, target, count = graph.source, graph.target, graph.node_count
+    loop = np.full(count, evidence.min())
+    np.maximum.at(loop, source, evidence)
+    np.maximum.at(loop, target, evidence)
+    row = network.strength + loop
+    square = loop**2 / row
+    square += np.bincount(source, evidence**2 / row[target], count)
+    square += np.bincount(target, evidence**2 / row[source], count)
+    degree, u, v = np.diff(links.start), source[edges], target[edges]
+    by_larger_end = group(np.where(degree[u] >= degree[v], u, v), edges, count)
+    products = evidence * ((loop / row)[source] + (loop / row)[target])
+    common = _common(links, evidence[links.edges], row, by_larger_end, source ^ target)
+    cosines = np.zeros(len(evidence))
+    cosines[edges] = (products + common)[edges] / np.sqrt(square[u] * square[v])
+    return cosines
+
+
+@kernel
+def _common(links: Links, evidence: Reals, row: Reals, edges: Lists, both_ends: Ids) -> Reals:
+    """Return what the common neighbours of each edge's ends add to the product of their rows."""
+    start, neighbours, _ = links
+    common, marked = np.zeros(len(both_ends)), np.zeros(len(row))
+    for node in range(len(row)):
+        if edges.start[node] == edges.start[node + 1]:
+            continue
+        for at in range(start[node], start[node + 1]):
+            marked[neighbours[at]] = evidence[at] / row[neighbours[at]]
+        for edge in members(edges, node):
+            other, total = both_ends[edge] ^ node, 0.0
+            for at in range(start[other], start[other + 1]):
+                total += marked[unsigned(neighbours[unsigned(at)])] * evidence[unsigned(at)]
+            common[edge] = total
+        for at in range(start[node], start[node + 1]):
+            marked[neighbours[at]] = 0.0
+    return common
