@@ -14,7 +14,7 @@ from .jit import kernel
 from .structures.closure import profitable_edges
 
 _EXACT_BELOW = 2.0**50
-_TOLERANCE = 1e-11
+TOLERANCE, NOISE = 1e-11, 1e-14  # relative, where weights are not exact
 
 
 def densest_subgraph(graph: Graph, weights: ArrayLike | None = None) -> Subgraph | None:
@@ -31,14 +31,14 @@ def densest_subgraph(graph: Graph, weights: ArrayLike | None = None) -> Subgraph
     weight = np.ones(count) if weights is None else as_weights(weights, "weights", count)
     if not weight.any():
         return None
-    exact = weight.sum() * graph.node_count < _EXACT_BELOW and (weights is None or _whole(weight))
+    exact = weights is None or is_exact(weight, graph.node_count)
     if not exact:
         weight = weight / weight.max()
     total, size = _good_density(graph.source, graph.target, graph.node_count, weight)
     edges, source, target = None, graph.source, graph.target
     while True:
         # Both sides are scaled by the size, which keeps whole numbers whole.
-        cost, noise = (total, 0.0) if exact else (total * (1 - _TOLERANCE), total * 1e-14)
+        cost, noise = (total, 0.0) if exact else (total * (1 - TOLERANCE), total * NOISE)
         kept = where(profitable_edges(source, target, graph.node_count, weight * size, cost, noise))
         edges = kept if edges is None else edges[kept]
         source, target, weight = source[kept], target[kept], weight[kept]
@@ -48,8 +48,9 @@ def densest_subgraph(graph: Graph, weights: ArrayLike | None = None) -> Subgraph
         total, size = float(weight.sum()), len(found.nodes)
 
 
-def _whole(weight: Reals) -> bool:
-    return bool((weight == np.floor(weight)).all())
+def is_exact(weight: Reals, node_count: int) -> bool:
+    """Say whether floats hold every sum of these weights, times a count of nodes, exactly."""
+    return bool(weight.sum() * node_count < _EXACT_BELOW and (weight == np.floor(weight)).all())
 
 
 @kernel

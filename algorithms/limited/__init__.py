@@ -1,0 +1,1 @@
+"""The densest subgraph with a limit on its nodes."""
