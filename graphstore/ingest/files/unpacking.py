@@ -108,8 +108,9 @@ class _Unpacker:
             entries = {each.filename: each for each in archive.infolist() if not each.is_dir()}
             if self.used + sum(entry.file_size for entry in entries.values()) > self.limit:
                 raise self._too_large()
-            if _WORKBOOK_PARTS & entries.keys():
-                return None
+            arrays = entries and all(re.fullmatch(r"[^/]+\.npy", name) for name in entries)
+            if arrays or _WORKBOOK_PARTS & entries.keys():
+                return None  # one document, for its own reader
             return self._members(file, entries, archive.open)
 
     def _members(self, file: File, entries: dict[str, Any], extract: Any) -> list[File]:
