@@ -5,40 +5,30 @@ k-edge-connected subgraph, so the densest subgraph inside those bounds it. The s
 that subgraph, from its surroundings and from the minimum-degree sets, and adds and drops nodes.
 """
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from ..arrays import NONE, Ids, Mask, mask_of, set_numbers, where
+from ..bounded import BoundedSet, Budget
+from ..control import Control
 from ..densest import densest_subgraph
 from ..graph import Graph, degrees, edges_within
 from .connectivity import inside, maximal_sets
 from .stack import Stack, stack_of, within
 
-# Counted in edges looked at, not in seconds, so that the answer is the same on every machine.
-_WORK = 40_000_000
+_WORK = 40_000_000  # edges looked at
 _WORK_FOR_EACH_TRY = 10_000
 _STARTS_FROM_LEVELS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class BoundedSet:
-    """A node set with its value, and a value that no set exceeds."""
-
-    nodes: Ids
-    value: Fraction
-    upper_bound: Fraction
-
-    @property
-    def optimal(self) -> bool:
-        return self.value >= self.upper_bound
-
-
-def dual_densest(connected: Graph, dense: Graph, k: int) -> BoundedSet | None:
+def dual_densest(
+    connected: Graph, dense: Graph, k: int, *, control: Control | None = None
+) -> BoundedSet | None:
     """Find a k-edge-connected set of `connected` with many edges per node in `dense`.
 
-    It is never less dense than any set that `dual_dwc` returns. None if there is no such set.
+    Unless `control` expires first, it is never less dense than any set that `dual_dwc` returns.
+    None if there is no such set.
 
     >>> path, triangle = Graph([0, 1, 2], [1, 2, 3]), Graph([0, 0, 1], [1, 3, 3])
     >>> found = dual_densest(path, triangle, 1)
@@ -48,40 +38,44 @@ def dual_densest(connected: Graph, dense: Graph, k: int) -> BoundedSet | None:
     whole = stack_of([connected, dense])
     if not (parts := maximal_sets(whole, k, 0)):
         return None
-    search = _Search(inside(whole, parts), k)
+    search = _Search(inside(whole, parts), k, control or Control())
     densest = densest_subgraph(search.dense)
     if densest is None:
         return BoundedSet(parts[0], Fraction(0), Fraction(0))
-    starts = search.starts(mask_of(densest.nodes, search.count))
+    starts = search.starts(parts, mask_of(densest.nodes, search.count))
     best, work = starts[0], _WORK
     for start in starts:
         if search.density(best) < densest.density:
             best = max(best, search.improved(start, work // 2), key=search.density)
-            work += search.work - work // 2  # each start may use half of what is left
+            work += search.budget.work - work // 2  # each start may use half of what is left
     return BoundedSet(search.names[best], search.density(best), densest.density)
 
 
 class _Search:
     """Local search among k-edge-connected sets, which are masks over the stack's nodes."""
 
-    def __init__(self, stack: Stack, k: int) -> None:
+    def __init__(self, stack: Stack, k: int, control: Control) -> None:
         self.names, self.count, self.k = stack.nodes, len(stack.nodes), k
         self.stack = stack._replace(nodes=np.arange(self.count, dtype=np.int32))
         self.connected, self.dense = _layer(stack, 0), _layer(stack, 1)
-        self.work = 0
+        self.control, self.budget = control, Budget(control, 0)
 
     def density(self, nodes: Mask) -> Fraction:
         return Fraction(len(edges_within(self.dense, nodes)), int(nodes.sum()))
 
-    def starts(self, densest: Mask) -> list[Mask]:
+    def starts(self, parts: list[Ids], densest: Mask) -> list[Mask]:
         """Return the best sets of the minimum-degree levels, and of ever wider surroundings."""
-        by_level, stack, level = [], self.stack, 0
-        while sets := maximal_sets(stack, self.k, level):
+        by_level, stack = [], self.stack
+        sets = [np.searchsorted(self.names, part).astype(np.int32) for part in parts]
+        while sets:
             stack = inside(stack, sets)
             level = int(degrees(_layer(stack, 1)).min()) + 1  # the next at which the sets change
             by_level.append(self._densest_of(stack, sets))
+            sets = [] if self.control.expired else maximal_sets(stack, self.k, level)
         starts = sorted(by_level, key=self.density, reverse=True)[:_STARTS_FROM_LEVELS]
         for _ in range(3):
+            if self.control.expired:
+                break
             if (found := self._best_part(self.stack, densest)) is not None:
                 starts.append(found)
             densest = densest | (_neighbours_in(self.connected, densest) > 0)
@@ -89,8 +83,8 @@ class _Search:
         return sorted(distinct.values(), key=self.density, reverse=True)
 
     def improved(self, nodes: Mask, work: int) -> Mask:
-        self.work = work
-        while self.work > 0:
+        self.budget.work = work
+        while not self.budget.spent:
             better = self._grown(self._trimmed(nodes))
             if self.density(better) <= self.density(nodes):
                 break
@@ -100,10 +94,10 @@ class _Search:
     def _grown(self, nodes: Mask) -> Mask:
         """Add nodes that raise the density. With k edges into the set, they keep it connected."""
         while True:
-            self.work -= self.dense.edge_count // 4
+            self.budget.work -= self.dense.edge_count // 4
             worthwhile = _neighbours_in(self.dense, nodes) > float(self.density(nodes))
             joining = ~nodes & worthwhile & (_neighbours_in(self.connected, nodes) >= self.k)
-            if not joining.any() or self.work < -_WORK:
+            if not joining.any() or self.budget.work < -_WORK or self.control.expired:
                 return nodes
             nodes = nodes | joining
 
@@ -114,7 +108,7 @@ class _Search:
         # Those with few edges in the connected layer are the least likely to hold the set together.
         weak = weak[np.lexsort((_neighbours_in(self.connected, nodes)[weak], degree[weak]))]
         batches, stack = [weak], within(self.stack, nodes)
-        while batches and self.work > 0:
+        while batches and not self.budget.spent:
             batch = batches.pop()
             batch = batch[nodes[batch]]
             if not len(batch):
@@ -134,7 +128,7 @@ class _Search:
         return not loses_strong and self.density(after) > density
 
     def _best_part(self, stack: Stack, allowed: Mask) -> Mask | None:
-        self.work -= len(stack.source) + self.dense.edge_count // 8 + _WORK_FOR_EACH_TRY
+        self.budget.work -= len(stack.source) + self.dense.edge_count // 8 + _WORK_FOR_EACH_TRY
         stack = within(stack, allowed[stack.nodes])
         sets = maximal_sets(stack, self.k, 0)
         return self._densest_of(stack, sets) if sets else None

@@ -2,32 +2,35 @@
 
 A variant's first letter takes the minimum or the average over the layers, and its second the
 minimum or the average degree within a layer. mm and aa are solved exactly. am is exact whenever its
-search ends within a fixed amount of work, as it does on two layers. ma is a heuristic with a bound.
+search ends within its work or time, as it does on two layers. ma is a heuristic with a bound.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from ..arrays import NONE, Ids, first_ids, mask_of, pair_keys, where
+from ..arrays import NONE, Ids, first_ids, mask_of, where
+from ..bounded import BoundedSet, Budget
+from ..control import Control
 from ..cores import core_numbers
-from ..densest import densest_subgraph
-from ..graph import Graph, Subgraph, degrees, edges_within
+from ..graph import Graph, degrees, edges_within
 from ..structures.peeling import RISING
-from .average import BoundedSet
+from .blends import CLOSE_ENOUGH, Blends, Candidate, reweighted
 from .stack import Stack, layer_count, levels, stack_of, within
 
-_WORK = 500_000_000  # edges looked at, so that the answer is the same on every machine
-_WORK_FOR_EACH_PEEL = 20_000
-_REWEIGHTINGS = 24
+_WORK, _WORK_FOR_EACH_PEEL = 500_000_000, 20_000
+_REWEIGHTINGS, _BLENDS, _POLISHED = 24, 60, 4
 
 
-def best_friends(layers: Sequence[Graph], variant: str) -> BoundedSet | None:
+def best_friends(
+    layers: Sequence[Graph], variant: str, *, control: Control | None = None
+) -> BoundedSet | None:
     """Return the best set found for `mm`, `ma`, `am` or `aa`, or None if its value would be 0.
 
-    Values are degrees, so an average degree is twice a density. Semertzidis, Pitoura, Terzi and
-    Tsaparas, "Finding lasting dense subgraphs", 2019.
+    Values are degrees, so an average degree is twice a density. When `control` expires, `am` and
+    `ma` return their best so far. Semertzidis, Pitoura, Terzi and Tsaparas, "Finding lasting dense
+    subgraphs", 2019.
 
     >>> triangle, path = Graph([0, 0, 1], [1, 2, 2]), Graph([0, 1], [1, 2])
     >>> best_friends([triangle, path], "am").value
@@ -36,40 +39,45 @@ def best_friends(layers: Sequence[Graph], variant: str) -> BoundedSet | None:
     solvers = {"mm": _min_min, "ma": _min_average, "am": _average_min, "aa": _average_average}
     if variant not in solvers or not layers:
         raise ValueError("give at least one layer, and the variant mm, ma, am or aa")
-    found = solvers[variant](layers) if any(layer.edge_count for layer in layers) else None
-    return found if found and found.value else None
+    needed = all if variant.startswith("m") else any
+    if not needed(layer.edge_count for layer in layers):
+        return None
+    found = solvers[variant](layers, control or Control())
+    return found if found.value else None
 
 
-def _min_min(layers: Sequence[Graph]) -> BoundedSet:
+def _min_min(layers: Sequence[Graph], _: Control) -> BoundedSet:
     level = levels(stack_of(layers), [RISING] * len(layers))
     value = Fraction(int(level.max()))
     return BoundedSet(where(level == level.max()), value, value)
 
 
-def _average_average(layers: Sequence[Graph]) -> BoundedSet:
-    union = _Union(layers)
-    nodes = union.densest(np.ones(len(layers), np.int64)).nodes
-    value = Fraction(2 * int(union.edge_counts(nodes).sum()), len(nodes) * len(layers))
-    return BoundedSet(nodes, value, value)
+def _average_average(layers: Sequence[Graph], _: Control) -> BoundedSet:
+    found, density = Blends(layers).densest(first_ids(len(layers)), np.ones(len(layers)))
+    return BoundedSet(found.nodes, 2 * density, 2 * density)
 
 
-def _average_min(layers: Sequence[Graph]) -> BoundedSet:
+def _average_min(layers: Sequence[Graph], control: Control) -> BoundedSet:
     """Branch on each layer's least degree in turn, from the highest down."""
     whole, count = stack_of(layers), len(layers)
-    together = _min_min(layers)
+    together = _min_min(layers, control)
     best, nodes = count * int(together.value), together.nodes
     tops = []
     for layer in layers:
         tops.append(top := int((core := core_numbers(layer)).max(initial=0)))
         if top > best:
             best, nodes = top, where(core == top)
-    work, ceiling = _WORK, sum(tops)
+
+    def ceiling(fixed: list[int]) -> int:
+        return sum(fixed) + sum(tops[len(fixed) :])
+
+    budget = Budget.of_proof(control, _WORK)
     pending: list[tuple[Stack, Ids | None, list[int]]] = [(whole, None, [])]
-    while pending and work > 0:
+    while pending and not budget.spent:
         stack, level, fixed = pending.pop()
-        if sum(fixed) + sum(tops[len(fixed) :]) <= best:
+        if ceiling(fixed) <= best:
             continue
-        work -= len(stack.source) + len(stack.nodes) * count + _WORK_FOR_EACH_PEEL
+        budget.work -= len(stack.source) + len(stack.nodes) * count + _WORK_FOR_EACH_PEEL
         stack = stack if level is None else within(stack, level >= fixed[-1])
         level = levels(stack, [*fixed, RISING] + [0] * (count - len(fixed) - 1))
         top = int(level.max(initial=NONE))
@@ -78,9 +86,8 @@ def _average_min(layers: Sequence[Graph]) -> BoundedSet:
         if len(fixed) + 1 < layer_count(stack):
             pending += [(stack, level, [*fixed, least]) for least in range(top + 1)]
     reached = sum(int(_degrees_within(layer, nodes).min()) for layer in layers)
-    return BoundedSet(
-        nodes, Fraction(reached, count), Fraction(ceiling if pending else best, count)
-    )
+    bound = max([best] + [ceiling(fixed) for _, _, fixed in pending])
+    return BoundedSet(nodes, Fraction(reached, count), Fraction(bound, count))
 
 
 def _degrees_within(layer: Graph, nodes: Ids) -> np.ndarray:
@@ -89,70 +96,45 @@ def _degrees_within(layer: Graph, nodes: Ids) -> np.ndarray:
     return degrees(Graph(layer.source[edges], layer.target[edges], count))[nodes]
 
 
-def _min_average(layers: Sequence[Graph]) -> BoundedSet:
-    """The densest subgraph of any weighted mean of the layers is a bound, and a place to start.
+def _min_average(layers: Sequence[Graph], control: Control) -> BoundedSet:
+    """Blends of the layers give the bound. They and peeling give sets, to be polished."""
+    blends, every = Blends(layers), first_ids(len(layers))
 
-    Weight moves to the layers in which the last such subgraph was sparsest.
-    """
-    union = _Union(layers)
+    def value(candidate: Candidate) -> Fraction:
+        return candidate.least_density(every)
 
-    def value(nodes: Ids) -> Fraction:
-        return Fraction(2 * int(union.edge_counts(nodes).min()), len(nodes))
+    def keep_best(candidates: Iterable[Candidate]) -> None:
+        if best := max(candidates, key=value, default=None):
+            blends.seen[best.nodes.tobytes()] = best
 
-    everything = first_ids(union.graph.node_count)
-    best = max([_min_min(layers).nodes, *union.peeled(everything)], key=value)
-    shares, bound = np.ones(len(layers)), Fraction(union.graph.node_count)
-    seen = np.zeros(union.graph.node_count, np.bool_)
-    for round_number in range(_REWEIGHTINGS if all(each.edge_count for each in layers) else 0):
-        weights = np.ceil(1024 * shares / shares.max()).astype(np.int64)
-        nodes = union.densest(weights).nodes
-        counts = union.edge_counts(nodes)
-        bound = min(bound, Fraction(2 * int(weights @ counts), int(weights.sum()) * len(nodes)))
-        best, seen[nodes] = max(best, nodes, key=value), True
-        if value(best) == bound:
+    bound = _lowest_blend(blends, control)
+    near = np.unique(np.concatenate([each.nodes for each in blends.seen.values()]))
+    blends.candidate(_min_min(layers, control).nodes)
+    for start in (first_ids(blends.graph.node_count), near):
+        keep_best(blends.peeled(start, control))
+    keep_best(blends.peeled(max(blends.seen.values(), key=value).nodes, control))
+    starts = sorted(blends.seen.values(), key=value, reverse=True)[:_POLISHED]
+    best = starts[0]
+    for start in starts:
+        if value(best) < bound and not control.expired:
+            best = max(best, blends.polished(start, every), key=value)
+    return BoundedSet(best.nodes, 2 * value(best), 2 * max(bound, value(best)))
+
+
+def _lowest_blend(blends: Blends, control: Control) -> Fraction:
+    """Reweighting comes near in few steps. From there, solving the game finds the lowest bound."""
+    every, shares = first_ids(blends.layer_count), np.ones(blends.layer_count)
+    found, bound = blends.densest(every, shares)
+    for round_number in range(_BLENDS):
+        if control.expired or found.least_density(every) >= bound:
             break
-        shares *= np.exp(-4 * counts / counts.max() / np.sqrt(round_number + 1))
-    best = max([best, *union.peeled(where(seen)), *union.peeled(best)], key=value)
-    return BoundedSet(best, value(best), bound)
-
-
-class _Union:
-    """The layers as one graph, which remembers the layers of each edge."""
-
-    def __init__(self, layers: Sequence[Graph]) -> None:
-        self.layer_count = len(layers)
-        self.layer = np.repeat(np.arange(len(layers)), [layer.edge_count for layer in layers])
-        u = np.concatenate([layer.source for layer in layers])
-        v = np.concatenate([layer.target for layer in layers])
-        keys, self.edge = np.unique(pair_keys(u, v), return_inverse=True)
-        self.graph = Graph(keys >> 32, keys & 0xFFFFFFFF, max(each.node_count for each in layers))
-
-    def densest(self, layer_weights: np.ndarray) -> Subgraph:
-        found = densest_subgraph(self.graph, np.bincount(self.edge, layer_weights[self.layer]))
-        assert found is not None
-        return found
-
-    def edge_counts(self, nodes: Ids) -> np.ndarray:
-        return np.bincount(self.layer[self._pairs_within(nodes)], minlength=self.layer_count)
-
-    def _pairs_within(self, nodes: Ids) -> Ids:
-        chosen = mask_of(nodes, self.graph.node_count)
-        return where((chosen[self.graph.source] & chosen[self.graph.target])[self.edge])
-
-    def peeled(self, nodes: Ids) -> Iterator[Ids]:
-        """Yield ever better sets, dropping the nodes of lowest degree in the sparsest layer."""
-        pairs, best = self._pairs_within(nodes), 0.0
-        layer, edge = self.layer[pairs], self.edge[pairs]
-        ends = np.stack([self.graph.source[edge], self.graph.target[edge]])
-        while (counts := np.bincount(layer, minlength=self.layer_count)).all():
-            overall = np.bincount(ends.ravel(), minlength=self.graph.node_count)
-            nodes = where(overall)
-            if counts.min() / len(nodes) > best:
-                best = counts.min() / len(nodes)
-                yield nodes
-            sparsest = np.bincount(
-                ends[:, layer == counts.argmin()].ravel(), minlength=len(overall)
-            )
-            leaving = nodes[np.lexsort((overall[nodes], sparsest[nodes]))[: 1 + len(nodes) // 50]]
-            kept = ~mask_of(leaving, len(overall))[ends].any(axis=0)
-            layer, ends = layer[kept], ends[:, kept]
+        control.report(f"Bound {float(2 * bound):.6g}")
+        if round_number < min(_REWEIGHTINGS, blends.layer_count):
+            shares = reweighted(shares, found.counts, round_number)
+        else:
+            shares, floor = blends.best_shares(every)
+            if floor >= bound * (1 - CLOSE_ENOUGH):
+                break
+        found, density = blends.densest(every, shares)
+        bound = min(bound, density)
+    return bound

@@ -16,6 +16,7 @@ from ..arrays import Reals, first_ids, mask_of, where
 from ..control import Control
 from ..graph import spanned_by
 from ..structures.lists import group
+from ..structures.programs import Program
 from .classes import class_pairs, label_set_classes
 from .formula import best_of_labelled_edges
 from .greedy import greedy
@@ -30,7 +31,6 @@ from .labelled_graph import (
 from .local_search import LocalSearch
 from .objective import Alpha, Objective, objective_of
 from .or_bounds import bound_by_loads, bound_by_single_labels
-from .programs import Program
 
 _SOLVER_SLACK = 1e-6  # added to the solver's bounds, which hold only within its tolerances
 _LARGEST_SCALE = 100_000

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ..arrays import Ids, mask_of, where
+from ..structures.programs import Program
 from .labelled_graph import LabelledGraph, induced_edges
-from .programs import Program
 
 _SECONDS = 5.0
 

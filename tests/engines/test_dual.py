@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from densegraph.algorithms import best_friends, dual_densest, dual_dwc
+from densegraph.algorithms.control import Control
 from densegraph.algorithms.dual.dwc import sweep
 
 from support.small_graphs import edge_lists, graph_of, subsets
@@ -69,25 +70,29 @@ def test_a_sweep_gives_what_single_runs_give(connected, dense, asked):
     )
 
 
-@given(layers, layers, st.integers(1, 3))
-def test_the_average_objective_is_feasible_and_bounded(connected, dense, k):
+@given(layers, layers, st.integers(1, 3), st.booleans())
+def test_the_average_objective_is_feasible_and_bounded(connected, dense, k, stopped):
     def density(nodes):
         return Fraction(len(inside(dense, nodes)), len(nodes))
 
     g, h, feasible = graph_of(connected), graph_of(dense), connected_sets(connected, k)
-    found = dual_densest(g, h, k)
+    found = dual_densest(g, h, k, control=Control(stopped=stopped))
     if not feasible:
         assert found is None
         return
     assert set(found.nodes) in feasible
     assert found.value == density(set(found.nodes))
-    floor = max(density(set(nodes)) for nodes in dual_dwc(g, [h], k).sets)
+    floor = 0 if stopped else max(density(set(nodes)) for nodes in dual_dwc(g, [h], k).sets)
     assert floor <= found.value <= max(map(density, feasible)) <= found.upper_bound
 
 
 @settings(max_examples=200)
-@given(st.lists(layers, min_size=1, max_size=3), st.sampled_from(["mm", "ma", "am", "aa"]))
-def test_best_friends_is_exact_when_it_says_so(edge_sets, variant):
+@given(
+    st.lists(layers, min_size=1, max_size=3),
+    st.sampled_from(["mm", "ma", "am", "aa"]),
+    st.booleans(),
+)
+def test_best_friends_is_exact_when_it_says_so(edge_sets, variant, stopped):
     def value(nodes):
         degrees = [
             Fraction(min_degree(edges, nodes))
@@ -98,9 +103,11 @@ def test_best_friends_is_exact_when_it_says_so(edge_sets, variant):
         return min(degrees) if variant[0] == "m" else mean(degrees)
 
     best = max(map(value, subsets(range(NODES))))
-    found = best_friends([graph_of(edges) for edges in edge_sets], variant)
+    found = best_friends(
+        [graph_of(edges) for edges in edge_sets], variant, control=Control(stopped=stopped)
+    )
     if best == 0:
         assert found is None
         return
     assert value(set(found.nodes)) == found.value <= best <= found.upper_bound
-    assert found.optimal or variant == "ma"
+    assert found.optimal or variant == "ma" or (stopped and variant == "am")
