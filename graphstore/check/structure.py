@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..db.copies import private_tables
-from ..db.graphs import GRAPH_TABLES
-from ..db.runs import RUN_TABLES
+from ..db.schema import graph_tables, private_tables
 from ..db.sql import Connection, select
 
 _RULES = {
@@ -32,8 +30,11 @@ def structure_problems(connection: Connection) -> Iterator[str]:
         select(connection, f'SELECT max(hash(COLUMNS(*))) FROM _store."{table}"')
     for message, query in _RULES.items():
         yield from (message.format(**row) for row in select(connection, query))
-    for (owner, *parts), key in ((GRAPH_TABLES, "graph_id"), (RUN_TABLES, "run")):
-        for table in parts:
+    for owner, key, parts in (
+        ("graphs", "graph_id", graph_tables(connection)),
+        ("runs", "run", private_tables(connection, "run")),
+    ):
+        for table in sorted(set(parts) - {owner}):
             query = (
                 f"SELECT DISTINCT {key} FROM _store.{table} ANTI JOIN _store.{owner} USING ({key})"
             )

@@ -13,8 +13,8 @@ from ..model.rows import Row
 from .database import Database
 from .disk.atomic import written_whole
 from .disk.folders import new_folder, read_parquet, require_folder, write_parquet
-from .schema import migrate, scripts
-from .sql import Connection, column, insert_arrow, scalar, scratch_database
+from .schema import migrate, private_tables, scripts
+from .sql import Connection, insert_arrow, scalar, scratch_database
 
 _COUNTED = ("graphs", "runs", "batches", "schedules")
 
@@ -49,11 +49,6 @@ def _stage(staged: Connection, path: Path, format: int) -> None:
         except duckdb.Error as error:
             raise DensegraphError(f"{path / table}.parquet was changed. {error}") from error
     migrate(staged, applied=format)
-
-
-def private_tables(connection: Connection) -> list[str]:
-    query = "SELECT table_name FROM duckdb_tables() WHERE schema_name = '_store' ORDER BY ALL"
-    return column(connection, query)
 
 
 def _rows(connection: Connection, table: str) -> pa.RecordBatchReader:

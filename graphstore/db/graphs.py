@@ -3,27 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import pyarrow as pa
-
 from ..model.errors import ConflictError, DensegraphError, NotFoundError, suggest
-from ..model.graph_tables import (
-    ATTRIBUTES,
-    EDGES,
-    MEMBERS,
-    NODES,
-    SIMILARITIES,
-    TAGS,
-    GraphTables,
-    Tags,
-    numbered,
-)
+from ..model.graph_tables import GraphTables
 from ..model.parameters import Parameter, checked_name
 from ..model.rows import Row, now
 from .database import Database
-from .sql import Connection, column, insert_arrow, insert_rows, scalar, select, take_ids
+from .graph_rows import LABEL, LAYER, insert_graph, load_graph
+from .sql import Connection, column, insert_rows, scalar, select, take_ids
 
-LABEL, LAYER = 0, 1
-GRAPH_TABLES = ("graphs", "nodes", "edges", "tags", "members", "attributes", "similarities")
 _VERSION = Parameter("version", "integer", "", minimum=0)
 
 
@@ -83,42 +70,10 @@ def _save_graph(
     row = vars(saved) | tables.sizes() | {"is_current": True, "created_at": now()}
     row["label_kind"] = LABEL if tables.own_labels else LAYER
     row["layer_kind"] = LAYER if tables.own_layers else LABEL
+    row["merge"] = None if tables.record_counts is None else tables.merge
     insert_rows(connection, "graphs", [row])
-
-    def insert(table: str, rows: pa.Table, **constants: int) -> None:
-        insert_arrow(connection, table, rows, graph_id=saved.graph_id, **constants)
-
-    insert("nodes", numbered(tables.nodes, "node_id"))
-    insert("edges", numbered(tables.edges, "edge_id"))
-    insert("attributes", tables.attributes)
-    insert("similarities", tables.similarities)
-    for kind, tags in ((LABEL, tables.own_labels), (LAYER, tables.own_layers)):
-        insert("tags", numbered(tags.counters, "tag_id"), kind=kind)
-        insert("members", tags.members, kind=kind)
+    insert_graph(connection, saved.graph_id, tables)
     return saved
-
-
-def load_graph(connection: Connection, graph_id: int) -> GraphTables:
-    def load(table: str, schema: pa.Schema, condition: str = "true") -> pa.Table:
-        # No ORDER BY: DuckDB keeps the order of insertion, and sorting again would cost the most.
-        columns = ", ".join(schema.names)
-        query = f"SELECT {columns} FROM _store.{table} WHERE graph_id = ? AND {condition}"
-        return connection.sql(query, params=[graph_id]).to_arrow_table()
-
-    def tags(kind: int) -> Tags:
-        counters = load("tags", TAGS, f"kind = {kind}")
-        return Tags(counters, load("members", MEMBERS, f"kind = {kind}")) if counters else Tags()
-
-    if not scalar(connection, "SELECT count(*) FROM _store.graphs WHERE graph_id = ?", graph_id):
-        raise NotFoundError("The graph is no longer in the store.")
-    return GraphTables(
-        load("nodes", NODES),
-        load("edges", EDGES),
-        tags(LABEL),
-        tags(LAYER),
-        load("attributes", ATTRIBUTES),
-        load("similarities", SIMILARITIES),
-    )
 
 
 def retire_graph(connection: Connection, graph: str) -> None:
@@ -160,6 +115,8 @@ def store_graph(
         tables, summary = build(base)
         fingerprint = tables.fingerprint()
         changed = not (before and before.fingerprint == fingerprint)
+        if before and is_taken and before.fingerprint == tables.fingerprint(format_1=True):
+            changed = False
         if dry_run or not changed:
             return _report(graph, None if dry_run else before, changed, tables) | summary
         if is_taken:

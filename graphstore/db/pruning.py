@@ -7,8 +7,9 @@ from ..model.errors import ConflictError
 from ..model.parameters import Parameter, checked_name
 from ..model.rows import Row, now
 from .database import Database
-from .graphs import GRAPH_TABLES, find_graph, retire_graph
+from .graphs import find_graph, retire_graph
 from .runs import delete_runs
+from .schema import graph_tables
 from .sql import Connection, column, delete_rows, scalar, select
 
 _OLDER_THAN = Parameter("older_than", "number", "", minimum=0, maximum=100_000)
@@ -59,7 +60,7 @@ def prune(
         graph_ids = [version.pop("graph_id") for version in versions]
         if not dry_run:
             delete_runs(connection, runs)
-            delete_rows(connection, GRAPH_TABLES, "graph_id", graph_ids)
+            delete_rows(connection, graph_tables(connection), "graph_id", graph_ids)
             delete_rows(connection, ["batches"], "batch", batches)
     return {"runs": runs, "batches": batches, "versions": versions}
 
@@ -77,7 +78,7 @@ def drop_graph(database: Database, graph: str, *, runs: bool) -> Row:
         retire_graph(connection, graph)
         delete_runs(connection, [row["run"] for row in own] if runs else [])
         unused = [row["graph_id"] for row in _unused_versions(connection) if row["graph"] == graph]
-        delete_rows(connection, GRAPH_TABLES, "graph_id", unused)
+        delete_rows(connection, graph_tables(connection), "graph_id", unused)
     return {
         "graph": graph,
         "versions_removed": len(unused),

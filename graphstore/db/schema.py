@@ -9,7 +9,7 @@ from ... import migrations
 from ..model.errors import StoreError
 from ..model.rows import now
 from ..model.version import VERSION
-from .sql import Connection, insert_rows, scalar
+from .sql import Connection, column, insert_rows, scalar
 
 
 @cache
@@ -34,6 +34,21 @@ def applied_migrations(connection: Connection, path: Path) -> int:
             f"{VERSION} reads up to {len(scripts())}). It was left as it is: upgrade densegraph."
         )
     return applied
+
+
+def private_tables(connection: Connection, having: str | None = None) -> list[str]:
+    """List the tables in `_store`: all, or those `having` a column of that name."""
+    query = """
+        SELECT DISTINCT table_name FROM duckdb_tables() JOIN duckdb_columns() c
+            USING (database_name, schema_name, table_name)
+        WHERE schema_name = '_store' AND column_name = coalesce(?, column_name) ORDER BY ALL
+    """
+    return column(connection, query, having)
+
+
+def graph_tables(connection: Connection) -> list[str]:
+    """List the tables that hold graphs. Runs only point to one."""
+    return [table for table in private_tables(connection, "graph_id") if table != "runs"]
 
 
 def migrate(connection: Connection, applied: int) -> None:

@@ -108,7 +108,7 @@ def _read_files(files: list[File], context: Context) -> dict[File, Sheet]:
     """Read first the files that name others, since those others are not layers of their own."""
 
     def turn(file: File) -> int:
-        if format_of(file, context) == "muxviz":
+        if format_of(file, context) in ("muxviz", "tudataset"):
             return 0
         return 2 if file.path.stem.endswith(("nodes", "layers", "layout")) else 1
 

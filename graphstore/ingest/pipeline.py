@@ -21,7 +21,7 @@ from .tables.columns.roles import UNUSED, choose_roles
 from .tables.node_joins import join_nodes
 from .tables.node_tables import take_node_rows
 from .values.cells import as_text, pc
-from .values.names import look_alikes, missing_mark
+from .values.names import look_alikes
 
 
 def read_graph(
@@ -48,8 +48,10 @@ def read_graph(
         sheet = sheets.pop(name)  # its text is freed before the build
         take_node_rows(sheet, roles)
         summary.add_input(sheet, roles)
-        parts[name] = read_records(sheet, roles, params)
+        parts[name] = read_records(sheet, roles, params | sheet.defaults | given)
         summary.add_outcome(sheet, len(parts[name]))
+        if "merge" in sheet.defaults and not (base or params["merge"]):
+            params["merge"] = sheet.defaults["merge"]
         del sheet
     if base:
         parts = matched_to_stored(parts, base, bool(node_tables), summary.notes)
@@ -60,8 +62,6 @@ def read_graph(
     for names in (graph.nodes["node"], graph.labels.counters["name"]):
         if alike := look_alikes(names):
             summary.notes.append("Names are kept as given, so {!a} and {!a} differ.".format(*alike))
-    if mark := missing_mark(graph.nodes["node"]):
-        summary.notes.append(f"{mark} was read as a node. If it means none, empty those cells.")
     return graph, summary.finish(tally)
 
 

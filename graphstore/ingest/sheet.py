@@ -62,6 +62,10 @@ class Sheet:
     skipped: Counter[str] = field(default_factory=Counter)
     other_lines: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    defaults: Params = field(default_factory=dict)  # options that hold unless the user gave them
+    node_count: int | None = None  # where the file says it: those with no edge count too
+    caption: str | None = None  # the column that says what a row is, where none is the text
+    table: str | None = None  # its name in --query
 
     def place(self, row: int) -> str:
         return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"

@@ -45,7 +45,8 @@ def test_hashtags(read):
 
 def test_min_weight_applies_to_each_record(read):
     result = read("source,target,weight\na,b,0.3\nb,a,0.3\nb,c,0.5\nc,d,\n", min_weight=0.5)
-    assert (result.edges, result.summary["skipped"]) == ({("b", "c")}, {"below min weight": 3})
+    assert result.edges == {("b", "c"), ("c", "d")}  # a missing weight is 1
+    assert result.summary["skipped"] == {"below min weight": 2}
 
 
 def timed(*times):

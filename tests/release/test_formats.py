@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pyarrow as pa
 import pytest
 
 from densegraph.graphstore import Store
@@ -20,6 +21,7 @@ OLD_DUCKDB = ROOT / ".venv" / "duckdb1"
 READ_EVERY_VIEW = """
 import duckdb, json, sys
 client = duckdb.connect(sys.argv[1], read_only=True)
+client.execute("SET enable_progress_bar = false")
 views = client.execute("SELECT table_name FROM information_schema.tables WHERE table_schema='main'")
 rows = {name: client.execute(f"FROM {name} ORDER BY ALL").fetchall() for name, in views.fetchall()}
 print(json.dumps([duckdb.__version__, rows], default=str))
@@ -62,6 +64,8 @@ def test_a_released_store_opens_through_every_later_migration(released, later, t
 def test_duckdb_1_reads_every_view_as_duckdb_2_does(released):
     released.generate("large", "power-law")  # enough rows for DuckDB to compress them
     released.run("densest", "large")
+    papers = pa.table({"by": [["a", "b", "c"], ["b", "c"]], "title": ["Dense graphs", "Cuts"]})
+    released.ingest("papers", papers, members="by", text="title")
 
     def read(**env):
         command = [sys.executable, "-c", READ_EVERY_VIEW, released.path]

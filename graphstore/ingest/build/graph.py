@@ -6,19 +6,29 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from ...model.graph_tables import numbered
 import pyarrow as pa
 
-from ...model.errors import DensegraphError
+from ...db.sql import Connection, query, scratch_database
+from ...model.graph_tables import (
+    ATTRIBUTES,
+    EDGES,
+    MEMBERS,
+    NODES,
+    SIMILARITIES,
+    TAGS,
+    GraphTables,
+    Tags,
+    numbered,
+    to_column,
+)
 from ...model.parameters import Params
-from ...db.sql import Connection
-from ...model.graph_tables import ATTRIBUTES, EDGES, MEMBERS, NODES, SIMILARITIES, TAGS, GraphTables, Tags
-from ..values.cells import Lists, numpy, run_starts
-from ...db.sql import query, scratch_database
+from ..sheet import Array
+from ..values.cells import Lists, numpy
 from .filters import apply_filters, count_edges
+from .kept_rows import with_kept_rows
+from .merging import Amounts, chosen_merge, is_mirrored, merged
 from .ranks import Ranked, rank_records
 from .records import Records, stored_records
-from ..sheet import Array
 
 _BITS_FOR_A_PAIR, _BITS_AT_ONCE = 1000, 2**28
 
@@ -31,6 +41,7 @@ class Tally:
     merged: int
     self_loops: int
     skipped: Counter[str]
+    mirrored: bool  # nearly every pair came once in each direction, and was summed
 
 
 def build_graph(
@@ -38,49 +49,46 @@ def build_graph(
 ) -> tuple[GraphTables, Tally]:
     """Build the graph of these records, added to `base` if there is one."""
     everything = [stored_records(base), *parts] if base else parts
+    merge = chosen_merge(options["merge"], base)
     with scratch_database() as db:
         ranked, node_names = rank_records(db, everything)
         stored, given = ranked[: -len(parts)], Ranked.join(ranked[-len(parts) :])
         new, skipped = apply_filters(db, given, parts, options)
         records = Ranked.join([*stored, new])
-        pairs, edge_ids = _merge(db, records)
-        nodes, edges = _number(db, pairs, node_names)
+        amounts = Amounts(new.weights).after(base and Amounts.of_edges(base))
+        has_tags = len(records.labels.codes) or len(records.layers.codes)
+        pairs, totals, edge_ids = merged(db, records.pairs, amounts, merge, bool(base or has_tags))
+        nodes, edges = _number(db, pairs, totals.weights, node_names)
+
+        def tags(kind: str) -> Tags:
+            uses = getattr(records, kind)
+            if not len(uses.codes):
+                return Tags()
+            before = base and Amounts.of_members(getattr(base, f"own_{kind}"))
+            own = Amounts(np.repeat(new.weights, getattr(new, kind).counts)).after(before)
+            return _tags(db, uses, own, merge, edge_ids, edges)
+
         graph = GraphTables(
             nodes,
             edges,
-            _tags(db, records.labels, edge_ids, edges),
-            _tags(db, records.layers, edge_ids, edges),
+            tags("labels"),
+            tags("layers"),
             _attributes(db, everything, nodes),
+            merge=merge,
+            record_counts=to_column(totals.counts),
         )
+        graph = with_kept_rows(db, graph, everything, bool(skipped))
         distinct = count_edges(db, new) if base else edges.num_rows
+        mirrored = options["merge"] is None and merge == "sum" and is_mirrored(db, new, distinct)
     if base:
         graph = replace(graph, similarities=_moved(base.similarities, edge_ids))
     self_loops = sum(map(len, parts)) - len(given)
-    return graph, Tally(distinct, len(new) - distinct, self_loops, skipped)
+    return graph, Tally(distinct, len(new) - distinct, self_loops, skipped, mirrored)
 
 
-
-
-def _merge(db: Connection, records: Ranked) -> tuple[pa.Table, Array]:
-    """Return the distinct pairs with their weights, and the edge id of each record.
-
-    Weights are summed in rising order, which gives the same bits for any order of rows. Sorting
-    and cutting into runs takes half the time of GROUP BY, where most pairs are distinct.
-    """
-    table = numbered(pa.table({"pair": records.pairs, "weight": records.weights}), "record")
-    ordered = query(db, "SELECT * FROM records ORDER BY pair, weight", records=table)
-    pairs, weights, positions = map(numpy, ordered.columns)
-    starts = run_starts(pairs)
-    with np.errstate(over="ignore", invalid="ignore"):
-        sums = np.add.reduceat(weights, np.flatnonzero(starts)) + 0.0  # no negative zero
-    if not np.isfinite(sums).all():
-        raise DensegraphError("An edge's weights add up to infinity. Scale them down.")
-    edge_ids = np.empty(len(records), np.int32)
-    edge_ids[positions] = np.cumsum(starts, dtype=np.int32) - 1
-    return pa.table({"pair": pairs[starts], "weight": sums}), edge_ids
-
-
-def _number(db: Connection, pairs: pa.Table, names: pa.Array) -> tuple[pa.Table, pa.Table]:
+def _number(
+    db: Connection, pairs: Array, weights: Array, names: pa.Array
+) -> tuple[pa.Table, pa.Table]:
     """Return the nodes and the edges. Only a node with an edge gets an id."""
     degrees = query(
         db,
@@ -89,29 +97,30 @@ def _number(db: Connection, pairs: pa.Table, names: pa.Array) -> tuple[pa.Table,
         FROM (SELECT pair >> 32 AS rank FROM pairs UNION ALL SELECT pair & 4294967295 FROM pairs)
         GROUP BY rank ORDER BY rank
         """,
-        pairs=pairs,
+        pairs=pa.table({"pair": pairs}),
     )
-    node_ids, packed = _ids_of_ranks(degrees["rank"], len(names)), numpy(pairs["pair"])
-    edges = [node_ids[packed >> 32], node_ids[packed & 0xFFFFFFFF], pairs["weight"]]
+    node_ids = _ids_of_ranks(degrees["rank"], len(names))
+    edges = [node_ids[pairs >> 32], node_ids[pairs & 0xFFFFFFFF], weights]
     nodes = [names.take(degrees["rank"]), degrees["degree"]]
     return _table(nodes, NODES), _table(edges, EDGES)
 
 
-def _tags(db: Connection, tags: Lists, edge_ids: Array, edges: pa.Table) -> Tags:
-    if not len(tags.codes):
-        return Tags()
-    names = tags.names
-    uses = pa.table({"tag": tags.codes, "edge_id": np.repeat(edge_ids, tags.counts)})
-    members = query(db, "SELECT tag, edge_id FROM uses ORDER BY tag, edge_id", uses=uses)
-    members = members.filter(
-        run_starts(numpy(members["tag"])) | run_starts(numpy(members["edge_id"]))
-    )
-    ends = edges.select(["source_id", "target_id"]).take(members["edge_id"])
-    counters = _count(db, ends.append_column("tag", members["tag"]), len(names))
-    tag_ids = _ids_of_ranks(counters["tag"], len(names))
+def _tags(
+    db: Connection, uses: Lists, amounts: Amounts, merge: str, edge_ids: Array, edges: pa.Table
+) -> Tags:
+    keys = uses.codes.astype(np.int64) << 32 | np.repeat(edge_ids, uses.counts)
+    keys, totals, _ = merged(db, keys, amounts, merge)
+    ranks, members = (keys >> 32).astype(np.int32), keys.astype(np.int32)
+    ends = edges.select(["source_id", "target_id"]).take(members)
+    counters = _count(db, ends.append_column("tag", pa.array(ranks)), len(uses.names))
+    tag_ids = _ids_of_ranks(counters["tag"], len(uses.names))
+    unknown = totals.counts == 0
+    totals.weights[unknown] = numpy(edges["weight"])[members[unknown]]
     return Tags(
-        _table([names.take(counters["tag"]), counters["nodes"], counters["edges"]], TAGS),
-        _table([tag_ids[numpy(members["tag"])], members["edge_id"]], MEMBERS),
+        _table([uses.names.take(counters["tag"]), counters["nodes"], counters["edges"]], TAGS),
+        _table([tag_ids[ranks], members], MEMBERS),
+        to_column(totals.weights),
+        to_column(totals.counts),
     )
 
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ...db.sql import Connection
-from ..values.cells import Lists, numpy, offsets_of
-from ...db.sql import query
-from .records import Records
+from ...db.sql import Connection, query
+from ...model.graph_tables import packed_pairs
 from ..sheet import Array
+from ..values.cells import Lists, numpy, offsets_of
+from .records import Records
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Ranked:
     weights: Array
     labels: Lists
     layers: Lists
+    is_reversed: Array  # whether the row had the higher rank first
 
     def __len__(self) -> int:
         return len(self.pairs)
@@ -33,7 +34,7 @@ class Ranked:
         if kept.all():
             return self
         labels, layers = self.labels.of_rows(kept), self.layers.of_rows(kept)
-        return Ranked(self.pairs[kept], self.weights[kept], labels, layers)
+        return Ranked(self.pairs[kept], self.weights[kept], labels, layers, self.is_reversed[kept])
 
     @classmethod
     def join(cls, parts: Sequence["Ranked"]) -> "Ranked":
@@ -44,6 +45,7 @@ class Ranked:
             np.concatenate([part.weights for part in parts]),
             Lists.stacked([part.labels for part in parts]),
             Lists.stacked([part.layers for part in parts]),
+            np.concatenate([part.is_reversed for part in parts]),
         )
 
 
@@ -80,5 +82,5 @@ def _ranked_tags(db: Connection, parts: list[Lists]) -> list[Lists]:
 
 def _ranked(part: Records, ranks: Array, labels: Lists, layers: Lists) -> Ranked:
     sources, targets = ranks[part.sources], ranks[part.targets]
-    pairs = np.minimum(sources, targets).astype(np.int64) << 32 | np.maximum(sources, targets)
-    return Ranked(pairs, part.weights, labels, layers).where(sources != targets)
+    ranked = Ranked(packed_pairs(sources, targets), part.weights, labels, layers, sources > targets)
+    return ranked.where(sources != targets)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...model.errors import DensegraphError
-from .graph import Tally
 from ..sheet import Roles, Sheet
+from .graph import Tally
 
 
 @dataclass
@@ -40,6 +40,11 @@ class Summary:
         skipped = dict(sorted((self.skipped + tally.skipped).items()))
         if not tally.distinct:
             raise self._no_edges(+Counter({"self-loop": tally.self_loops, **skipped}))
+        if tally.mirrored:
+            self.notes.append(
+                "Nearly every pair is listed once in each direction, so its weight counts twice. "
+                "To count it once, add --merge max."
+            )
         return {
             "rows": self.rows,
             "extra_pairs": self.records + self.skipped.total() - self.rows,

@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 
 from ...model.parameters import Params
+from ..sheet import Roles, Sheet
 from ..values.buckets import time_layers
 from ..values.cells import MISSING, TEXT, Lists, distinct, numpy, pc
 from ..values.lists import read_lists
 from ..values.names import renamed
-from ..sheet import Roles, Sheet
 from ..values.words import text_labels
 
 
@@ -33,8 +33,13 @@ def read_tags(sheet: Sheet, roles: Roles, options: Params) -> tuple[Lists, Lists
         text_labels(sheet.cells[name], options["hashtags"]) for name in roles.get("text", [])
     ]
     layers += [time_layers(sheet, column, options) for column in roles.get("time", [])]
-    rows = sheet.cells.num_rows
-    return Lists.union(labels, rows), Lists.union(layers, rows)
+    return _joined(labels, sheet), _joined(layers, sheet)
+
+
+def _joined(parts: list[Lists], sheet: Sheet) -> Lists:
+    """A row that names a tag twice gives it its weight once."""
+    tags = Lists.union(parts, sheet.cells.num_rows)
+    return tags.without_repeats() if tags.counts.max(initial=0) > 1 else tags
 
 
 def _column_as_layer(sheet: Sheet, column: str) -> Lists:
