@@ -74,7 +74,7 @@ class Blends:
         rows, columns = moves.nonzero()
         paid = rows, columns, moves[rows, columns] / moves.max(initial=1)
         game.require(len(moves), -math.inf, 0, paid, (np.arange(len(moves)), count, -1))
-        solved = game.solve(math.inf).values
+        solved = game.solve_linear()
         shares = np.ones(count) / count if solved is None else solved[:count].clip(0)
         return shares, float((moves @ shares).max())
 

@@ -78,7 +78,7 @@ def search_and(
     labels, unfinished = _branch_and_bound(problem, max_labels, control)
     if not (labels := labels or (start.labels if start else [])):
         return None, not unfinished
-    labels = shortest_conjunction(labelled, labels)
+    labels = shortest_conjunction(labelled, labels, control)
     found = spanned_by(graph, induced_edges(labelled, labels, "and"))
     value = objective.value(len(found.edges), len(found.nodes))
     bound = _bound(labelled, objective, value, unfinished)

@@ -34,7 +34,7 @@ from .or_bounds import bound_by_loads, bound_by_single_labels
 
 _SOLVER_SLACK = 1e-6  # added to the solver's bounds, which hold only within its tolerances
 _LARGEST_SCALE = 100_000
-_PAIRS_A_SECOND = 60_000  # what the solver can set up; it does not look at its clock meanwhile
+_PAIRS_A_SECOND = 60_000  # what the solver can set up; with less time, it is not worth starting
 
 
 def exact_or(
@@ -72,18 +72,16 @@ def search_or(
     def polished(labels: list[int]) -> LabelSolution:
         return _solution(labelled, objective, local.improved(labels, control))
 
-    def solver_seconds() -> float:
-        return max(0.0, control.remaining - len(labelled.label_edges.items) / _PAIRS_A_SECOND)
-
     best = polished(start.labels)
     if max_labels:
         bound = min(bound, bound_by_single_labels(labelled, objective, max_labels))
     if best.value < bound and (seconds := control.remaining):
         bound = min(bound, bound_by_loads(labelled, objective, control, seconds / 2))
-    model = _Model(labelled, max_labels) if best.value < bound and solver_seconds() else None
-    while model and best.value < bound and (seconds := solver_seconds()):
+    has_time = control.remaining > len(labelled.label_edges.items) / _PAIRS_A_SECOND
+    model = _Model(labelled, max_labels) if best.value < bound and has_time else None
+    while model and best.value < bound and not control.expired:
         control.report(f"Best {float(best.value):.6g}, bound {float(bound):.6g}")
-        labels, proved = model.improve(best, seconds)
+        labels, proved = model.improve(best, control)
         bound = bound if proved is None else min(bound, proved)
         if not labels or (found := polished(labels)).value <= best.value:
             break
@@ -118,7 +116,7 @@ class _Model:
         ends = node_class[graph.source], node_class[graph.target]
         self.needs = nodes_touched(by_class, *ends, len(self.node_sizes))
 
-    def improve(self, best: LabelSolution, seconds: float) -> tuple[list[int], Fraction | None]:
+    def improve(self, best: LabelSolution, control: Control) -> tuple[list[int], Fraction | None]:
         """Look for better labels. Return the best seen, and any bound that was proved."""
         # Gains are whole numbers once scaled by α's denominator, so a bound can be rounded down.
         price = best.density if best.alpha is None else best.alpha
@@ -127,7 +125,7 @@ class _Model:
         program.require(1, 1, self.max_labels or math.inf, (0, where(self.usable), 1))
         step = Fraction(1, price.denominator)  # two gains are equal, or differ by this at least
         start = self._values_of(best) if self.usable[best.labels].all() else None
-        solved = program.solve(seconds, gap=float(step * scale) / 2, start=start)
+        solved = program.solve(control, gap=float(step * scale) / 2, start=start)
         chosen = self.usable & (
             solved.values is not None and solved.values[: self.first_edge] > 0.5
         )

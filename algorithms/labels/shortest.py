@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from ..arrays import Ids, mask_of, where
+from ..control import Control
 from ..structures.programs import Program
 from .labelled_graph import LabelledGraph, induced_edges
 
-_SECONDS = 5.0
+_LEAST_SECONDS, _MOST_SECONDS = 0.5, 5.0
 
 
 def shared_labels(labelled: LabelledGraph, edges: Ids) -> list[int]:
@@ -18,7 +19,7 @@ def shared_labels(labelled: LabelledGraph, edges: Ids) -> list[int]:
     return where(counts == len(edges)).tolist()
 
 
-def shortest_conjunction(labelled: LabelledGraph, labels: list[int]) -> list[int]:
+def shortest_conjunction(labelled: LabelledGraph, labels: list[int], control: Control) -> list[int]:
     """Each other edge must lack a chosen label: a set cover, and in practice a tiny one."""
     edges = induced_edges(labelled, labels, "and")
     shared = shared_labels(labelled, edges)
@@ -33,6 +34,7 @@ def shortest_conjunction(labelled: LabelledGraph, labels: list[int]) -> list[int
     cover = Program(-np.ones(len(shared)), whole=len(shared))
     rows, columns = lacks.nonzero()
     cover.require(len(lacks), 1, math.inf, (rows, columns, 1))
-    chosen = cover.solve(_SECONDS, start=np.isin(shared, labels).astype(np.float64)).values
+    briefly = Control.limited(min(max(control.remaining, _LEAST_SECONDS), _MOST_SECONDS))
+    chosen = cover.solve(briefly, start=np.isin(shared, labels).astype(np.float64)).values
     shorter = labels if chosen is None else [shared[column] for column in where(chosen > 0.5)]
     return sorted(min(labels, shorter, key=len))

@@ -1,6 +1,16 @@
-"""Integer programs on HiGHS, over variables from 0 to 1."""
+"""Integer programs on HiGHS, over variables from 0 to 1.
+
+HiGHS can go many seconds without a look at its clock, and cannot be stopped meanwhile. So only a
+small program is tried here, for a moment. Any other goes to a process that can be ended.
+"""
 
 import math
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,9 +18,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Reals
+from ..control import Control
+
+_MOST_ENTRIES_HERE, _SECONDS_HERE = 30_000, 0.5
+_BETWEEN_LOOKS = 0.05
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Solved:
     """`bound` is one that no solution exceeds: infinite if none is known, −∞ if there is none."""
 
@@ -37,35 +51,61 @@ class Program:
             )
         self._ranges += [(low, high)] * count
 
-    def solve(self, seconds: float, gap: float = 0.5, start: Reals | None = None) -> Solved:
-        import highspy  # late, since the greedy searches never need it
+    def solve(self, control: Control, gap: float = 0.5, start: Reals | None = None) -> Solved:
+        """Return the best that is known when `control` expires, or sooner the optimum."""
+        from . import highs  # late, since the greedy searches never need it
 
-        highs = highspy.Highs()
-        options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": gap}
-        for name, value in (options | {"time_limit": float(seconds)}).items():
-            highs.setOptionValue(name, value)
-        self._load(highs)
-        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        if start is not None:
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        highs.run()
-        status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
-        if status == highspy.HighsModelStatus.kInfeasible:
-            return Solved(None, -math.inf)
-        finished = status == highspy.HighsModelStatus.kOptimal
-        begun = info.valid and info.simplex_iteration_count > 0
-        bound = info.mip_dual_bound if finished or begun else math.inf
-        return Solved(np.array(solution.col_value) if solution.value_valid else None, bound)
+        program, solved = self._packed(gap, start), Solved(None, math.inf)
+        if sum(len(rows) for rows, _, _ in self._entries) <= _MOST_ENTRIES_HERE:
+            seconds = min(control.remaining, _SECONDS_HERE)
+            solved.values, solved.bound, finished = highs.solve(program, seconds)
+            if finished:
+                return solved
+        if not control.expired:
+            _solve_apart(highs.__file__, program, control, solved)
+        return solved
 
-    def _load(self, highs: Any) -> None:
-        count, row_count = len(self.gains), len(self._ranges)
-        everything, whole = np.arange(count, dtype=np.int32), np.ones(self.whole, np.uint8)
-        highs.addVars(count, np.zeros(count), np.ones(count))
-        highs.changeColsCost(count, everything, self.gains)
-        highs.changeColsIntegrality(self.whole, everything[: self.whole], whole)
+    def solve_linear(self) -> Reals | None:
+        """Solve a small program that has no whole variables."""
+        from . import highs
+
+        return highs.solve(self._packed(0.0, None), math.inf)[0]
+
+    def _packed(self, gap: float, start: Reals | None) -> dict[str, Any]:
         rows, variables, factors = map(np.concatenate, zip(*self._entries, strict=True))
-        order = np.argsort(rows, kind="stable")
-        starts = np.searchsorted(rows[order], np.arange(row_count)).astype(np.int32)
+        order, count = np.argsort(rows, kind="stable"), len(self._ranges)
+        starts = np.searchsorted(rows[order], np.arange(count)).astype(np.int32)
         low, high = np.array(self._ranges, np.float64).T.copy()
         columns, values = variables[order].astype(np.int32), factors[order].astype(np.float64)
-        highs.addRows(row_count, low, high, len(order), starts, columns, values)
+        rows = count, low, high, len(order), starts, columns, values
+        return {"gains": self.gains, "whole": self.whole, "rows": rows, "gap": gap, "start": start}
+
+
+def _solve_apart(script: str, program: dict[str, Any], control: Control, solved: Solved) -> None:
+    """Keep `solved` up to date with the news from a process, until that ends or time does."""
+    child: Any = subprocess.Popen(
+        [sys.executable, "-P", script],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        start_new_session=True,  # Ctrl-C is for this process to act on
+    )
+
+    def listen() -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            pickle.dump((program, control.remaining), child.stdin)
+            child.stdin.flush()
+            while True:
+                values, bound, _ = pickle.load(child.stdout)
+                solved.values = solved.values if values is None else values
+                solved.bound = min(solved.bound, bound)
+
+    listener = threading.Thread(target=listen, daemon=True)
+    with suppress(BrokenPipeError), child:
+        try:
+            listener.start()
+            while listener.is_alive() and not control.expired:
+                listener.join(_BETWEEN_LOOKS)
+        finally:
+            child.kill()
+            listener.join()

@@ -1,0 +1,87 @@
+"""The calls to HiGHS. Run as a script, this solves one program and tells of its progress.
+
+It imports nothing from the package, so that such a process starts quickly.
+"""
+
+import math
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+# The best values if there are new ones, a bound that no solution exceeds, and whether that is all.
+News = tuple[Any, float, bool]
+
+
+def solve(
+    program: dict[str, Any], seconds: float, tell: Callable[[News], None] | None = None
+) -> News:
+    highs: Any = highspy._Highs()  # in 1.16.0 its subclass prints a banner before it can be hushed
+    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": program["gap"]}
+    for name, value in (options | {"time_limit": float(seconds)}).items():
+        highs.setOptionValue(name, value)
+    _load(highs, program)
+    if tell:
+        _follow(highs, tell)
+    highs.run()
+    status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return None, -math.inf, True
+    finished = status == highspy.HighsModelStatus.kOptimal
+    begun = info.valid and info.simplex_iteration_count > 0
+    bound = -info.mip_dual_bound if finished or begun else math.inf
+    return np.array(solution.col_value) if solution.value_valid else None, bound, finished
+
+
+def _load(highs: Any, program: dict[str, Any]) -> None:
+    count, whole = len(program["gains"]), program["whole"]
+    everything = np.arange(count, dtype=np.int32)
+    highs.addVars(count, np.zeros(count), np.ones(count))
+    highs.changeColsCost(count, everything, -program["gains"])
+    highs.changeColsIntegrality(whole, everything[:whole], np.ones(whole, np.uint8))
+    highs.addRows(*program["rows"])
+    if program["start"] is not None:
+        highs.setSolution(count, everything, program["start"])
+
+
+def _follow(highs: Any, tell: Callable[[News], None]) -> None:
+    kinds, lowest = highspy.cb.HighsCallbackType, math.inf
+
+    def heard(kind: Any, _message: str, state: Any, *_: Any) -> None:
+        nonlocal lowest
+        if int(kind) == int(kinds.kCallbackMipImprovingSolution):
+            tell((np.array(state.mip_solution), lowest, False))
+        elif (bound := -min(state.mip_dual_bound, state.mip_primal_bound)) < lowest:
+            lowest = bound
+            tell((None, lowest, False))
+
+    highs.setCallback(heard, None)
+    highs.startCallback(kinds.kCallbackMipImprovingSolution)
+    highs.startCallback(kinds.kCallbackMipInterrupt)
+
+
+def _serve() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever HiGHS prints is not news
+    program, seconds = pickle.load(sys.stdin.buffer)
+
+    def tell(news: News) -> None:
+        pickle.dump(news, answers)
+        answers.flush()
+
+    def end_with_parent() -> None:
+        os.read(0, 1)
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    tell(solve(program, seconds, tell))
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve()
