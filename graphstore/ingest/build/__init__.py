@@ -1,0 +1,1 @@
+"""Records to a graph's tables, in SQL, with the summary."""
