@@ -1,0 +1,48 @@
+"""How surprising a count is: the hypergeometric tail, and a correction for trying many."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Reals
+
+_log_gamma = np.vectorize(math.lgamma, otypes=[np.float64])
+
+
+def log_tails(seen: ArrayLike, marked: ArrayLike, drawn: int, total: int) -> Reals:
+    """Return the log of the chance of `seen` or more marked items among `drawn` of `total`.
+
+    >>> np.exp(log_tails([2, 0], [2, 2], drawn=2, total=4)).round(3).tolist()
+    [0.167, 1.0]
+    """
+    seen, marked = np.asarray(seen, np.float64), np.asarray(marked, np.float64)
+    # Terms fall away from the mean, so a count below it goes by the tail of the unmarked.
+    above = seen * total > marked * drawn
+    start, kind = np.where(above, seen, drawn - seen + 1), np.where(above, marked, total - marked)
+    possible = start <= np.minimum(kind, drawn)
+    tails = np.full(len(seen), -np.inf)
+    tails[possible] = _log_falling_tails(start[possible], kind[possible], drawn, total)
+    tails[~above] = np.log1p(-np.exp(tails[~above]))
+    return tails
+
+
+def _log_falling_tails(seen: Reals, marked: Reals, drawn: int, total: int) -> Reals:
+    first = _log_choose(marked, seen) + _log_choose(total - marked, drawn - seen)
+    term, terms = np.ones(len(seen)), np.ones(len(seen))
+    while (term > 1e-17).any():
+        term *= (marked - seen) * (drawn - seen) / (seen + 1) / (total - marked - drawn + seen + 1)
+        terms, seen = terms + term, seen + 1
+    return first - _log_choose(total, drawn) + np.log(terms)
+
+
+def _log_choose(n: Reals | int, k: Reals | int) -> Reals:
+    return _log_gamma(n + 1) - _log_gamma(k + 1) - _log_gamma(n - k + 1)
+
+
+def corrected(p_values: Reals, tried: int) -> Reals:
+    """Correct by Benjamini and Hochberg (1995). Those `tried` that are not given have p = 1."""
+    order, result = np.argsort(p_values), np.empty(len(p_values))
+    scaled = p_values[order] * tried / np.arange(1, len(order) + 1)
+    result[order] = np.minimum.accumulate(scaled[::-1])[::-1].clip(max=1)
+    return result
