@@ -59,6 +59,9 @@ GAMMA = Parameter(
 )
 
 LAYERS = Parameter("layer", "layer", "Use only these layers' edges. Default: all.", many=True)
+LABELS = Parameter("label", "label", "Use only edges with one of these labels.", many=True)
+WEIGHTED = Parameter("weighted", "flag", "Count each edge by its weight.")
+MAX_NODES = Parameter("max_nodes", "integer", "Allow at most this many nodes.", minimum=2)
 CONNECTED = Parameter("connected", "layer", "The layer that must hold together.", required=True)
 DENSE = Parameter("dense", "layer", "The layer that should be dense.", required=True)
 SWEEP = "one number, 2,5 or 1..10, or all."
@@ -67,6 +70,23 @@ FULL_STATS = Parameter("full_stats", "flag", "Count triangles and paths in large
 
 _DECLARED = (
     Analysis(
+        "groups",
+        "The groups that stand out, best first. They may overlap.",
+        "papers --top 20",
+        "groups.solve_groups",
+        (
+            Parameter("top", "integer", "Keep only the best so many.", minimum=1),
+            Parameter("min_nodes", "integer", "Ask for at least this many nodes.", 3, minimum=2),
+            MAX_NODES,
+            Parameter("around", "node", "Find only the groups that hold this node."),
+            WEIGHTED,
+            LAYERS,
+            LABELS,
+            TIME_LIMIT,
+        ),
+        connected=True,
+    ),
+    Analysis(
         "greedy-and",
         "Labels that all lie on the edges of a dense subgraph, by greedy search.",
         "papers --top 3",
@@ -74,6 +94,7 @@ _DECLARED = (
         GREEDY,
         needs_labels=True,
         exclusive=(("alpha", "alpha_search"),),
+        null="labels",
     ),
     Analysis(
         "greedy-or",
@@ -83,6 +104,7 @@ _DECLARED = (
         GREEDY,
         needs_labels=True,
         exclusive=(("alpha", "alpha_search"),),
+        null="labels",
     ),
     Analysis(
         "exact-and",
@@ -91,6 +113,7 @@ _DECLARED = (
         "label_searches.solve_exact_and",
         EXACT,
         needs_labels=True,
+        null="labels",
     ),
     Analysis(
         "exact-or",
@@ -99,6 +122,7 @@ _DECLARED = (
         "label_searches.solve_exact_or",
         EXACT,
         needs_labels=True,
+        null="labels",
     ),
     Analysis(
         "formula",
@@ -108,6 +132,7 @@ _DECLARED = (
         (ALPHA, Parameter("chain", "flag", "List the nested answers for every α.")),
         needs_labels=True,
         exclusive=(("alpha", "chain"),),
+        null="labels",
     ),
     Analysis(
         "densim",
@@ -126,23 +151,26 @@ _DECLARED = (
             *SIMILARITY,
         ),
         exclusive=(("lambda", "mu"), ONE_SIMILARITY),
+        null="labels",
     ),
     Analysis(
         "bl-den",
         "A baseline for DenSim: the densest subgraph, with a bonus for nodes that are alike.",
         "air --gamma 0..10:0.5",
         "similar_edges.solve_bl_den",
-        (GAMMA, *SIMILARITY),
+        (GAMMA, TIME_LIMIT, *SIMILARITY),
         needs_labels=True,
         exclusive=(ONE_SIMILARITY,),
+        null="labels",
     ),
     Analysis(
         "bl-sim",
         "A baseline for DenSim: the most similar edges, with a bonus for edges that meet.",
         "air --gamma 0.5",
         "similar_edges.solve_bl_sim",
-        (GAMMA, *SIMILARITY),
+        (GAMMA, TIME_LIMIT, *SIMILARITY),
         exclusive=(ONE_SIMILARITY,),
+        null="labels",
     ),
     Analysis(
         "dual-dwc",
@@ -164,8 +192,10 @@ _DECLARED = (
                 choices=("min", "average"),
             ),
             FULL_STATS,
+            TIME_LIMIT,
         ),
         exclusive=(("min_degree", "objective"),),
+        connected=True,
     ),
     Analysis(
         "bff",
@@ -182,6 +212,27 @@ _DECLARED = (
             ),
             LAYERS,
             FULL_STATS,
+            TIME_LIMIT,
+        ),
+        needs_labels=True,
+    ),
+    Analysis(
+        "multilayer",
+        "Nodes that are dense in each of several layers, and which layers those are.",
+        "air --beta 2",
+        "dual_networks.solve_multilayer",
+        (
+            Parameter(
+                "beta",
+                "number",
+                "Maximise the least density in the chosen layers × (their count)^β.",
+                1,
+                minimum=0,
+                maximum=25,
+            ),
+            replace(LAYERS, help="Choose among these layers only. Default: all."),
+            FULL_STATS,
+            TIME_LIMIT,
         ),
         needs_labels=True,
     ),
@@ -196,13 +247,21 @@ _DECLARED = (
             Parameter("k", "integer", "The least degree. Default: the highest.", minimum=1),
             FULL_STATS,
         ),
+        connected=True,
     ),
     Analysis(
         "densest",
-        "The largest of the densest subgraphs, exactly.",
+        "The largest of the densest subgraphs, exactly, or the densest up to a size.",
         "air --layer Ryanair",
         "building_blocks.solve_densest",
-        (LAYERS, Parameter("weighted", "flag", "Maximise total weight ÷ nodes.")),
+        (LAYERS, LABELS, WEIGHTED, MAX_NODES, TIME_LIMIT),
+    ),
+    Analysis(
+        "levels",
+        "Each node's level of density, from the densest subgraph outwards, exactly.",
+        "air",
+        "building_blocks.solve_levels",
+        (LAYERS, LABELS, WEIGHTED),
     ),
     Analysis(
         "cores",
@@ -217,6 +276,7 @@ _DECLARED = (
         "air -k 5",
         "building_blocks.solve_k_edge_connected",
         (LAYERS, replace(K, required=True)),
+        connected=True,
     ),
 )
 ANALYSES = {analysis.name: analysis for analysis in _DECLARED}

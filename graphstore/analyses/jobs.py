@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from ...algorithms.control import Control
@@ -20,7 +21,7 @@ from ..ingest.build.own_pairs import as_text
 from ..model.errors import DensegraphError, suggest
 from ..model.graph_tables import GraphTables
 from ..model.job import Job
-from ..model.outcome import Outcome, failure
+from ..model.outcome import Outcome, Solution, failure
 from ..model.parameters import as_list, parse_params
 from .catalog import find_analysis
 
@@ -62,6 +63,20 @@ def check_job(job: Job, graph: str, layers: Collection[str]) -> None:
             raise DensegraphError(f"{graph!r} has no layer {name!r}. {suggest(name, layers)}")
 
 
+def _check_names(job: Job, tables: GraphTables) -> None:
+    for parameter in job.analysis.parameters:
+        if parameter.kind in ("label", "node") and parameter.name in job.params:
+            known = (
+                tables.labels.names
+                if parameter.kind == "label"
+                else tables.nodes["node"].to_pylist()
+            )
+            for name in set(as_list(job.params[parameter.name])).difference(known):
+                raise DensegraphError(
+                    f"There is no {parameter.kind} {name!r}. {suggest(name, known)}"
+                )
+
+
 def with_pairs(job: Job, run_query: Callable[[str], pa.Table]) -> Job:
     """Fetch the similarities that the job points to. `run_query` decides how far SQL is trusted."""
     if job.pairs is not None:
@@ -91,17 +106,30 @@ def pairs_digest(job: Job) -> str | None:
 def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Outcome:
     """Run the engine. A `DensegraphError` means that the job was refused before it began."""
     from ...algorithms.jit import timed_compiling
+    from .solvers.review import review
     from .solvers.task import Task
 
+    _check_names(job, tables)
     control = control or Control()
     module, function = job.analysis.solver.split(".")
     solver = getattr(importlib.import_module(f".solvers.{module}", __package__), function)
-    task = Task(tables, job.settings, control, job.pairs)
+    task = Task(job, tables, control)
     with timed_compiling(control):
         started = control.clock()
         control.limit(task.settings.get("time_limit"))
         outcome: Outcome = solver(task)
         outcome.seconds = control.clock() - started
+    unproved = any(each.figures.get("optimal") is False for each in outcome.solutions)
+    if unproved and control.expired and not outcome.partial:
+        outcome.partial = True
+        outcome.note = "The time limit was too short for a proof. Raise --time-limit."
+    if job.trial:  # of which only the figures are wanted
+        outcome.node_tables, nobody = {}, np.empty(0, np.int32)
+        outcome.solutions = [
+            Solution(nobody, nobody, each.measures()) for each in outcome.solutions
+        ]
+    else:
+        review(task, outcome)
     return outcome
 
 

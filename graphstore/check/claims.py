@@ -3,44 +3,13 @@
 These are the figures and the constraints. That no better solution exists is not checked.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections import Counter, defaultdict
 from itertools import pairwise
-from math import isclose
-from typing import Any
 
 from ..model.parameters import as_list
-from ..model.rows import Row
+from .groups import group_claims
 from .plain_graph import PlainGraph
-
-
-@dataclass
-class StoredSolution:
-    row: Row
-    nodes: set[int]
-    edges: set[int]
-    layers: list[Row]
-
-    def __getitem__(self, figure: str) -> Any:
-        return self.row[figure]
-
-
-@dataclass
-class StoredRun:
-    algorithm: str
-    params: Row
-    has_own_pairs: bool
-    partial: bool
-    solutions: list[StoredSolution]
-
-
-# None in place of True or False: the claim cannot be recomputed.
-Claims = Iterator[tuple[StoredSolution, str, bool | None]]
-Rule = Callable[[PlainGraph, StoredRun], Claims]
-
-
-def _close(stored: float | None, recomputed: float) -> bool:
-    return stored is not None and isclose(stored, recomputed, rel_tol=1e-7, abs_tol=1e-7)
+from .stored import Claims, Rule, StoredRun, close, searched_weights
 
 
 def _sizes(graph: PlainGraph, run: StoredRun) -> Claims:
@@ -74,7 +43,7 @@ def _label_value(graph: PlainGraph, run: StoredRun) -> Claims:
             yield (
                 each,
                 "its value",
-                _close(each["value"], edges / nodes if alpha is None else edges - alpha * nodes),
+                close(each["value"], edges / nodes if alpha is None else edges - alpha * nodes),
             )
 
 
@@ -101,7 +70,7 @@ def _similarity(graph: PlainGraph, run: StoredRun) -> Claims:
     edge_sets, least = [each.edges for each in run.solutions], run.params.get("min_similarity", 0)
     values = None if run.has_own_pairs else graph.similarities(edge_sets, measure, least)
     for index, each in enumerate(run.solutions):
-        yield each, "its similarity", _close(each["similarity"], values[index]) if values else None
+        yield each, "its similarity", close(each["similarity"], values[index]) if values else None
 
 
 def _frontier(graph: PlainGraph, run: StoredRun) -> Claims:
@@ -109,7 +78,7 @@ def _frontier(graph: PlainGraph, run: StoredRun) -> Claims:
         yield right, "that it is denser than the one before", right["density"] > left["density"]
         if (crossing := left["lambda_to"]) == right["lambda_from"]:
             values = [each["similarity"] - crossing / each["density"] for each in (left, right)]
-            yield right, "its range of λ", _close(*values)
+            yield right, "its range of λ", close(*values)
         else:
             yield right, "its range of λ", run.partial
 
@@ -117,18 +86,42 @@ def _frontier(graph: PlainGraph, run: StoredRun) -> Claims:
 def _node_induced(graph: PlainGraph, run: StoredRun) -> Claims:
     layers = as_list(run.params["dense"])[:1] if "dense" in run.params else run.params.get("layer")
     layers = layers or (list(graph.layers) if run.algorithm == "bff" else None)
+    labelled = [graph.labels[label] for label in run.params.get("label", ())]
     for each in run.solutions:
-        yield (
-            each,
-            "that it has all edges among its nodes",
-            graph.among(each.nodes, layers) == each.edges,
-        )
+        edges = graph.among(each.nodes, each["labels"] or layers)
+        edges = set().union(*(edges & having for having in labelled)) if labelled else edges
+        yield each, "that it has all edges among its nodes", edges == each.edges
 
 
 def _densest(graph: PlainGraph, run: StoredRun) -> Claims:
+    weights = searched_weights(graph, run)
     for each in run.solutions:
-        weight = sum(graph.weights[edge] if "weighted" in run.params else 1 for edge in each.edges)
-        yield each, "its value", _close(each["value"], weight / len(each.nodes))
+        weight = sum(weights[edge] for edge in each.edges)
+        yield each, "its value", close(each["value"], weight / len(each.nodes))
+        yield each, "its limit on nodes", each["nodes"] <= run.params.get("max_nodes", 2**31)
+
+
+def _levels(graph: PlainGraph, run: StoredRun) -> Claims:
+    sizes, added = Counter(level for level, _ in run.levels.values()), defaultdict(float)
+    for edge, weight in searched_weights(graph, run).items():
+        if weight:
+            added[max(run.levels[node][0] for node in graph.ends[edge])] += weight
+    densities = [added[level] / sizes[level] for level in range(1, len(sizes) + 1)]
+    innermost = {node for node, (level, _) in run.levels.items() if level == 1}
+    for each in run.solutions:
+        yield each, "that it is the innermost level", each.nodes == innermost
+        yield each, "that the levels' densities fall", densities == sorted(densities, reverse=True)
+        stated = (close(density, densities[level - 1]) for level, density in run.levels.values())
+        yield each, "each level's density", all(stated)
+
+
+def _multilayer(graph: PlainGraph, run: StoredRun) -> Claims:
+    for each in run.solutions:
+        chosen, allowed = set(each["labels"]), run.params.get("layer", graph.layers)
+        least = min(len(each.edges & graph.layers[name]) for name in chosen) / len(each.nodes)
+        worth = least * len(chosen) ** run.params.get("beta", 1)
+        yield each, "its value", close(each["value"], worth)
+        yield each, "that its layers were allowed", chosen <= set(allowed)
 
 
 def _core(graph: PlainGraph, run: StoredRun) -> Claims:
@@ -162,7 +155,7 @@ def _best_friends(graph: PlainGraph, run: StoredRun) -> Claims:
         yield (
             each,
             "its value",
-            _close(each["value"], min(degrees) if across == "m" else sum(degrees) / len(degrees)),
+            close(each["value"], min(degrees) if across == "m" else sum(degrees) / len(degrees)),
         )
 
 
@@ -180,7 +173,10 @@ RULES: dict[str, tuple[Rule, ...]] = {
     "dual-dwc": _DUAL,
     "k-cco": _DUAL,
     "bff": (_node_induced, _best_friends),
-    "densest": (_spanned, _densest),
+    "multilayer": (_node_induced, _multilayer),
+    "groups": (_node_induced, group_claims),
+    "densest": (_spanned, _node_induced, _densest),
+    "levels": (_spanned, _node_induced, _densest, _levels),
     "cores": (_spanned, _node_induced, _core),
     "k-edge-connected": (_node_induced, _edge_connected),
 }

@@ -8,17 +8,20 @@ from ..db.graphs import load_graph
 from ..db.sql import Connection, select
 from ..model.errors import NotFoundError
 from ..model.rows import Row
-from .claims import StoredRun, StoredSolution, claims_of
+from .claims import claims_of
 from .plain_graph import PlainGraph
+from .stored import StoredRun, StoredSolution
 from .structure import structure_problems
 
 _EDGES_AT_ONCE = 2_000_000
-# Label searches are never split, since each of their solutions builds on those before it.
+# Label searches and groups are never split, since each solution builds on those before it.
 _PARTS = f"""
     SELECT list(run) AS runs, list(solution) AS solutions
     FROM (
         SELECT run, solution,
-            sum(s.edges) OVER (ORDER BY run, if(s.labels IS NULL, solution, 0)) AS total
+            sum(s.edges) OVER (
+                ORDER BY run, if(s.labels IS NULL AND algorithm <> 'groups', solution, 0)
+            ) AS total
         FROM _store.runs JOIN _store.solutions s USING (run) WHERE graph_id = ?
     )
     GROUP BY total // {_EDGES_AT_ONCE} ORDER BY min(total)
@@ -115,4 +118,7 @@ def _runs_of(connection: Connection, part: Row) -> dict[int, StoredRun]:
     for row in rows("*", "solution_layers"):
         if solution := by_key.get((row["run"], row["solution"])):
             solution.layers.append(row)
+    query = "SELECT * FROM _store.node_levels WHERE run IN (SELECT unnest(?))"
+    for row in select(connection, query, list(found)):
+        found[row["run"]].levels[row["node_id"]] = row["level"], row["density"]
     return found

@@ -1,7 +1,7 @@
 """Runs in the store: write them with their solutions, read them back and delete them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -15,19 +15,10 @@ from ..model.outcome import Outcome, Solution
 from ..model.parameters import LARGEST_INTEGER, Params, as_list
 from ..model.rows import Row, now, plain
 from ..model.version import VERSION
-from .sql import Connection, column, delete_rows, insert_arrow, insert_rows, select, take_ids
+from ..model.wording import run_command
+from .schema import private_tables
+from .sql import Connection, delete_rows, insert_arrow, insert_rows, select, take_ids
 
-RUN_TABLES = (
-    "runs",
-    "run_params",
-    "solutions",
-    "solution_nodes",
-    "solution_edges",
-    "solution_steps",
-    "solution_layers",
-    "node_cores",
-    "reuses",
-)
 _ROWS_AT_ONCE = 4_000_000  # bounds the memory that a long frontier's edges take on the way in
 
 
@@ -54,7 +45,9 @@ def params_text(params: Params) -> str:
 
 def save_runs(connection: Connection, records: Sequence[RunRecord]) -> list[int]:
     """Write the runs as they now stand, and return their numbers. New ones get `run` set."""
-    _require_graphs(connection, {record.graph_id for record in records})
+    graphs = dict(connection.execute("SELECT graph_id, graph FROM _store.graphs").fetchall())
+    if any(record.graph_id not in graphs for record in records):
+        raise NotFoundError("The graph was dropped while the run was being computed.")
     known = [record.run for record in records if record.run is not None]
     delete_rows(connection, ("runs", "run_params"), "run", known)
     fresh = iter(take_ids(connection, "run", len(records) - len(known)))
@@ -64,12 +57,9 @@ def save_runs(connection: Connection, records: Sequence[RunRecord]) -> list[int]
     insert_rows(connection, "runs", [_run_row(record) for record in records])
     insert_rows(connection, "run_params", [row for each in records for row in _param_rows(each)])
     _save_solutions(connection, dict(zip(runs, (each.outcome for each in records), strict=True)))
+    warnings = [row for each in records for row in _warning_rows(each, graphs[each.graph_id])]
+    insert_rows(connection, "warnings", warnings)
     return runs
-
-
-def _require_graphs(connection: Connection, graph_ids: set[int]) -> None:
-    if not graph_ids.issubset(column(connection, "SELECT graph_id FROM _store.graphs")):
-        raise NotFoundError("The graph was dropped while the run was being computed.")
 
 
 def _run_row(record: RunRecord) -> Row:
@@ -82,6 +72,7 @@ def _run_row(record: RunRecord) -> Row:
         "partial": outcome.partial,
         "solutions": len(outcome.solutions),
         "seconds": outcome.seconds,
+        "searched_density": outcome.searched_density,
         "lease": record.lease if outcome.status == "running" else None,
         "product_version": VERSION,
     }
@@ -97,6 +88,15 @@ def _param_rows(record: RunRecord) -> list[Row]:
     ]
 
 
+def _warning_rows(record: RunRecord, graph: str) -> Iterator[Row]:
+    """Only here is the graph's name known, which the advice needs to be a whole command."""
+    for number, solution in enumerate(record.outcome.solutions, start=1):
+        for warning in solution.warnings:
+            kind, (analysis, *flags) = warning["kind"], warning["advice"]
+            message = f"{warning['message']} {run_command(analysis, graph, flags)}"
+            yield {"run": record.run, "solution": number, "kind": kind, "message": message}
+
+
 def _save_solutions(connection: Connection, outcomes: dict[int, Outcome]) -> None:
     keyed: list[tuple[Row, Solution]] = [
         ({"run": run, "solution": number}, solution)
@@ -107,13 +107,18 @@ def _save_solutions(connection: Connection, outcomes: dict[int, Outcome]) -> Non
     insert_rows(connection, "solutions", rows)
     insert_rows(connection, "solution_layers", [key | row for key, s in keyed for row in s.layers])
     _insert_columns(connection, "solution_nodes", [(key, {"node_id": s.nodes}) for key, s in keyed])
-    _insert_columns(connection, "solution_edges", [(key, {"edge_id": s.edges}) for key, s in keyed])
+    whole = [(key, {"edge_id": s.edges}) for key, s in keyed if s.weights is None]
+    narrowed = [
+        (key, {"edge_id": s.edges, "weight": s.weights})
+        for key, s in keyed
+        if s.weights is not None
+    ]
+    _insert_columns(connection, "solution_edges", whole)
+    _insert_columns(connection, "solution_edges", narrowed)
     _insert_columns(connection, "solution_steps", [(key, s.steps) for key, s in keyed if s.steps])
     for run, outcome in outcomes.items():
-        if outcome.node_cores is not None:
-            (nodes,) = outcome.node_cores.nonzero()
-            columns = {"node_id": nodes, "core": outcome.node_cores[nodes]}
-            _insert_columns(connection, "node_cores", [({"run": run}, columns)])
+        for table, columns in outcome.node_tables.items():
+            _insert_columns(connection, table, [({"run": run}, columns)])
 
 
 def _insert_columns(
@@ -153,7 +158,9 @@ def read_run(connection: Connection, run: int) -> Row:
     query = "SELECT * EXCLUDE (run) FROM solution_layers WHERE run = ? ORDER BY solution, layer"
     for row in select(connection, query, run):
         solutions[row.pop("solution") - 1].setdefault("layers", []).append(row)
-    return found[0] | {"params": json.loads(found[0]["params"]), "solutions": solutions}
+    query = "SELECT solution, kind, message FROM _store.warnings WHERE run = ?"  # in their order
+    details = {"solutions": solutions, "warnings": select(connection, query, run)}
+    return found[0] | {"params": json.loads(found[0]["params"])} | details
 
 
 def require_solution(run: Row, solution: int) -> None:
@@ -163,7 +170,7 @@ def require_solution(run: Row, solution: int) -> None:
 
 
 def delete_runs(connection: Connection, runs: Sequence[int]) -> None:
-    delete_rows(connection, RUN_TABLES, "run", runs)
+    delete_rows(connection, private_tables(connection, "run"), "run", runs)
 
 
 def finished_runs(connection: Connection, graph_ids: Sequence[int]) -> dict[tuple[Any, ...], int]:

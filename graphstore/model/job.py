@@ -1,7 +1,7 @@
 """What it takes to declare an analysis, and a checked request for one."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from .parameters import Parameter, Params, with_defaults
 
@@ -24,6 +24,8 @@ class Analysis:
     parameters: tuple[Parameter, ...] = ()
     needs_labels: bool = False
     exclusive: tuple[tuple[str, ...], ...] = ()  # groups of which one parameter may be given
+    null: Literal["labels", "degrees"] = "degrees"  # what a test against chance makes random
+    connected: bool = False  # whether each solution holds together, in the layer where it must
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Job:
     analysis: Analysis
     params: Params
     pairs: "pa.Table | None" = None  # the user's own similarities, by node name
+    trial: tuple[int, int] | None = None  # a seed and a number: search that random graph instead
 
     @property
     def settings(self) -> Params:

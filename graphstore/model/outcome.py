@@ -14,23 +14,35 @@ Status = Literal["queued", "running", "done", "failed", "cancelled"]
 
 @dataclass
 class Solution:
-    """`figures`, `steps` and `layers` go by the columns of the tables that store them."""
+    """`figures`, `steps` and `layers` go by the columns of the tables that store them.
+
+    A warning has a `kind`, a `message`, and as `advice` the analysis and flags to try next.
+    """
 
     nodes: Ids
     edges: Ids
     figures: dict[str, Any] = field(default_factory=dict)
     steps: dict[str, NDArray[Any]] = field(default_factory=dict)
     layers: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[dict[str, Any]] = field(default_factory=list)
+    weights: NDArray[np.float64] | None = None  # of its edges, if layers or labels narrowed them
+
+    def measures(self) -> dict[str, Any]:
+        return {"density": len(self.edges) / len(self.nodes)} | self.figures
 
 
 @dataclass
 class Outcome:
-    """`note` says why there is no solution, or why the answer is `partial`."""
+    """`note` says why there is no solution, or why the answer is `partial`.
+
+    `node_tables` are figures for each node, such as `node_cores`, by table and column.
+    """
 
     solutions: list[Solution] = field(default_factory=list)
     note: str | None = None
     partial: bool = False
-    node_cores: Ids | None = None
+    node_tables: dict[str, dict[str, NDArray[Any]]] = field(default_factory=dict)
+    searched_density: float | None = None
     status: Status = "done"
     error: str | None = None
     seconds: float | None = None

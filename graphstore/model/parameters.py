@@ -12,7 +12,9 @@ from typing import Any, Literal
 from .errors import DensegraphError, suggest
 
 Params = dict[str, Any]
-Kind = Literal["flag", "integer", "number", "text", "layer", "file", "integers", "numbers"]
+Kind = Literal[
+    "flag", "integer", "number", "text", "layer", "label", "node", "file", "integers", "numbers"
+]
 
 LARGEST_INTEGER = 2**31 - 1
 LONGEST_RANGE = 10_000
@@ -23,7 +25,7 @@ LONGEST_NAME = 200
 class Parameter:
     """One named value.
 
-    A `layer` names one of the graph's layers. A `file` is a local path, which HTTP never accepts.
+    A `layer`, `label` or `node` names one of the graph's. A `file` is a path, which HTTP refuses.
     `integers` and `numbers` are sweeps: one value, a list, `2,5`, or a range such as `1..10` or
     `0..1:0.25`. `choices` limit a `text`, and are words that a sweep takes too, such as `all`.
     """
@@ -59,6 +61,8 @@ class Parameter:
             return self._number(value)
         if self.kind == "file":
             return os.fspath(value) if isinstance(value, os.PathLike) else value
+        if self.kind == "node" and not isinstance(value, list | Mapping):
+            return str(value)  # it may be the user's own object
         if isinstance(value, bool) or not isinstance(value, str | numbers.Integral):
             raise self._refusal("one piece of text", value)
         if self.choices and value not in self.choices:

@@ -5,37 +5,16 @@ from itertools import combinations
 import numpy as np
 import pyarrow as pa
 import pytest
+from typer.testing import CliRunner
 
+from densegraph.cli.app import app
 from densegraph.graphstore import DensegraphError
 from densegraph.graphstore.analyses.catalog import ANALYSES
 from densegraph.graphstore.analyses.solvers import label_searches
 from densegraph.graphstore.db.database import Database
 from densegraph.graphstore.model.wording import answer_sentence
 
-DUAL = {"connected": "lunch", "dense": "mail"}
-EVERY_KIND_OF_RUN = [
-    ("greedy-and", {"top": 3}),
-    ("greedy-and", {"alpha_search": True}),
-    ("greedy-or", {"alpha": "4/3", "min_support": 0.05}),
-    ("exact-and", {"top": 2, "alpha": 1}),
-    ("exact-or", {"top": 2, "max_labels": 2}),
-    ("formula", {}),
-    ("formula", {"chain": True}),
-    ("densim", {}),
-    ("densim", {"similarity": "cosine", "lambda_": 30}),
-    ("densim", {"similarity": "overlap", "mu": 2, "min_similarity": 0.6}),
-    ("densim", {"similarity": "correlation", "max_solutions": 2}),
-    ("bl-den", {"gamma": "0..1:0.5"}),
-    ("bl-sim", {"gamma": [0, 2]}),
-    ("dual-dwc", DUAL | {"k": "all"}),
-    ("dual-dwc", {"connected": "mail", "dense": ["lunch", "mail"], "k": "1..2", "min_degree": 2}),
-    ("dual-dwc", DUAL | {"k": 2, "objective": "average"}),
-    *(("bff", {"variant": variant}) for variant in ("mm", "ma", "am", "aa")),
-    ("k-cco", DUAL | {"k": 3}),
-    ("densest", {"layer": "lunch", "weighted": True}),
-    ("cores", {"k": "all"}),
-    ("k-edge-connected", {"k": "2,3", "layer": "lunch"}),
-]
+from support.runs import DUAL, EVERY_KIND_OF_RUN
 
 
 def test_the_checker_confirms_every_analysis(office):
@@ -60,15 +39,21 @@ def test_the_checker_confirms_every_analysis(office):
         (7, "UPDATE _store.solutions SET lambda_to = 1e9 WHERE solution = 1", "range of λ"),
         (13, "UPDATE _store.solutions SET k = k + 1", "edge-connected"),
         (13, "UPDATE _store.solutions SET min_degree = min_degree + 1", "minimum degree"),
+        (-5, "UPDATE _store.solutions SET value = value * 1.001", "its value"),
+        (-5, "UPDATE _store.solutions SET chance_share = 1 / solution", "its rank"),
+        (-5, "UPDATE _store.solution_nodes SET solution = 1", "that it is connected"),
+        (-3, "UPDATE _store.runs SET params = replace(params, '6', '5')", "limit on nodes"),
+        (-2, "UPDATE _store.node_levels SET density = density + 1", "each level's density"),
+        (-1, "UPDATE _store.solutions SET value = 1, upper_bound = 1", "its value"),
     ],
 )
-def test_the_checker_finds_damage(office, cli, run, damage, complaint):
+def test_the_checker_finds_damage(office, run, damage, complaint):
     algorithm, params = EVERY_KIND_OF_RUN[run]
     office.run(algorithm, "office", **params)
     with Database(office.path).write() as connection:
         connection.execute(damage)
-    result = cli.run("check")
-    assert result.returncode == 1
+    result = CliRunner().invoke(app, ["check", f"--store={office.path}"])
+    assert result.exit_code == 1
     assert complaint in result.stdout
 
 
@@ -85,6 +70,9 @@ def test_the_checker_finds_damage(office, cli, run, damage, complaint):
         ("greedy-or", {"alpha": "nan"}, "must be a number"),
         ("greedy-or", {"alpha": 1, "alpha_search": True}, "only one of"),
         ("greedy-or", {"topp": 2}, "Did you mean 'top'"),
+        ("groups", {"around": "web1"}, "Did you mean 'web-1'"),
+        ("groups", {"label": "lauch"}, "Did you mean 'launch'"),
+        ("groups", {"min_nodes": 9, "max_nodes": 4}, "at least --min-nodes"),
         ("densim", {"memory_budget": 1e-7}, "--min-similarity"),
         ("densim", {"similarity": "given"}, "--pairs"),
         ("densim", {"pairs": "missing.csv"}, "missing.csv"),
@@ -276,3 +264,22 @@ def test_runs_and_solutions_go_by_numpys_numbers_too(office, tmp_path):
     run, one = office.run("densest", "office"), np.int64(1)
     assert len(run.to_networkx(one)) == run.solutions[0]["nodes"]
     assert office.export(tmp_path / "run.csv", run=one, solution=one).exists()
+
+
+def test_a_layer_has_its_own_weights(store):
+    rows = ["a,b,x,1", "a,b,y,100", "c,d,x,3", "d,e,x,3", "c,e,x,3"]
+    (file := store.path.with_name("g.csv")).write_text(
+        "\n".join(["source,target,layer,weight", *rows])
+    )
+    store.ingest("g", file)
+    for analysis in ("densest", "levels"):
+        run = store.run(analysis, "g", layer="x", weighted=True)
+        assert (run.nodes()["node"].to_pylist(), run.solutions[0]["value"]) == (list("cde"), 3)
+    assert store.run("densest", "g", layer=["x", "y"], weighted=True).solutions[0]["value"] == 50.5
+    assert store.check()["problems"] == []
+
+
+def test_a_group_lists_what_its_edges_mostly_carry(office):
+    best = office.run("groups", "office").solutions[0]
+    assert (best["nodes"], sorted(best["main_labels"])) == (15, ["deadline", "launch"])
+    assert best["main_layers"][0] == "mail"

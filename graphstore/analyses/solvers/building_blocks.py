@@ -1,46 +1,55 @@
-"""Solvers for the densest subgraph, cores and k-edge-connected subgraphs."""
+"""Solvers for the densest subgraph, levels, cores and k-edge-connected subgraphs."""
 
-from ....algorithms.arrays import LARGEST_WEIGHT, where
+from ....algorithms.arrays import Ids, Reals, mask_of, where
 from ....algorithms.cores import core_numbers
 from ....algorithms.densest import densest_subgraph
 from ....algorithms.dual.connectivity import inside, maximal_sets
 from ....algorithms.dual.stack import stack_of
 from ....algorithms.graph import edges_within
-from ...model.errors import DensegraphError
-from ...model.graph_tables import to_numpy
+from ....algorithms.levels import density_levels
+from ....algorithms.limited.densest import densest_at_most
 from ...model.outcome import Outcome, Solution
-from .node_sets import EdgeSet, set_solutions, swept
+from .node_sets import bounded, set_solutions, swept
 from .task import Task
-
-
-def _chosen_edges(task: Task) -> EdgeSet:
-    return EdgeSet(task, task.edges_in(task.settings["layer"]))
+from .weights import NO_WEIGHT, searched_weights, weights_note
 
 
 def solve_densest(task: Task) -> Outcome:
-    chosen, weights = _chosen_edges(task), None
-    if task.settings["weighted"]:
-        weights = to_numpy(task.tables.edges["weight"])[chosen.edges]
-        if (weights < 0).any():
-            raise DensegraphError(
-                f"--weighted needs weights of at least 0, and one is {weights.min():g}. "
-                "Ingest the graph with --min-weight 0."
-            )
-        if (weights > LARGEST_WEIGHT).any():
-            raise DensegraphError(f"--weighted needs weights of at most {LARGEST_WEIGHT:g}.")
-    if (found := densest_subgraph(chosen.graph, weights)) is None:
-        return Outcome(note="Every edge has weight 0.")
-    figures = {"optimal": True, "value": float(found.density)}
+    graph, weights, most = task.searched.graph, searched_weights(task), task.settings["max_nodes"]
+    if most is None and (densest := densest_subgraph(graph, weights)):
+        return _dense_set(task, densest.nodes, weights, densest.edges)
+    if most is not None and (found := densest_at_most(graph, most, weights, control=task.control)):
+        outcome = _dense_set(task, found.nodes, weights)
+        outcome.solutions[0].figures |= bounded(found)
+        return outcome
+    return Outcome(note=NO_WEIGHT)
+
+
+def solve_levels(task: Task) -> Outcome:
+    levels = density_levels(task.searched.graph, weights := searched_weights(task))
+    if not len(listed := where(levels.of_node)):
+        return Outcome(note=NO_WEIGHT)
+    outcome, level = _dense_set(task, where(levels.of_node == 1), weights), levels.of_node[listed]
+    columns = {"node_id": listed, "level": level, "density": levels.densities[level - 1]}
+    outcome.node_tables["node_levels"] = columns
+    return outcome
+
+
+def _dense_set(task: Task, nodes: Ids, weights: Reals | None, edges: Ids | None = None) -> Outcome:
+    graph = task.searched.graph
+    edges = edges_within(graph, mask_of(nodes, graph.node_count)) if edges is None else edges
+    figures = {"optimal": True, "value": len(edges) / len(nodes)}
     if weights is not None:
-        weight = float(weights[found.edges].sum())
-        figures |= {"weight": weight, "value": weight / len(found.nodes)}
-    return Outcome([Solution(found.nodes, chosen.edges[found.edges], figures)])
+        weight = float(weights[edges].sum())
+        figures |= {"weight": weight, "value": weight / len(nodes)}
+    return Outcome([Solution(nodes, task.searched.edges[edges], figures)], weights_note(task))
 
 
 def solve_cores(task: Task) -> Outcome:
-    chosen = _chosen_edges(task)
+    chosen = task.searched
     core = core_numbers(chosen.graph)
-    outcome, highest = Outcome(node_cores=core), int(core.max())
+    highest, listed = int(core.max()), where(core)
+    outcome = Outcome(node_tables={"node_cores": {"node_id": listed, "core": core[listed]}})
     for k in swept(task.settings["k"] or highest):
         if k > highest:
             break
@@ -53,7 +62,7 @@ def solve_cores(task: Task) -> Outcome:
 
 
 def solve_k_edge_connected(task: Task) -> Outcome:
-    chosen, outcome = _chosen_edges(task), Outcome()
+    chosen, outcome = task.searched, Outcome()
     stack, sets = stack_of([chosen.graph]), None
     for k in swept(task.settings["k"]):
         stack = inside(stack, sets) if sets else stack

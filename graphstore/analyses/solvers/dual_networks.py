@@ -1,18 +1,19 @@
-"""Solvers for Dual-DWC and its competitors."""
+"""Solvers for Dual-DWC, its competitors, and sets that are dense in several layers."""
 
 from collections.abc import Sequence
 
 from ....algorithms.arrays import Ids
-from ....algorithms.dual.average import BoundedSet, dual_densest
+from ....algorithms.dual.average import dual_densest
 from ....algorithms.dual.bff import best_friends
 from ....algorithms.dual.dwc import dual_dwc, sweep
+from ....algorithms.dual.multilayer import multilayer_densest
 from ....algorithms.dual.stack import MOST_VERTICES
 from ...model.errors import DensegraphError
 from ...model.outcome import Outcome, Solution
 from ...model.parameters import as_list
 from ...model.wording import listed
-from .node_sets import EdgeSet, add_layer_figures, set_solutions, swept
-from .task import Task
+from .node_sets import add_layer_figures, bounded, set_solutions, swept
+from .task import EdgeSet, Task
 
 
 class _Dual:
@@ -44,12 +45,7 @@ def _layers(task: Task, names: Sequence[str]) -> dict[str, EdgeSet]:
             f"{len(names):,} layers of {task.graph.node_count:,} nodes are too many: their "
             f"product must be at most {MOST_VERTICES:,}. Name fewer layers."
         )
-    return {name: EdgeSet(task, task.layer_edges(name)) for name in dict.fromkeys(names)}
-
-
-def _bounded(found: BoundedSet) -> dict[str, object]:
-    bound = float(found.upper_bound)
-    return {"value": float(found.value), "optimal": found.optimal, "upper_bound": bound}
+    return {name: task.edge_set([name]) for name in dict.fromkeys(names)}
 
 
 def solve_dual_dwc(task: Task) -> Outcome:
@@ -61,15 +57,18 @@ def solve_dual_dwc(task: Task) -> Outcome:
     for k in swept(asked):
         task.control.report(f"k = {k}")
         if task.settings["objective"] == "average":
-            best = dual_densest(dual.connected, dual.dense[0], k)
-            solutions = best and dual.solutions([best.nodes], k=k, **_bounded(best))
+            best = dual_densest(dual.connected, dual.dense[0], k, control=task.control)
+            solutions = best and dual.solutions([best.nodes], k=k, **bounded(best))
         else:
             found = next(exact, None)
             solutions = found and dual.solutions(found.sets, k=k, optimal=True)
-        if not solutions or task.control.stopped:
+        if not solutions:
             outcome.note = None if asked == "all" and k > 1 else dual.why_none(k, min_degree)
             break
         outcome.solutions += solutions
+        if task.control.expired and (asked == "all" or k != as_list(asked)[-1]):
+            outcome.partial, outcome.note = True, f"Time ran out after k = {k}."
+            break
     return outcome
 
 
@@ -83,11 +82,25 @@ def solve_k_cco(task: Task) -> Outcome:
 
 def solve_bff(task: Task) -> Outcome:
     names = task.settings["layer"] or task.tables.layers.names
-    layers = _layers(task, names)
-    found = best_friends([layer.graph for layer in layers.values()], task.settings["variant"])
+    layers, task.searched = _layers(task, names), task.edge_set(names)
+    graphs = [layer.graph for layer in layers.values()]
+    found = best_friends(graphs, task.settings["variant"], control=task.control)
     if found is None:
         return Outcome(note="No set of nodes has an edge at each node in every layer. Try --layer.")
-    solutions = set_solutions([found.nodes], EdgeSet(task, task.edges_in(names)), **_bounded(found))
+    solutions = set_solutions([found.nodes], task.searched, **bounded(found))
     add_layer_figures(task, solutions, layers)
     solutions[0].figures["min_degree"] = min(each["min_degree"] for each in solutions[0].layers)
+    return Outcome(solutions)
+
+
+def solve_multilayer(task: Task) -> Outcome:
+    names = task.settings["layer"] or task.tables.layers.names
+    layers = [task.edge_set([name]) for name in names]
+    graphs = [layer.graph for layer in layers]
+    if not (found := multilayer_densest(graphs, task.settings["beta"], control=task.control)):
+        return Outcome(note="The layers have no edge.")
+    chosen = {names[index]: layers[index] for index in found.layers}
+    task.searched = task.edge_set(list(chosen))
+    solutions = set_solutions([found.nodes], task.searched, labels=list(chosen), **bounded(found))
+    add_layer_figures(task, solutions, chosen)
     return Outcome(solutions)

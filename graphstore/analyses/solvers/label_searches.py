@@ -12,11 +12,18 @@ from ....algorithms.labels.exact_and import search_and
 from ....algorithms.labels.exact_or import search_or
 from ....algorithms.labels.formula import best_formula, formula_chain
 from ....algorithms.labels.greedy import greedy, in_turn, largest_alpha, with_support
-from ....algorithms.labels.labelled_graph import LabelledGraph, LabelSolution, Mode, from_counters
+from ....algorithms.labels.labelled_graph import (
+    LabelledGraph,
+    LabelSolution,
+    Mode,
+    from_counters,
+    nodes_touched,
+)
 from ....algorithms.labels.objective import objective_of
 from ....algorithms.labels.shortest import shared_labels
 from ...model.graph_tables import to_numpy
 from ...model.outcome import Outcome, Solution
+from .formula_text import add_formulas
 from .task import Task, tag_edges
 
 Search = Callable[[LabelledGraph], LabelSolution | None]
@@ -46,26 +53,32 @@ def solve_exact_or(task: Task) -> Outcome:
 def solve_formula(task: Task) -> Outcome:
     labelled, alpha = _labelled(task), task.settings["alpha"]
     if task.settings["chain"]:
-        return Outcome(
-            [
-                Solution(
-                    link.nodes,
-                    link.edges,
-                    _floats(alpha_from=link.alpha_from, alpha_to=link.alpha_to) | {"optimal": True},
-                )
-                for link in formula_chain(labelled)
-            ]
-        )
-    if (found := best_formula(labelled, alpha=alpha)) is None:
+        solutions = [
+            Solution(
+                link.nodes, link.edges, _floats(alpha_from=link.alpha_from, alpha_to=link.alpha_to)
+            )
+            for link in formula_chain(labelled)
+        ]
+    elif found := best_formula(labelled, alpha=alpha):
+        value = objective_of(labelled.graph, alpha).value(len(found.edges), len(found.nodes))
+        figures = _floats(value=value, upper_bound=value, alpha=alpha)
+        solutions = [Solution(found.nodes, found.edges, figures)]
+    else:
         return Outcome(note=f"No formula gives a subgraph of density {alpha:g} or more.")
-    value = objective_of(labelled.graph, alpha).value(len(found.edges), len(found.nodes))
-    figures = _floats(value=value, upper_bound=value, alpha=alpha) | {"optimal": True}
-    return Outcome([Solution(found.nodes, found.edges, figures)])
+    for solution in solutions:
+        solution.figures["optimal"] = True
+    if not task.null:
+        add_formulas(solutions, labelled, task.tables.labels.names)
+    return Outcome(solutions)
 
 
 def _labelled(task: Task) -> LabelledGraph:
-    labels = task.tables.labels
-    return from_counters(task.graph, tag_edges(labels), to_numpy(labels.counters["nodes"]))
+    graph, labels = task.graph, task.tables.labels
+    edges, node_counts = tag_edges(labels), to_numpy(labels.counters["nodes"])
+    if task.null:
+        touched = nodes_touched(edges, graph.source, graph.target, graph.node_count)
+        node_counts = np.diff(touched.start).astype(np.int32)
+    return from_counters(graph, edges, node_counts)
 
 
 def _greedy(task: Task, mode: Mode) -> Outcome:

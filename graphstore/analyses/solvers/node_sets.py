@@ -6,31 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ....algorithms.arrays import NONE, Ids, first_ids, set_numbers
+from ....algorithms.arrays import Ids, first_ids
 from ....algorithms.figures import describe
-from ....algorithms.graph import edges_within, only_edges
-from ....algorithms.structures.lists import Lists, group
 from ...model.outcome import Solution
 from ...model.parameters import as_list
-from .task import Task
+from .task import EdgeSet, Task
 
 # Past either of these, triangles and paths are counted only with --full-stats.
 _QUICK_NODES, _QUICK_EDGES = 2_000, 100_000
-
-
-class EdgeSet:
-    """Some of the graph's edges, such as a layer's, as a graph of their own."""
-
-    def __init__(self, task: Task, edges: Ids) -> None:
-        whole = len(edges) == task.graph.edge_count
-        self.edges, self.graph = edges, task.graph if whole else only_edges(task.graph, edges)
-
-    def inside(self, sets: Sequence[Ids]) -> Lists:
-        """Return the positions of the edges inside each of some disjoint node sets."""
-        part = set_numbers(sets, self.graph.node_count)
-        near = edges_within(self.graph, part != NONE)
-        first, second = part.take(self.graph.source[near]), part.take(self.graph.target[near])
-        return group(np.where(first == second, first, NONE), near, len(sets))
 
 
 def set_solutions(sets: Sequence[Ids], edges: EdgeSet, **figures: Any) -> list[Solution]:
@@ -39,6 +22,12 @@ def set_solutions(sets: Sequence[Ids], edges: EdgeSet, **figures: Any) -> list[S
         Solution(nodes, edges.edges[inside.at(index)], dict(figures))
         for index, nodes in enumerate(sets)
     ]
+
+
+def bounded(found: Any) -> dict[str, Any]:
+    """Return the figures of an answer to an NP-hard problem."""
+    bound = float(found.upper_bound)
+    return {"value": float(found.value), "optimal": found.optimal, "upper_bound": bound}
 
 
 def add_layer_figures(task: Task, solutions: list[Solution], layers: Mapping[str, EdgeSet]) -> None:
@@ -55,7 +44,8 @@ def add_layer_figures(task: Task, solutions: list[Solution], layers: Mapping[str
                 position.take(layer.graph.target[edges]),
             )
             quick = size <= _QUICK_NODES and len(edges) <= _QUICK_EDGES
-            figures = describe(*ends, size, costly=quick or task.settings["full_stats"])
+            wanted = quick or task.settings["full_stats"]
+            figures = describe(*ends, size, costly=wanted and not task.null)
             solution.layers.append({"layer": name} | figures)
 
 

@@ -1,47 +1,113 @@
-"""What a solver is handed: a graph's tables, seen as the engines' types, and its settings."""
+"""What a solver is handed: a graph's tables, seen as the engines' types, and its settings.
+
+In a trial against chance, the solver is handed a random graph here, and need not know.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
 
-from ....algorithms.arrays import Ids, first_ids, mask_of, where
+from ....algorithms.arrays import NONE, Ids, first_ids, mask_of, set_numbers, where
 from ....algorithms.control import Control
-from ....algorithms.graph import Graph
-from ....algorithms.structures.lists import Lists
+from ....algorithms.graph import Graph, degrees, edges_within, only_edges
+from ....algorithms.structures.lists import Lists, group
+from ...model.errors import DensegraphError
 from ...model.graph_tables import GraphTables, Tags, to_numpy
-from ...model.parameters import Params
+from ...model.job import Job
+from ...model.parameters import as_list
 
 
 @dataclass
+class EdgeSet:
+    """Some of the graph's edges, such as a layer's, as a graph of their own on the same nodes."""
+
+    edges: Ids
+    graph: Graph
+    layers: Sequence[str]
+    labels: Sequence[str]
+
+    @cached_property
+    def node_count(self) -> int:
+        """Count the nodes that have one of these edges."""
+        return int(np.count_nonzero(degrees(self.graph)))
+
+    def inside(self, sets: Sequence[Ids]) -> Lists:
+        """Return the positions of the edges inside each of some disjoint node sets."""
+        part = set_numbers(sets, self.graph.node_count)
+        near = edges_within(self.graph, part != NONE)
+        first, second = part.take(self.graph.source[near]), part.take(self.graph.target[near])
+        return group(np.where(first == second, first, NONE), near, len(sets))
+
+
 class Task:
-    tables: GraphTables
-    settings: Params
-    control: Control
-    pairs: pa.Table | None = None
+    def __init__(self, job: Job, tables: GraphTables, control: Control) -> None:
+        self.job, self.tables, self.control = job, tables, control
+        self.settings, self.pairs = job.settings, job.pairs
+        self.null = job.analysis.null if job.trial else None
+
+    @cached_property
+    def random(self) -> "np.random.Generator":
+        return np.random.default_rng(self.job.trial)
 
     @cached_property
     def graph(self) -> Graph:
         ends = (to_numpy(self.tables.edges[end]) for end in ("source_id", "target_id"))
-        return Graph(*ends, node_count=self.tables.nodes.num_rows)
+        graph = Graph(*ends, node_count=self.tables.nodes.num_rows)
+        if self.null == "labels":  # each id keeps its labels, and gets another edge's ends
+            return only_edges(graph, self.random.permutation(first_ids(graph.edge_count)))
+        return graph
 
     @cached_property
-    def _layers(self) -> tuple[dict[str, int], Lists]:
-        layers = self.tables.layers
-        return {name: index for index, name in enumerate(layers.names)}, tag_edges(layers)
+    def searched(self) -> EdgeSet:
+        """The edges that the settings leave to be searched, and that solutions are made of."""
+        layers = as_list(self.settings.get("dense") or [])[:1] or self.settings.get("layer")
+        return self.edge_set(layers, self.settings.get("label"))
 
-    def layer_edges(self, layer: str) -> Ids:
-        indices, edges = self._layers
-        return edges.at(indices[layer])
+    def edge_set(
+        self, layers: Sequence[str] | None, labels: Sequence[str] | None = None
+    ) -> EdgeSet:
+        """Return the edges that lie in any of the layers and have any of the labels."""
+        edges = self._layers.edges_of(layers)
+        if labels:
+            edges = edges[mask_of(self._labels.edges_of(labels), self.graph.edge_count)[edges]]
+            if not len(edges):
+                raise DensegraphError("No edge in those layers has one of those labels.")
+        graph = self.graph if len(edges) == self.graph.edge_count else only_edges(self.graph, edges)
+        if self.null == "degrees":
+            from ....algorithms.nulls import rewired
 
-    def edges_in(self, layers: Sequence[str] | None) -> Ids:
-        """Return the edges that lie in any of the layers; with none named, all edges."""
-        if not layers:
-            return first_ids(self.graph.edge_count)
-        edges = np.concatenate([self.layer_edges(layer) for layer in layers])
-        return where(mask_of(edges, self.graph.edge_count))
+            graph = rewired(graph, int(self.random.integers(2**63)))
+        return EdgeSet(edges, graph, layers or (), labels or ())
+
+    @cached_property
+    def _layers(self) -> "_Named":
+        return _Named(self.tables.layers, self.graph.edge_count)
+
+    @cached_property
+    def _labels(self) -> "_Named":
+        return _Named(self.tables.labels, self.graph.edge_count)
+
+
+@dataclass
+class _Named:
+    """A graph's labels or layers, by name."""
+
+    tags: Tags
+    edge_count: int
+
+    @cached_property
+    def _edges(self) -> tuple[dict[str, int], Lists]:
+        return {name: index for index, name in enumerate(self.tags.names)}, tag_edges(self.tags)
+
+    def edges_of(self, names: Sequence[str] | None) -> Ids:
+        """Return the edges that have any of these; with none named, all edges."""
+        if not names:
+            return first_ids(self.edge_count)
+        ids, edges = self._edges
+        parts = [edges.at(ids[name]) for name in names]
+        return where(mask_of(np.concatenate(parts), self.edge_count)) if parts[1:] else parts[0]
 
 
 def tag_edges(tags: Tags) -> Lists:

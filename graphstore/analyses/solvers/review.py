@@ -1,0 +1,130 @@
+"""Look over a solver's solutions as a reader would: who is in them, and what could mislead.
+
+This follows every run, so all of it takes time linear in the solutions and the graph.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ....algorithms.arrays import NONE, Ids, first_ids
+from ....algorithms.parts import count_parts
+from ...model.graph_tables import to_arrow, to_numpy
+from ...model.outcome import Outcome, Solution
+from ...model.parameters import as_list
+from .task import Task
+from .weights import narrowed_weights, searched_weights
+
+_NODES_NAMED = 6
+_READABLE_NODES = 30
+
+Found = tuple[str, str, list[str]]  # a warning's kind, message and advice
+
+
+def review(task: Task, outcome: Outcome) -> None:
+    if not outcome.solutions:
+        return
+    outcome.searched_density = len(task.searched.edges) / task.searched.node_count
+    reviewer, weights = _Reviewer(task), narrowed_weights(task)
+    for solution in outcome.solutions:
+        solution.weights = None if weights is None else weights[solution.edges]
+        source, target = reviewer.ends(solution)
+        degrees = np.bincount(np.append(source, target), minlength=len(solution.nodes))
+        central = solution.nodes[np.argsort(-degrees, kind="stable")[:_NODES_NAMED]]
+        solution.figures["first_nodes"] = reviewer.names.take(to_arrow(central)).to_pylist()
+        solution.warnings = [
+            dict(zip(("kind", "message", "advice"), found, strict=True))
+            for found in reviewer.warnings(solution, source, target)
+        ]
+
+
+class _Reviewer:
+    def __init__(self, task: Task) -> None:
+        self.task, self.names = task, task.tables.nodes["node"].combine_chunks()
+        self._position = np.empty(task.graph.node_count, np.int32)
+        narrowing = {
+            "layer": as_list(task.settings.get("dense") or [])[:1] or task.settings.get("layer"),
+            "label": task.settings.get("label"),
+        }
+        self._flags = [f"--{flag}={name}" for flag in narrowing for name in narrowing[flag] or ()]
+        self._flags += ["--weighted"] * bool(task.settings.get("weighted"))
+
+    def ends(self, solution: Solution) -> tuple[Ids, Ids]:
+        """Return the ends of a solution's edges, as positions among its nodes."""
+        graph, position = self.task.graph, self._position
+        position[solution.nodes] = first_ids(len(solution.nodes))
+        return position[graph.source[solution.edges]], position[graph.target[solution.edges]]
+
+    def warnings(self, solution: Solution, source: Ids, target: Ids) -> Iterator[Found]:
+        yield from self._one_record(solution)
+        yield from self._most_of_graph(solution)
+        # A set that is meant to be small cannot have as many edges to a node as a large graph.
+        if "max_nodes" not in self.task.job.params and self.task.job.analysis.name != "groups":
+            yield from self._below_graph(solution)
+        if not self.task.job.analysis.connected:
+            yield from self._disconnected(count_parts(source, target, len(solution.nodes)))
+
+    def _one_record(self, solution: Solution) -> Iterator[Found]:
+        if not self.task.tables.records:
+            return
+        sole = self._sole_record[solution.edges]
+        counts = np.unique(sole[sole != NONE], return_counts=True)[1]
+        if 2 * (lost := int(counts.max(initial=0))) > len(solution.edges):
+            message = (
+                f"It rests on one record, which alone gives {lost:,} of its "
+                f"{len(solution.edges):,} edges. Ingest the graph again with --min-records 2, or "
+                "with --max-members to leave out long lists."
+            )
+            if self.task.job.analysis.name == "groups":
+                yield "one-record", f"{message} For the strongest:", self._groups("--top=10")
+            else:
+                yield "one-record", f"{message} For groups that rest on several:", self._groups()
+
+    @cached_property
+    def _sole_record(self) -> Ids:
+        """The record of each edge that has only one."""
+        records, edges = self.task.tables.record_edges()
+        sole = np.full(self.task.graph.edge_count, NONE, np.int32)
+        sole[edges] = records
+        assert self.task.tables.record_counts is not None
+        sole[to_numpy(self.task.tables.record_counts) != 1] = NONE
+        return sole
+
+    def _most_of_graph(self, solution: Solution) -> Iterator[Found]:
+        if 2 * (size := len(solution.nodes)) > (searched := self.task.searched.node_count):
+            limit = f"--max-nodes={max(3, min(_READABLE_NODES, searched // 2))}"
+            message = (
+                f"It has {size:,} of the {searched:,} nodes that were searched, so it singles out "
+                "little. For smaller groups:"
+            )
+            yield "most-of-graph", message, self._groups(limit)
+
+    def _below_graph(self, solution: Solution) -> Iterator[Found]:
+        searched, weight = self.task.searched, solution.figures.get("weight")
+        whole = len(searched.edges) if weight is None else self._whole_weight
+        own = len(solution.edges) if weight is None else weight
+        own, whole = own / len(solution.nodes), whole / searched.node_count
+        if own < whole * (1 - 1e-9):
+            message = (
+                f"Its density of {own:.3g} is below that of the graph that was searched, "
+                f"{whole:.3g}. For groups that stand out:"
+            )
+            yield "below-graph", message, self._groups()
+
+    @cached_property
+    def _whole_weight(self) -> float:
+        weights: Any = searched_weights(self.task)
+        return float(weights.sum())
+
+    def _disconnected(self, parts: int) -> Iterator[Found]:
+        if parts > 1:
+            message = (
+                f"It is {parts:,} separate parts, with no edge of its own between them. "
+                "For groups that each hold together:"
+            )
+            yield "disconnected", message, self._groups()
+
+    def _groups(self, *flags: str) -> list[str]:
+        return ["groups", *self._flags, *flags]

@@ -1,0 +1,31 @@
+"""Runs on the office, of every analysis."""
+
+DUAL = {"connected": "lunch", "dense": "mail"}
+EVERY_KIND_OF_RUN = [
+    ("greedy-and", {"top": 3}),
+    ("greedy-and", {"alpha_search": True}),
+    ("greedy-or", {"alpha": "4/3", "min_support": 0.05}),
+    ("exact-and", {"top": 2, "alpha": 1}),
+    ("exact-or", {"top": 2, "max_labels": 2}),
+    ("formula", {}),
+    ("formula", {"chain": True}),
+    ("densim", {}),
+    ("densim", {"similarity": "cosine", "lambda_": 30}),
+    ("densim", {"similarity": "overlap", "mu": 2, "min_similarity": 0.6}),
+    ("densim", {"similarity": "correlation", "max_solutions": 2}),
+    ("bl-den", {"gamma": "0..1:0.5"}),
+    ("bl-sim", {"gamma": [0, 2]}),
+    ("dual-dwc", DUAL | {"k": "all"}),
+    ("dual-dwc", {"connected": "mail", "dense": ["lunch", "mail"], "k": "1..2", "min_degree": 2}),
+    ("dual-dwc", DUAL | {"k": 2, "objective": "average"}),
+    *(("bff", {"variant": variant}) for variant in ("mm", "ma", "am", "aa")),
+    ("k-cco", DUAL | {"k": 3}),
+    ("densest", {"layer": "lunch", "weighted": True}),
+    ("cores", {"k": "all"}),
+    ("k-edge-connected", {"k": "2,3", "layer": "lunch"}),
+    ("groups", {}),
+    ("groups", {"around": "web-1", "weighted": True, "layer": "mail", "max_nodes": 20}),
+    ("densest", {"max_nodes": 6, "label": ["logo", "launch"]}),
+    ("levels", {"layer": "lunch"}),
+    ("multilayer", {"beta": 1.5}),
+]
