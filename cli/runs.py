@@ -1,14 +1,16 @@
 """Commands that run an analysis and look at runs."""
 
 import json
+from collections import defaultdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..graphstore.analyses.catalog import ANALYSES
+from ..graphstore.model.explanation import percent
 from ..graphstore.model.job import Analysis
-from ..graphstore.model.wording import answer_sentence, counted, listed
+from ..graphstore.model.wording import answer_sentence, counted, listed, members_sentence
 from .options import (
     GraphArgument,
     JsonOption,
@@ -34,7 +36,8 @@ run_app = typer.Typer(
 )
 app.add_typer(run_app, name="run")
 
-_SOLUTIONS_SHOWN = 40
+_SOLUTIONS_SHOWN, _GROUPS_SHOWN = 40, 15
+_NOT_COLUMNS = ("layers", "shared_labels", "first_nodes", "formula")
 _COMPILING = "Compiling this analysis's kernels. That happens once, and takes a few seconds."
 
 
@@ -121,12 +124,17 @@ def show(
 def print_run(run: dict[str, Any], only: int | None = None) -> None:
     took = "" if run["seconds"] is None else f" in {run['seconds']:.3g} s"
     say(f"Run {run['run']}: {run['algorithm']} on {run['graph']}, {run['status']}{took}.")
-    say(answer_sentence(run))
-    shown = [run["solutions"][only - 1]] if only else run["solutions"][:_SOLUTIONS_SHOWN]
-    if not shown:
+    say(answer_sentence(run, only))
+    are_groups = run["algorithm"] == "groups"
+    most = _GROUPS_SHOWN if are_groups else _SOLUTIONS_SHOWN
+    if not (shown := [run["solutions"][only - 1]] if only else run["solutions"][:most]):
         return
+    if members := members_sentence(shown[0], "The first one's" if shown[1:] else "Its"):
+        say(members)
+    if "formula" in shown[0]:
+        say(f"Its formula: {shown[0]['formula']}")
     say("")
-    print_table([_solution_row(solution, whole=bool(only)) for solution in shown])
+    print_table([(_group_row if are_groups else _solution_row)(each, bool(only)) for each in shown])
     if len(shown) == 1 and "layers" in shown[0]:
         say("")
         print_table(shown[0]["layers"])
@@ -134,10 +142,37 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
         say(f"and {counted(more, 'more solution')}: use --json, or the view solutions.")
     if run["note"]:
         say(run["note"])
+    _print_warnings(run, [each["solution"] for each in shown])
+    if are_groups and not only:
+        say(f"\nTo see why a group stands out: densegraph explain {run['run']} --solution 1")
+
+
+def _print_warnings(run: dict[str, Any], shown: list[int]) -> None:
+    """Give each kind once, for the first solution that has it."""
+    by_kind = defaultdict(list)
+    for warning in run["warnings"]:
+        if warning["solution"] in shown:
+            by_kind[warning["kind"]].append(warning)
+    for first, *others in by_kind.values():
+        where = f" on solution {first['solution']}" * (len(shown) > 1)
+        also = f" (and {len(others):,} more)" * bool(others)
+        say(f"\nWarning{where}{also}: {first['message']}")
+
+
+def _group_row(group: dict[str, Any], whole: bool) -> dict[str, Any]:
+    row = {name: group[name] for name in ("solution", "nodes", "edges")}
+    row["value"] = float(f"{group['value']:.3g}")
+    if "chance_share" in group:
+        row["chance"] = percent(group["chance_share"])
+    names = group["first_nodes"][: None if whole else 3]
+    row["members"] = names + ["…"] * (len(names) < group["nodes"])
+    if tags := group.get("main_labels", []) + group.get("main_layers", []):
+        row["mostly"] = tags[: None if whole else 3]
+    return row
 
 
 def _solution_row(solution: dict[str, Any], whole: bool) -> dict[str, Any]:
-    row = {name: solution[name] for name in solution if name not in ("layers", "shared_labels")}
+    row = {name: solution[name] for name in solution if name not in _NOT_COLUMNS}
     if row.get("value") == row["density"]:
         del row["value"]
     if "labels" in row:  # last, where a long list does no harm

@@ -18,6 +18,8 @@ from .db.pruning import drop_graph, prune
 from .db.queries import QueryParams, run_query
 from .db.runs import read_run
 from .db.selection import Selection
+from .model.explanation import EXPLAIN_OPTIONS
+from .model.parameters import parse_params, with_defaults
 from .model.rows import Row, jsonable
 from .run import Run
 
@@ -122,6 +124,31 @@ class Store:
     def show(self, run: int) -> Run:
         with self._database.read() as connection:
             return Run(self._database, read_run(connection, run))
+
+    def explain(
+        self,
+        run: int | Run,
+        solution: int | None = 1,
+        trials: int | None = None,
+        seed: int | None = 0,
+        *,
+        workers: int | None = None,
+        cluster: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Row:
+        """Say what sets a solution apart, test it against chance, and store the explanation.
+
+        `trials` is how many random graphs to search: by default, as many as fit in ten seconds, up
+        to 999. `progress` is called with the trials finished and the most that there will be.
+        """
+        from .batches.executors import open_executor
+        from .batches.trials import explain
+
+        given = {"solution": solution, "trials": trials, "seed": seed}
+        asked = with_defaults(EXPLAIN_OPTIONS, parse_params(EXPLAIN_OPTIONS, given, "explain"))
+        which = run.run if isinstance(run, Run) else run, [asked.pop("solution")]
+        with open_executor(workers, cluster) as executor:
+            return explain(self._database, executor, *which, progress=progress, **asked)[0]
 
     def sql(self, query: str, params: QueryParams = None) -> pa.Table:
         """Run read-only SQL. `params` fill its `?` or `$name` placeholders."""

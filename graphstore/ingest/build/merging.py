@@ -28,7 +28,9 @@ class Amounts:
     @classmethod
     def of_edges(cls, graph: GraphTables) -> "Amounts":
         weights, counts = to_numpy(graph.edges["weight"]), graph.record_counts
-        return cls(weights, np.zeros(len(weights), np.int32) if counts is None else to_numpy(counts))
+        return cls(
+            weights, np.zeros(len(weights), np.int32) if counts is None else to_numpy(counts)
+        )
 
     @classmethod
     def of_members(cls, tags: Tags) -> "Amounts":
@@ -111,7 +113,9 @@ def is_mirrored(db: Connection, records: Ranked, edges: int) -> bool:
         return False
     if len(records) > _SAMPLED_RECORDS:  # by pair, so that the order of rows does not matter
         spread = records.pairs.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-        records = records.where(spread <= max(2**64 // len(records) * _SAMPLED_RECORDS, spread.min()))
+        records = records.where(
+            spread <= max(2**64 // len(records) * _SAMPLED_RECORDS, spread.min())
+        )
     tags = records.layers if len(records.layers.codes) else records.labels
     rows = {"pair": records.pairs, "weight": records.weights, "reversed": records.is_reversed}
     rows["tags"] = np.bincount(tags.rows(), tags.codes + 1.0, len(records))

@@ -1,0 +1,1 @@
+"""What sets a solution apart, and whether chance would have given the same."""
