@@ -9,9 +9,11 @@ from typing import Any
 
 from ..model.errors import DensegraphError
 from ..model.parameters import Params
+from ..model.wording import listed
 from .files import File
+from .files.decoding import opening
 from .files.paths import expand_paths
-from .files.side_files import is_metadata, is_table_of_layers, is_table_of_nodes
+from .files.side_files import is_metadata, is_prose, is_table_of_layers, is_table_of_nodes
 from .files.unpacking import STANDARD_INPUT, open_files
 from .formats.detection import detect_format, format_of, read_file
 from .formats.objects import read_object
@@ -33,11 +35,15 @@ def read_sheets(
     paths = [source for source in sources if isinstance(source, str | os.PathLike)]
     found = [STANDARD_INPUT] * (STANDARD_INPUT in paths)
     found += expand_paths(path for path in paths if path != STANDARD_INPUT)
-    files = [file for path in found for file in open_files(path)]
+    passed_over: list[str] = []
+    files = [file for path in found for file in open_files(path, passed_over)]
+    files = _without_descriptions(files, paths, options, passed_over)
     context = Context(options, {file.path: file for file in files}, follow_paths)
     given_nodes = _given_nodes(context)
     by_file, found_nodes = _read_edge_files(files, context)
     sheets = dict(zip(_layer_names(list(by_file)), by_file.values(), strict=True))
+    for sheet in list(sheets.values())[:1] if passed_over else ():
+        sheet.notes.append(f"Passed over, as holding no edges: {listed(passed_over)}.")
     for number, source in enumerate(sources, 1):
         if not isinstance(source, str | os.PathLike):
             sheets[f"{number}{'_' * (str(number) in sheets)}"] = read_object(source)
@@ -59,6 +65,25 @@ def read_side_table(path: str | os.PathLike[str], context: Context) -> Sheet:
     drop_trailing_columns(sheet)
     use_first_row_as_header(sheet)
     return sheet
+
+
+def _without_descriptions(
+    files: list[File], paths: list[Any], options: Params, passed_over: list[str]
+) -> list[File]:
+    """Leave out the prose and the citations that a folder or an archive has beside its data."""
+    named = {str(Path(path).expanduser()) for path in paths}
+    beside_papers = all(file.suffix in (".bib", ".ris") for file in files)
+
+    def describes(file: File) -> bool:
+        if file.name in named or file.suffix not in (".bib", ".txt", ""):
+            return False
+        if file.suffix == ".bib":
+            return not beside_papers
+        return is_prose(opening(file)) and (options["format"] or detect_format(file)) == "csv"
+
+    data = [file for file in files if not describes(file)] if len(files) > 1 else files
+    passed_over += sorted(file.path.name for file in {*files} - {*data} if data)
+    return data or files
 
 
 def _given_nodes(context: Context) -> list[Sheet]:

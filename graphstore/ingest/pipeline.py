@@ -17,9 +17,11 @@ from .exported import exported_folder, with_side_tables
 from .inputs import read_sheets, read_side_table
 from .options import OPTIONS
 from .sheet import Context
-from .tables.columns.roles import UNUSED, choose_roles
+from .tables.columns.judging import note_placeholders
+from .tables.columns.roles import UNUSED
 from .tables.node_joins import join_nodes
 from .tables.node_tables import take_node_rows
+from .tables.side_tables import choose_tables
 from .values.cells import as_text, pc
 from .values.names import look_alikes
 
@@ -41,7 +43,7 @@ def read_graph(
         return with_side_tables(graph, folder), reading
     params = with_defaults(OPTIONS, given)
     sheets, node_tables = read_sheets(sources, params, follow_paths)
-    chosen = {name: choose_roles(sheet, params) for name, sheet in sheets.items()}
+    chosen = choose_tables(sheets, params, sources)
     join_nodes(node_tables, [(sheets[name], roles) for name, roles in chosen.items()])
     summary, parts = Summary(), {}
     for name, roles in chosen.items():
@@ -49,6 +51,7 @@ def read_graph(
         take_node_rows(sheet, roles)
         summary.add_input(sheet, roles)
         parts[name] = read_records(sheet, roles, params | sheet.defaults | given)
+        note_placeholders(sheet, roles, parts[name].nodes)
         summary.add_outcome(sheet, len(parts[name]))
         if "merge" in sheet.defaults and not (base or params["merge"]):
             params["merge"] = sheet.defaults["merge"]

@@ -42,6 +42,8 @@ def decode(file: File, encoding: str | None = None) -> Text:
     """Decode by the byte-order mark, else as told, else as UTF-8, else by the likeliest page."""
     data, notes = file.data, ()
     encoding = _marked(data) or encoding or _unmarked_utf16(data) or _declared(data)
+    if encoding is None and b"\0" in data.rstrip(b"\0\x1a"):
+        raise _binary(file)
     if encoding is None:
         encoding = "utf-8" if _is_mostly_utf8(data) else _code_page(data)
         if encoding != "utf-8":
@@ -56,8 +58,12 @@ def decode(file: File, encoding: str | None = None) -> Text:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.rstrip(b"\0\x1a")  # padding, and the end-of-file mark of DOS
     if b"\0" in data:
-        raise DensegraphError(f"{file.name} is neither text nor a binary format that can be read.")
+        raise _binary(file)
     return Text(data, encoding, notes)
+
+
+def _binary(file: File) -> DensegraphError:
+    return DensegraphError(f"{file.name} is neither text nor a binary format that can be read.")
 
 
 def opening(file: File) -> str:
@@ -103,7 +109,10 @@ def _unmarked_utf16(data: bytes) -> str | None:
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) <= max(len(data[:2000]) // 10, 4 * min(even, odd)):
         return None
-    return "utf-16-le" if odd > even else "utf-16-be"
+    encoding = "utf-16-le" if odd > even else "utf-16-be"
+    # Small binary numbers have zero bytes too, but make control characters.
+    text = data[:2000].decode(encoding, "ignore").rstrip("\0\x1a")
+    return None if re.search(r"[\x00-\x08\x0e-\x1a]", text) else encoding
 
 
 def _declared(data: bytes) -> str | None:

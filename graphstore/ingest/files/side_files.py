@@ -1,16 +1,22 @@
-"""Know by their names the files that come with a file of edges, and are no layers of the graph."""
+"""Know the files that come with a file of edges, and are no layers of the graph."""
 
 import re
 from collections.abc import Collection, Container
 from pathlib import PurePath
 
-# What comes along in a download or a folder, and is never the data.
+# What comes along in a download or a folder, and is never the data. The hidden is not worth a note.
+HIDDEN = re.compile(r"(?i)(^|/)(\.|~\$|__MACOSX/|_SUCCESS$|thumbs\.db$|desktop\.ini$)")
 BYSTANDER = re.compile(
-    r"(^|/)(\.|~\$|__MACOSX/|_SUCCESS$|thumbs\.db$|desktop\.ini$|meta\.[^/]*$)"
-    r"|(^|/)(readme|licen[cs]e|copying|citation)([._-][^/]*)?$"
-    r"|\.(md|pdf|html?|png|jpe?g|svg|bib|py|r|ipynb|docx?|duckdb|lock)$",
-    re.IGNORECASE,
+    HIDDEN.pattern
+    + r"|(^|/)((readme|licen[cs]e|copying|citation|changelog)([._-][^/]*)?|meta\.[^/]*|makefile"
+    r"|(md5|sha\d+|check)sums?(\.txt)?|requirements\.txt"
+    r"|([^/]*metadata|datapackage|manifest|codemeta|croissant)\.(json|xml))$"
+    r"|[._-]readme(\.txt)?$"
+    r"|\.(md|rst|rtf|tex|pdf|html?|docx?|pptx?|png|jpe?g|gif|tiff?|eps|svg|cff|ya?ml|toml|md5"
+    r"|py|r|rmd|m|sh|js|css|ipynb|pkl|pickle|rds|rdata|gephi|cys|duckdb|lock)$"
 )
+_SMALL_WORDS = re.compile(r" (the|an?|of|and|in|is|are|for|by|with|to|from|this|each) ", re.IGNORECASE)
+_FIELD = re.compile(r"[^\W\d][\w ]{2,40}(: | = )\S")
 # The name of such a file, and that of the edges which must lie beside it.
 _METADATA = {
     r"(?:ent|rel)\.([^.]+)\..+": r"out.\1",  # KONECT
@@ -28,6 +34,16 @@ _LAYER_TABLES = {r"(.*)layers(\.(?:csv|tsv))": r"\1edges\2"}
 
 def is_metadata(path: PurePath, given: Container[PurePath]) -> bool:
     return _lies_beside_edges(path, given, _METADATA)
+
+
+def is_prose(text: str) -> bool:
+    """Know a description by its sentences and its lines like `Nodes: 34`, with no column in it."""
+    lines = [line for line in map(str.strip, text.split("\n")[:60]) if line[:1] not in "#%"]
+    if any(10 * sum(mark in line for line in lines) > 8 * len(lines) > 16 for mark in "\t,;|"):
+        return False
+    ragged = len({len(line.split()) for line in lines}) > 1 or len(lines) == 1
+    wordy = [line for line in lines if _FIELD.match(line) or (ragged and _SMALL_WORDS.search(line))]
+    return 3 * len(wordy) > len(lines)
 
 
 def is_table_of_nodes(path: PurePath, given: Collection[PurePath]) -> bool:

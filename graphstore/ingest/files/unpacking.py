@@ -19,7 +19,7 @@ import pyarrow as pa
 from ...model.errors import DensegraphError
 from .. import limits
 from . import File
-from .side_files import BYSTANDER
+from .side_files import BYSTANDER, HIDDEN
 
 STANDARD_INPUT = "-"
 
@@ -34,8 +34,8 @@ _PACKED_SUFFIXES = {".gz", ".gzip", ".bz2", ".xz", ".zst"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
-def open_files(path: Path | str) -> list[File]:
-    """Read a file, or standard input. An archive gives each of its members."""
+def open_files(path: Path | str, passed_over: list[str] | None = None) -> list[File]:
+    """Read a file, or standard input. An archive gives its members, and names those left out."""
     name = "standard input" if path == STANDARD_INPUT else str(path)
     try:
         if path == STANDARD_INPUT:
@@ -54,7 +54,7 @@ def open_files(path: Path | str) -> list[File]:
         )
     file = File(name, PurePath(os.path.normpath(Path(name).absolute())), data)
     try:
-        files = list(_Unpacker(file).unpack(file, depth=0))
+        files = list(_Unpacker(file, [] if passed_over is None else passed_over).unpack(file, depth=0))
     except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError) as error:
         raise DensegraphError(f"Cannot unpack {name}: {error}. Is it damaged?") from None
     if not files:
@@ -74,8 +74,9 @@ def _read_at_most(stream: Any, size: int) -> bytes | None:
 class _Unpacker:
     """Unpacks one file, with one allowance of bytes for all that is nested in it."""
 
-    def __init__(self, packed: File) -> None:
+    def __init__(self, packed: File, passed_over: list[str]) -> None:
         self.name = packed.name
+        self.passed_over = passed_over
         by_ratio = min(limits.UNPACKED_RATIO * len(packed.data), limits.FILE_BYTES)
         self.limit = max(limits.UNPACKED_BYTES, by_ratio)
         self.used = 0
@@ -123,6 +124,8 @@ class _Unpacker:
             if inside and not BYSTANDER.search(inside):
                 data = self._read(extract(entry))
                 members.append(File(f"{file.name}/{inside}", folder / inside, data))
+            elif inside and not HIDDEN.search(inside):
+                self.passed_over.append(inside)
         return members
 
     def _read(self, stream: Any) -> bytes:

@@ -6,10 +6,10 @@ import re
 from ..files import File
 from ..sheet import Context, Sheet, header_key
 from ..tables.columns import vocabulary
-from ..tables.columns.ends import is_measure
 from ..tables.grid import read_delimited
 from ..tables.header import is_named_header
 from ..tables.splitting import SPACES, split_line
+from ..values.cells import is_measure
 from .objects import flattened
 
 EDGE_WITH_DATA = r"(\S+)[ \t]+(\S+)[ \t]+(\{.*\})"

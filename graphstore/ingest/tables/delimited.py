@@ -90,7 +90,9 @@ def _separator(head: Lines, options: Params) -> str:
         tops = (split_line(line, mark) for line in islice(head.values(), TITLE_ROWS))
         fitting = [row for row in tops if mark != SPACES or len(row) == width]
         paired = mark == "\t" and any(map(vocabulary.paired_nodes, fitting))
-        if rows and (paired or any(is_named_header(row, options) for row in fitting if row[1:])):
+        # One line of prose has a width too, so spaces must part as many rows as anything does.
+        parts = rows and (mark != SPACES or rows >= max(shapes.values())[0])
+        if parts and (paired or any(is_named_header(row, options) for row in fitting if row[1:])):
             return mark
     if all(line.count("::") == lines[0].count("::") > 1 for line in lines):
         return "::"

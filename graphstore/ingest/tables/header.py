@@ -11,11 +11,14 @@ from ...model.parameters import Params
 from ..sheet import Sheet, header_key
 from ..values.cells import DATE, MISSING, TEXT, head_rows, is_number, numpy, pc
 from .columns import vocabulary
+from .columns.known_exports import are_export_rows, is_export_header
+from .columns.question import Reading, ask
 from .columns.roles import UNUSED, named_columns
 from .splitting import SPACES, split_line
 
 TITLE_ROWS = 12
 _TRIPLE_HEADERS = (["h", "r", "t"], ["s", "p", "o"])  # apart, these letters mean other things
+_PROSE = {"the", "an", "of", "and", "each", "this", "that", "are"}  # no column is called so
 
 Row = Sequence[str]
 
@@ -29,7 +32,9 @@ def is_named_header(row: Row, options: Params) -> bool:
     wanted = {header_key(name) for name in _wanted(options)}
     if wanted and wanted <= set(map(header_key, row)):
         return True
-    return vocabulary.named_ends(row) is not None
+    if not _PROSE.isdisjoint(row):
+        return False
+    return vocabulary.named_ends(row) is not None or is_export_header(row)
 
 
 def _wanted(options: Params) -> list[str]:
@@ -42,7 +47,8 @@ def find_start(rows: Sequence[Row], options: Params) -> int:
     usual = Counter(map(filled, reversed(rows))).most_common(1)[0][0]
     for index, row in enumerate(rows[:TITLE_ROWS]):
         full_rows_above = sum(filled(above) >= filled(row) for above in rows[:index])
-        if filled(row) > 1 and full_rows_above < 4 and is_named_header(row, options):
+        over_data = row[: max(map(len, rows[index + 1 :]), default=len(row))]
+        if filled(row) > 1 and full_rows_above < 4 and is_named_header(over_data, options):
             return index
         # NodeXL and others put the titles of groups of columns above the header.
         if (
@@ -59,8 +65,8 @@ def find_start(rows: Sequence[Row], options: Params) -> int:
 
 
 def _is_title(row: Row, data: Row) -> bool:
-    prose = len(row) > len(data) + 1 and all(map(is_number, data)) and not is_number(row[0])
-    return filled(row) < 2 or prose
+    wordy = all(map(is_number, data)) or not _PROSE.isdisjoint(row) or {"from", "to"} <= {*row}
+    return filled(row) < 2 or (len(row) > len(data) + 1 and wordy and not is_number(row[0]))
 
 
 def take_header(sheet: Sheet, options: Params) -> bool:
@@ -155,6 +161,8 @@ def _is_header(sheet: Sheet, first: Row, body: Sequence[Row], options: Params) -
     """Judge a first row that has none of the usual names."""
     if _wanted(options):
         return True
+    if are_export_rows([first, *body]):
+        return not are_export_rows([first])
     if not body or any(map(_is_value, first)) or _comes_again(sheet, first):
         return False
     columns = [[cell for cell in column if cell] for column in zip(*body, strict=True)]
@@ -189,16 +197,26 @@ def _is_stranger(sheet: Sheet, first: Row, body: Sequence[Row], told: bool) -> b
     """Words that never come again are a header, or an edge that is alone. Tell if they are rare."""
     uses = Counter(cell for row in body for cell in row if cell)
     others_alone = any(all(uses[cell] <= 1 for cell in row) for row in body)
-    rare = len(body) >= 20 and not others_alone and not re.search(r"\d", "".join(first))
-    shown, line = f"{', '.join(first)!r:.60}", 1 if sheet.lines is None else sheet.lines[0]
+    # With a third column and no options, a row that is taken for an edge would be refused anyway.
+    enough = len(body) >= (20 if told or len(first) == 2 else 3)
+    unlike = len(body) >= 3 and sum(_stands_out(*each) for each in zip(first, zip(*body, strict=True), strict=True)) > 1
+    rare = (unlike or (enough and not others_alone)) and not re.search(r"\d", "".join(first))
+    shown, line = f"{', '.join(first)!r:.60}", 1 if sheet.lines is None else int(sheet.lines[0])
     if rare and len(first) > 2:
         sheet.note(f"{shown} was read as a header. If it is an edge, add --skip {line - 1}.")
         return True
     if rare and not told:
-        raise sheet.error(
-            f"cannot tell whether {shown} is a header or an edge. For a header, add --skip {line}; "
-            "for an edge, add --columns source,target",
-            0,
-        )
+        readings = [
+            Reading({"skip": line}, "if it is a header"),
+            Reading({"columns": "source,target"}, "if it is an edge"),
+        ]
+        raise ask(sheet, f"cannot tell whether {shown} is a header or an edge.", readings, "")
     sheet.note(f"{shown} was read as an edge. If it is a header, add --skip {line}.")
     return False
+
+
+def _stands_out(name: str, cells: Row) -> bool:
+    """Know `lender` above capitalised names, or `Gene` above ids that all have a digit."""
+    tests = (lambda cell: cell[0].isupper(), lambda cell: any(map(str.isdigit, cell)))
+    below = [cell for cell in cells if cell]
+    return bool(name and below) and any(all(map(has, below)) and not has(name) for has in tests)

@@ -13,6 +13,7 @@ import pyarrow.csv
 from .. import limits
 from ..sheet import Array, Sheet
 from ..values.cells import TEXT, numpy, pc
+from ..values.lists import lists_neighbours
 
 SPACES = " "
 PLAIN_COMMENT = r"\s*([#%]([\s#%=-]|$)|//\s)"
@@ -140,20 +141,19 @@ def _split_carefully(sheet: Sheet, text: bytes, first_line: int, dialect: Dialec
     batches, lines = [], [np.empty(0, np.int64)]
     while batch := list(islice(rows, _BATCH_ROWS)):
         lines.append(np.array([line for line, _ in batch]))
-        batches += text_table([_fitted(sheet, *each, dialect.width) for each in batch]).to_batches()
+        batches += text_table([_fitted(sheet, *each, dialect.width, batch) for each in batch]).to_batches()
     sheet.cells, sheet.lines = pa.Table.from_batches(batches, schema), np.concatenate(lines)
 
 
-def _fitted(sheet: Sheet, line: int, row: list[str], width: int) -> list[str] | list[str | None]:
+def _fitted(sheet: Sheet, line: int, row: list[str], width: int, batch: list[tuple[int, list[str]]]) -> list[str] | list[str | None]:
     if len(row) == width:
         return row
     extra = " ".join(row[width:]).strip()
     if extra and not re.match(PLAIN_COMMENT, extra):
-        raise sheet.error_on_line(
-            line,
-            f"{len(row)} cells, where the table has {width}. Put quotes around a cell that holds "
-            "the separator. If each line lists a node's neighbours, add --format adjlist.",
-        )
+        cure = "Put quotes around a cell that holds the separator."
+        if lists_neighbours([cells for _, cells in batch if cells]):
+            cure += " If each line lists a node's neighbours, add --format adjlist."
+        raise sheet.error_on_line(line, f"{len(row)} cells, where the table has {width}. {cure}")
     return [*row[:width], *[None] * (width - len(row))]
 
 

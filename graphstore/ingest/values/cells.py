@@ -29,6 +29,10 @@ def is_number(cell: str) -> bool:
     return len(cell) < 400 and re.fullmatch(NUMBER, cell) is not None
 
 
+def is_measure(value: str) -> bool:
+    return value.lower() in MISSING or re.fullmatch(rf"-?\d*\.\d+|{DATE}", value) is not None
+
+
 def is_list(column: Column) -> bool:
     return hasattr(column.type, "value_field")
 

@@ -1,11 +1,13 @@
 """Cells that hold several values, such as `a;b` or `['a', 'b']`."""
 
 import re
+from collections.abc import Sequence
 
 import pyarrow as pa
 
 from ..sheet import Sheet, header_key
 from .cells import Lists, is_list, pc
+from .words import STOP_WORDS
 
 NO_SEPARATOR = "none"
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -18,12 +20,12 @@ _CONTROLS = {"n": "\n", "t": "\t", "r": "\r", "b": "\b", "f": "\f"}
 _BRACKETED = r"(?s)^(\[.*\]|\{['\"].*\}|frozenset\(\{.*\}\))?$"
 _OBJECT = r"""\{\s*['"][^'"]*['"]\s*:"""
 _R_VECTOR = r'(?s)^(c\(".*"\)|character\(0\))$'
-_INITIALS = r",\s*([^\W\d_a-z][a-z]?\.[- ]?)+(,|$)"
+_INITIALS = r",\s*(([^\W\d_a-z][a-z]?\.[- ]?)+|[JS]r|III?|IV|2nd|3rd)(,|$)"
 # A comma inside quotes, or before initials as in `Lee, A.B., Day, C.`, is a part of a name.
 _NAME = re.compile(rf'(?:"[^"]*"|[^,]|(?={_INITIALS}),)+')
 # So is one after a surname that leads to an address, as in `Lee, Ann <ann@x.org>`.
 _ADDRESSEE = re.compile(r'(?: ?[^\s,<>@"]{1,99},(?=[^,<>@"]{1,99}<))?(?:"[^"]*"|[^,])+')
-_SAMPLE = 20_000
+_SAMPLE, _SAMPLE_TEXTS = 20_000, 500
 
 
 def read_lists(sheet: Sheet, column: str, separator: str | None, flag: str) -> Lists:
@@ -72,7 +74,7 @@ def _unbracketed(cells: Lists) -> Lists:
 
 def _split(cells: pa.Array, separator: str, flag: str) -> pa.Array:
     of_nodes = flag != "--label-separator"
-    if of_nodes and separator.strip() == "," and _any_holds(cells, r'["<]|,\s*\pL\pL?\.'):
+    if of_nodes and separator.strip() == "," and _any_holds(cells, r'["<]|,\s*(\pL\pL?\.|([JS]r|I[IV]+|\d[nr]d)\b)'):
         names = [
             [name[0] for name in (_ADDRESSEE if "<" in cell else _NAME).finditer(cell)]
             for cell in cells.to_pylist()
@@ -113,6 +115,8 @@ def _evident_separator(sheet: Sheet, column: str, names: pa.Array, flag: str) ->
         holders = names.filter(pc.match_substring(names, separator)).to_pylist()
         if not holders:
             continue
+        if promised and separator == "," and "export" in sheet.details:
+            return separator
         if promised and separator in ";|":
             if sum(cell.count(",") > 1 for cell in names.to_pylist()) > 5 * len(holders):
                 continue  # a stray one, among lists that commas part
@@ -125,6 +129,8 @@ def _evident_separator(sheet: Sheet, column: str, names: pa.Array, flag: str) ->
                 f"the column {column!r} seems to hold lists, such as {holders[0]!r:.60}. "
                 f"Add {flag} '{separator}' to split them, or {flag} none to keep them whole."
             )
+        if separator == ";" and are_sentences(holders, separator):
+            sheet.note(f"the sentences of {column!r} were kept whole. To split them, add {flag} ';'.")
     return None
 
 
@@ -141,8 +147,38 @@ def _look_like_lists(holders: list[str], names: pa.Array, separator: str, flag: 
     if len(pieces) > 1 and all(re.search("^#|@", piece) for piece in pieces):
         return True
     mostly_alone = alone > 1 and 2 * alone >= len(pieces)
+    if are_sentences(holders, separator):
+        return mostly_alone or 2 * len(pieces) < len(holders)
     if flag == "--target-separator":
         return mostly_alone or (separator == ";" and 2 * len(holders) > len(names))
     if separator in ";|" and (alone or 4 * len(holders) >= len(names)):
         return True
     return mostly_alone or 2 * len(pieces) < len(holders)
+
+
+def are_sentences(cells: Sequence[str], separator: str = ";") -> bool:
+    """Sentences have small words like `the`, and several words between their separators."""
+    cells = sorted(cells)[:: 1 + len(cells) // _SAMPLE_TEXTS]
+    wordy = sum(not STOP_WORDS.isdisjoint(cell.split()) for cell in cells)
+    words, pieces = sum(len(cell.split()) for cell in cells), sum(cell.count(separator) + 1 for cell in cells)
+    return 2 * wordy >= len(cells) > 0 and words >= 2.5 * pieces
+
+
+def likely_separator(cells: list[str], promised: bool) -> str | None:
+    """Find what parts the names in these cells. Commas count only under a header like `authors`."""
+    if cells and _are_bracketed(pa.array(cells)):
+        return ","
+    if promised and _are_bibtex(cells):
+        return " and "
+    for separator in (";", "|", ",", " and ") if promised else ";|":
+        holders = [cell for cell in cells if separator in cell]
+        if 5 * len(holders) > len(cells) and (promised or not are_sentences(holders, separator)):
+            return separator
+    return None
+
+
+def lists_neighbours(rows: Sequence[Sequence[str]]) -> bool:
+    """In an adjacency list each node heads one row, and many of its neighbours head others."""
+    heads = [row[0].rstrip(":") for row in rows]
+    named = {cell for row in rows for cell in row[1:] if cell}
+    return len(set(heads)) == len(heads) and 5 * len(named.intersection(heads)) > min(len(named), len(heads))

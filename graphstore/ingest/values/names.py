@@ -9,6 +9,11 @@ from ..sheet import Nodes, Sheet
 from .cells import TEXT, pc
 
 _COMPARED_NAMES = 200_000
+_NO_VALUE = "NA N/A n/a NaN nan NULL null None none nil unknown Unknown undefined missing deleted"
+_PLACEHOLDERS = pa.array(
+    [form.format(word) for word in _NO_VALUE.split() for form in ("{}", "({})", "[{}]", "<{}>")]
+    + ["#N/A", "\\N", "-", "--", "?", "UNKNOWN", "[Anonymous]", "et al.", "et al"]
+)
 _ATTRIBUTES = pa.schema({"node": TEXT, "attribute": pa.string(), "value": pa.string()})
 
 
@@ -71,10 +76,9 @@ def look_alikes(names: pa.ChunkedArray) -> list[str]:
     )
 
 
-def missing_mark(names: pa.ChunkedArray) -> str | None:
-    """Find a name that programs write for no value. It would join all the rows that lack one."""
-    marks = pa.array(["NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N", "-"])
-    return next((f"'{name}'" for name in names.filter(pc.is_in(names, marks)).to_pylist()), None)
+def placeholders(names: pa.Array) -> list[str]:
+    """Find the names that programs write for no value."""
+    return sorted(set(names.filter(pc.is_in(names, _PLACEHOLDERS)).to_pylist()))
 
 
 def node_attributes(nodes: Nodes, ids: pa.Array, names: pa.Array) -> pa.Table:

@@ -1,66 +1,30 @@
-"""Give roles to columns that have no header, or refuse where that would be a guess."""
+"""Give roles to columns that have no header, or ask where that would be a guess."""
 
 import re
-from dataclasses import dataclass
-from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
+from ....model.question import ColumnsQuestion
 from ...sheet import SIDES, Sheet
-from ...values.cells import DATE, MISSING, YEAR, head_rows, is_number
+from ...values.lists import lists_neighbours
+from .judging import flaw
+from .profiles import Profile, Profiles
+from .question import Reading, ask, ends_reading, text_rows
+from .readings import matrix_reading, pair_reading
 
 MULTIPLEX = ["layer", "source", "target", "weight"]
 EXTENDED = ["source", "layer", "target", "layer", "weight"]
 _KONECT = ["source", "target", "weight", "time"]
 _ENDS = ["source", "target"]
 _MANY_NAMES = 20
-_SAMPLE_ROWS = 5000
-
-
-@dataclass
-class _Column:
-    cells: tuple[str, ...]
-
-    @cached_property
-    def values(self) -> set[str]:
-        return {cell for cell in self.cells if cell.lower() not in MISSING}
-
-    @cached_property
-    def numeric(self) -> bool:
-        return 10 * sum(map(is_number, self.values)) > 8 * len(self.values)
-
-    @cached_property
-    def whole(self) -> bool:
-        return all(map(str.isdigit, self.values))
-
-    @cached_property
-    def fractions(self) -> bool:
-        return bool(self.values) and all(re.fullmatch(r"-?\d*\.\d+", each) for each in self.values)
-
-    @cached_property
-    def times(self) -> bool:
-        pattern = rf"{DATE}|[6-9]\d{{8}}(\.\d+)?|1\d{{9}}(\d{{3}}|\.\d+)?"
-        return bool(self.values) and all(re.fullmatch(pattern, value) for value in self.values)
-
-    @cached_property
-    def years(self) -> bool:
-        return bool(self.values) and all(re.fullmatch(YEAR, value) for value in self.values)
-
-    def ever_equals(self, other: "_Column") -> bool:
-        return any(map(str.__eq__, self.cells, other.cells))
-
-    def overlap(self, other: "_Column") -> float:
-        return len(self.values & other.values) / max(1, len(self.values | other.values))
-
-    def likeness(self, other: "_Column") -> float:
-        """Two ends share most of their values, and more of them than two columns of classes do."""
-        return self.overlap(other) * np.log1p(len(self.values & other.values))
+_COMPARED_COLUMNS, _OFFERED = 6, 4
 
 
 def guess_columns(sheet: Sheet, file_name: str, told_format: str | None) -> list[str]:
-    """Return the role of each column."""
-    rows = head_rows(sheet.spread(_SAMPLE_ROWS), _SAMPLE_ROWS)
-    columns = [_Column(cells) for cells in zip(*rows, strict=True)]
+    """Return the role of each column, or nothing where that would be a guess."""
+    profiles = Profiles(sheet)
+    columns = [profiles[name] for name in sheet.cells.column_names[:_COMPARED_COLUMNS]]
     if len(columns) < 2:
         raise sheet.error(
             "there is only one column. If something unusual parts the ends of an edge, "
@@ -68,7 +32,7 @@ def guess_columns(sheet: Sheet, file_name: str, told_format: str | None) -> list
         )
     if len(columns) == 2 and columns[1].fractions and not columns[0].numeric:
         raise sheet.error(
-            f"rows like {' '.join(rows[0])!r:.80} hold a name and a number, not two nodes. "
+            f"rows like {_first_row(sheet)} hold a name and a number, not two nodes. "
             "If they are edges, add --columns source,target"
         )
     if konect := re.match(r"%\s*(sym|asym|bip)\b", "".join(sheet.comments[:1])):
@@ -82,32 +46,80 @@ def guess_columns(sheet: Sheet, file_name: str, told_format: str | None) -> list
     if told_format == "multiplex" or _is_multiplex(columns, file_name):
         sheet.details["format"] = "multiplex"
         return MULTIPLEX
-    if roles := _evident(columns) or _by_ends(columns) or _of_edges_file(columns, file_name):
-        return roles
-    choices = "".join(f"\n  {options}" for options in _choices(sheet, columns))
-    raise sheet.error(
-        f"there is no header, and rows like {' '.join(rows[0])!r:.80} can be read in several "
-        f"ways. Say which, with _ for a column to ignore. For example:{choices}"
+    return _evident(columns) or _by_ends(columns) or _of_edges_file(columns, file_name) or []
+
+
+def are_bare(names: list[str]) -> bool:
+    """Tell whether columns go by their numbers. Of two, both are the ends."""
+    return len(names) > 2 and all(map(str.isdigit, names))
+
+
+def no_roles(profiles: Profiles) -> ColumnsQuestion:
+    """Refuse a table with no header, and show the options that most likely read it."""
+    sheet = profiles.sheet
+    readings = _of_formats(profiles) or _by_position(profiles)
+    ways = "can be read in several ways" if readings[1:] else "do not say what their columns are"
+    return ask(
+        sheet,
+        f"there is no header, and rows like {_first_row(sheet)} {ways}.",
+        readings[:_OFFERED],
+        f"{'Or give' if readings else 'Give'} each column's role with --columns, and _ for none.",
     )
 
 
-def _choices(sheet: Sheet, columns: list[_Column]) -> list[str]:
-    choices = [f"--columns {','.join(roles)}" for roles in _readings(columns)]
-    if len(columns) == len(EXTENDED) and columns[4].numeric:
-        u, one, v, other = columns[:4]
-        if max(u.overlap(v), one.overlap(other)) >= 0.5:
-            choices.insert(0, "--format extended")
-    if len(columns) > 4 and all(column.numeric for column in columns[1:]):
-        choices.append("--format matrix")
-    words = len(columns) > 3 and not any(column.numeric or column.times for column in columns)
-    if words and sheet.details.get("separator") in (" ", "\t"):
-        choices.append("--format sif")
+def _first_row(sheet: Sheet) -> str:
+    return f"{' '.join(text_rows(sheet, 1)[0]).strip()[:80]!r}"
+
+
+def _of_formats(profiles: Profiles) -> list[Reading]:
+    """List the readings of rows that are not one edge each."""
+    sheet = profiles.sheet
+    names = sheet.cells.column_names
+    first, second, third, *rest = (profiles[name] for name in names[:_COMPARED_COLUMNS])
     if sheet.padded and sheet.cells.columns[-1].null_count:
-        choices.append("--format adjlist")
-    return choices
+        if lists_neighbours(text_rows(sheet, 1000)):
+            return [ends_reading(sheet, {"format": "adjlist"}, *names)]
+        relates = not second.numeric and not second.overlap(first) and first.overlap(third)
+        if relates and sheet.details.get("separator") in (" ", "\t"):
+            return [ends_reading(sheet, {"format": "sif"}, names[0], *names[2:])]
+    if len(rest) == 2 and rest[1].numeric:
+        if max(first.overlap(third), second.overlap(rest[0])) >= 0.5:
+            extended = ends_reading(sheet, {"format": "extended"}, names[0], names[2])
+            return [extended, *_by_position(profiles)]
+    return matrix_reading(profiles, names)
 
 
-def _is_extended(columns: list[_Column]) -> bool:
+def _by_position(profiles: Profiles) -> list[Reading]:
+    names = profiles.sheet.cells.column_names
+    columns = [profiles[name] for name in names[:_COMPARED_COLUMNS]]
+    row_numbers = ["_"] * (names[0] == "2")  # pandas' index, which was set aside
+    short = {name for name in names if profiles.sheet.padded and profiles.sheet.cells[name].null_count}
+    readings = []
+    for pair in _likely_pairs(profiles, columns):
+        for roles in _with_others(columns, *pair):
+            if short.isdisjoint(name for name, role in zip(names, roles, strict=False) if role != "_"):
+                options = {"columns": ",".join([*row_numbers, *roles])}
+                readings.append(pair_reading(profiles, (names[pair[0]], names[pair[1]]), options))
+    return [reading for reading in readings if reading.edges]
+
+
+def _likely_pairs(profiles: Profiles, columns: list[Profile]) -> list[tuple[int, int]]:
+    """Two ends share most of their values, and more of them than two columns of classes do."""
+
+    def likeness(u: int, v: int) -> float:
+        shared = columns[u].values & columns[v].values
+        return columns[u].overlap(columns[v]) * np.log1p(len(shared))
+
+    fit = [n for n, each in enumerate(columns) if not (each.measures or each.sentences)]
+    pairs = sorted(combinations(fit, 2), key=lambda pair: -likeness(*pair))
+    if len(columns) == 3 and all(column.numeric for column in columns):
+        pairs = [pair for pair in pairs if pair != (0, 2)]
+    sound = [(u, v) for u, v in pairs if not flaw(profiles, (columns[u].name, columns[v].name))]
+    pairs = sound or pairs
+    return [pair for pair in pairs[:3] if 4 * likeness(*pair) >= likeness(*pairs[0])]
+
+
+def _is_extended(columns: list[Profile]) -> bool:
     """In `node layer node layer weight`, a row stays in its layer or joins a node to itself."""
     if len(columns) not in (4, 5) or not all(column.numeric for column in columns[4:]):
         return False
@@ -118,7 +130,7 @@ def _is_extended(columns: list[_Column]) -> bool:
     return 10 * (within + coupling) >= (5 if alike else 9) * len(rows)
 
 
-def _is_multiplex(columns: list[_Column], file_name: str) -> bool:
+def _is_multiplex(columns: list[Profile], file_name: str) -> bool:
     name = file_name.lower()
     signs = name.endswith(".edges"), "multiplex" in name
     if len(columns) not in (3, 4) or not any(signs):
@@ -127,14 +139,14 @@ def _is_multiplex(columns: list[_Column], file_name: str) -> bool:
         return len(columns) == 4 or columns[2].values != {"1"}
     layers, sources, targets, *rest = columns
     # In `node node weight day`, the first two share their values, but never within a row.
-    if layers.overlap(sources) > 0.5 and not layers.ever_equals(sources):
+    if layers.overlap(sources) > 0.5 and all(u != v for u, v in layers.pairs(sources)):
         return False
     few_layers = len(layers.values) <= len(sources.values | targets.values)
     weighted = bool(rest) and rest[0].numeric and not rest[0].times
     return weighted and few_layers and sources.overlap(targets) >= sources.overlap(layers) / 2
 
 
-def _evident(columns: list[_Column]) -> list[str] | None:
+def _evident(columns: list[Profile]) -> list[str] | None:
     if len(columns) == 2:
         return _ENDS
     source, target, third = columns[:3]
@@ -153,7 +165,7 @@ def _evident(columns: list[_Column]) -> list[str] | None:
     return [*_ENDS, "weight" if third.numeric else "label"]
 
 
-def _by_ends(columns: list[_Column]) -> list[str] | None:
+def _by_ends(columns: list[Profile]) -> list[str] | None:
     """Two columns that share most of many names are the ends, if the others explain themselves."""
 
     def are_ends(first: int) -> bool:
@@ -171,7 +183,7 @@ def _by_ends(columns: list[_Column]) -> list[str] | None:
     return None
 
 
-def _of_edges_file(columns: list[_Column], file_name: str) -> list[str] | None:
+def _of_edges_file(columns: list[Profile], file_name: str) -> list[str] | None:
     """muxViz and Network Repository write `node node weight`."""
     if not file_name.lower().endswith(".edges") or len(columns) != 3 or not columns[2].numeric:
         return None
@@ -180,29 +192,21 @@ def _of_edges_file(columns: list[_Column], file_name: str) -> list[str] | None:
     return _KONECT if are_ends and not weight.years else None
 
 
-def _readings(columns: list[_Column]) -> list[list[str]]:
-    """List ways to read the columns, starting with those whose ends share the most names."""
-    first = range(min(len(columns), 6))
-    pairs = [(u, v) for u in first for v in first if u < v]
-    pairs.sort(key=lambda pair: -columns[pair[0]].likeness(columns[pair[1]]))
-    if len(columns) == 3 and all(column.numeric for column in columns):
-        pairs = [pair for pair in pairs if pair != (0, 2)]
-    readings = []
-    for u, v in pairs[:3]:
-        roles = ["_"] * max(v + 1, 3)
-        roles[u], roles[v] = _ENDS
-        if (u, v, len(columns)) == (1, 2, 4) and columns[3].numeric:
-            roles.append("weight")
-        if (u, v, len(columns)) == (0, 1, 4) and columns[2].numeric and columns[3].whole:
-            readings.append([*_ENDS, "weight", "layer"])
-        other = roles.index("_")
-        for role in _roles_of(columns[other], other):
-            reading = [*roles[:other], role, *roles[other + 1 :]]
-            readings.append(_with_last_column(reading, columns))
-    return readings
+def _with_others(columns: list[Profile], u: int, v: int) -> list[list[str]]:
+    """List the roles that the other columns may have beside these ends."""
+    readings, roles = [], ["_"] * max(v + 1, 3)
+    roles[u], roles[v] = _ENDS
+    if (u, v, len(columns)) == (1, 2, 4) and columns[3].numeric:
+        roles.append("weight")
+    if (u, v, len(columns)) == (0, 1, 4) and columns[2].numeric and columns[3].whole:
+        readings.append([*_ENDS, "weight", "time" if columns[3].times else "layer"])
+    other = roles.index("_")
+    for role in _roles_of(columns[other], other):
+        readings.append(_with_last_column([*roles[:other], role, *roles[other + 1 :]], columns))
+    return [roles for number, roles in enumerate(readings) if roles not in readings[:number]]
 
 
-def _with_last_column(roles: list[str], columns: list[_Column]) -> list[str]:
+def _with_last_column(roles: list[str], columns: list[Profile]) -> list[str]:
     """Keep the time of a labelled event, or the label of a timed one."""
     if len(columns) == len(roles) + 1:
         (last, *_) = _roles_of(columns[-1], len(roles))
@@ -211,11 +215,13 @@ def _with_last_column(roles: list[str], columns: list[_Column]) -> list[str]:
     return roles
 
 
-def _roles_of(column: _Column, position: int) -> list[str]:
+def _roles_of(column: Profile, position: int) -> list[str]:
     if column.times:
         return ["time"]
     if not column.numeric:
         return ["label"]
     if column.years:
         return ["layer"]
-    return ["layer", "time"] if position == 0 else ["weight", "layer"]
+    many = not column.whole or len(column.values) > _MANY_NAMES  # too many for layers
+    roles = ["layer", "time"] if position == 0 else ["weight", "layer"]
+    return [role for role in roles if role != "layer" or not many]

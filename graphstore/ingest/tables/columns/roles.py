@@ -6,11 +6,16 @@ import shlex
 from ....model.errors import DensegraphError, suggest
 from ....model.parameters import Params, as_list
 from ...sheet import Roles, Sheet, header_key
-from ...values.cells import MISSING, as_text, is_list, is_number, pc, sample
+from ...values.cells import MISSING, as_text, is_list, is_measure, is_number, pc, sample
 from . import vocabulary
-from .ends import find_ends, is_measure, no_ends, note_two_modes, refuse_punctuation
+from .ends import find_ends
+from .headerless import are_bare, no_roles
+from .judging import note_doubts, refuse_punctuation
+from .known_exports import take_export
+from .profiles import Profiles
+from .readings import no_ends
+from .vocabulary import ENDS, ROLES
 
-ROLES = ("source", "target", "label", "layer", "weight", "time", "members", "text")
 UNUSED = "_"
 _NEEDED_ROLES = {
     "bucket": "time",
@@ -34,7 +39,7 @@ def named_columns(options: Params) -> Roles:
 
 def names_the_ends(columns: list[str], options: Params) -> bool:
     """Tell whether the options take the edges from these columns."""
-    wanted = options["source"] or options["members"]
+    wanted = options["source"] or options["members"] or options["member"]
     return wanted is not None and header_key(wanted) in map(header_key, columns)
 
 
@@ -47,20 +52,29 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
         chosen[role] = [_find(sheet, name) for name in names if name != UNUSED]
     if "text" in chosen:
         chosen.setdefault("label", [])
-    if not options["columns"]:
-        _complete(sheet, chosen, by_time=options["bucket"] is not None)
+    told = not chosen.keys().isdisjoint(ENDS)
+    fixed = "source" in sheet.roles and not sheet.roles["source"][0].isdigit()  # by the format
+    take_export(sheet, chosen, options)
+    columns = Profiles(sheet)
+    # A guessed label or layer would cut each group in pieces.
+    if not options["columns"] and not chosen.keys() & {"group", "member"}:
+        _complete(columns, chosen, by_time=options["bucket"] is not None)
     if options["time"] and not options["bucket"]:
         raise DensegraphError("--time needs the span of a layer. Add, say, --bucket day.")
     if not options["bucket"] and (times := chosen.pop("time", None)):
         sheet.note(f"to make layers of the times in column {times[0]!r}, add, say, --bucket day.")
     roles = {role: names for role, names in chosen.items() if names}
-    _check(sheet, roles, options)
-    if "source" in roles and not (options["source"] or options["columns"]):
-        refuse_punctuation(sheet, (roles["source"][0], roles["target"][0]))
-    if "source" in roles and not options["two_mode"]:
-        note_two_modes(sheet, (roles["source"][0], roles["target"][0]))
+    _check(columns, roles, options)
+    if twice := vocabulary.repeated(sheet.cells.column_names):
+        sheet.note("the column name {!r} repeats. Its second column goes by {!r}.".format(*twice))
+    if "source" in roles and not fixed:
+        pair = roles["source"][0], roles["target"][0]
+        if not told:
+            refuse_punctuation(columns, pair)
+        note_doubts(columns, pair, not told, options["two_mode"])
     if (
-        not roles.keys() & {"weight", "layer_columns"}
+        not roles.keys() & {"weight", "layer_columns", "members", "group"}
+        and "export" not in sheet.details
         and not options["columns"]
         and not options["weight"]
     ):
@@ -99,19 +113,25 @@ def _find(sheet: Sheet, name: str) -> str:
     raise sheet.error(f"there is no column {name!r}. {suggest(name, columns)}")
 
 
-def _complete(sheet: Sheet, roles: Roles, by_time: bool) -> None:
+def _complete(columns: Profiles, roles: Roles, by_time: bool) -> None:
     """Fill the roles that the options leave open."""
+    sheet = columns.sheet
 
     def free() -> list[str]:
         taken = {name for names in roles.values() for name in names}
         return [name for name in sheet.cells.column_names if name not in taken]
 
     told = set(roles)
+    # The user's ends replace the file's of the other kind, and the user's labels its text's words.
+    rivals = {"members": "source", "source": "members", "target": "members", "text": "label"}
     for role, names in sheet.roles.items():
-        if set(names) <= set(free()) and not ("members" in roles and role in ("source", "target")):
+        if set(names) <= set(free()) and rivals.get(role) not in told:
             roles.setdefault(role, names)
-    if "members" not in roles and not {"source", "target"} <= roles.keys():
-        ends = find_ends(sheet, [*roles.get("source", []), *roles.get("target", [])], free())
+    if roles.get("text"):
+        roles.setdefault("label", [])
+    lacking = "members" not in roles and not {"source", "target"} <= roles.keys()
+    if lacking and not are_bare(sheet.cells.column_names):
+        ends = find_ends(columns, [*roles.get("source", []), *roles.get("target", [])], free())
         for role in ("source", "target"):
             if role not in roles and (left := [name for name in ends if name in free()]):
                 roles[role] = left[:1]
@@ -166,18 +186,25 @@ def _note_absent_ties(sheet: Sheet, roles: Roles) -> None:
         sheet.note(f"every row was read as an edge. If 0 in {ties[0]!r} means none, add {cure}.")
 
 
-def _check(sheet: Sheet, roles: Roles, options: Params) -> None:
-    for role in ("source", "target", "weight", "time", "members"):
+def _check(columns: Profiles, roles: Roles, options: Params) -> None:
+    sheet = columns.sheet
+    for role in (*ENDS, "weight", "time"):
         if len(roles.get(role, [])) > 1:
             raise DensegraphError(f"--columns can have only one {role}.")
-    if "members" in roles and roles.keys() & {"source", "target"}:
-        raise DensegraphError("Give either --members, or --source and --target.")
-    if "members" not in roles and not roles.keys() >= {"source", "target"}:
+    ends = [role for role in ENDS if role in roles]
+    if ends in (["group"], ["member"]):
+        raise DensegraphError("--group and --member need each other. Give both.")
+    if ends in ([], ["source"], ["target"]):
         if options["columns"]:
             raise DensegraphError("--columns needs a source and a target, or members.")
-        raise no_ends(sheet)
-    if "members" not in roles and roles["source"] == roles["target"]:
-        raise DensegraphError("--source and --target name the same column.")
+        bare = are_bare(sheet.cells.column_names)
+        raise no_roles(columns) if bare else no_ends(columns, {end: roles[end][0] for end in ends})
+    if ends not in (["source", "target"], ["members"], ["group", "member"]):
+        raise DensegraphError(
+            "Give either --members, or --source and --target, or --group and --member."
+        )
+    if len(ends) == 2 and roles[ends[0]] == roles[ends[1]]:
+        raise DensegraphError("--{} and --{} name the same column.".format(*ends))
     for option, role in _NEEDED_ROLES.items():
         if options[option] not in (None, False) and role not in roles:
             raise sheet.error(

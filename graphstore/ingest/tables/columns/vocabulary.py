@@ -3,9 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from ...sheet import Roles, header_key
+from ...sheet import UNNAMED, Roles, header_key
 
 Pair = tuple[str, str]
+
+ENDS = ("source", "target", "members", "group", "member")  # the roles that say where the edges are
+ROLES = ("source", "target", "label", "layer", "weight", "time", "members", "group", "member", "text")
 
 # Best first. Tools that write them: Gephi, Neo4j, SNAP, igraph, PyG, BioGRID, knowledge graphs.
 _END_NAMES = [
@@ -16,7 +19,7 @@ _END_NAMES = [
         source/destination source/dest source/sink origin/destination origin/dest head/tail
         subject/object sender/receiver sender/recipient sender/recipients sender/receivers
         source/targets ego/alter parent/child caller/callee citing/cited follower/followee
-        follower/followed regulator/target tf/target bait/prey exporter/importer""",
+        follower/followed regulator/target tf/target bait/prey exporter/importer buyer/seller""",
     )
 ]
 _END_MARKS = ["123", "abc", "ij", "uv", "xyz", "012", ("start", "end")]
@@ -26,6 +29,16 @@ _NODE_WORDS = (
     "|team|company|customer|product|student|advisor|movie|paper|drug|disease|page|site|species"
     "|participant|neuron|index"
 )
+# What single words of a header say of its column. They only rank the readings that are offered.
+_WORD_KINDS = {
+    "id": "id|index|no|num|number|key|uuid|hash",
+    "node": rf"(?!id$|index$|page$)({_NODE_WORDS}|acct|merchant|username|inventor|director)s?"
+    "|source|target|from|to|sender|receiver|recipient|orig|dest|cast",
+    "amount": "count|amount|amt|total|sum|balance|score|price|cost|age|rank|length|duration|lat|lon"
+    "|year|month|day|hour|time|timestamp|date|step|start|end|since|seconds|volume|issue|pages?",
+    "class": "type|kind|class|category|status|role|lang|language|currency|gender|sex|is|has|flag"
+    "|url|link|comment|description|notes?",
+}
 ROLE_NAMES = {
     "weight": "weight weights edgeweight combinedscore value count score strength frequency freq "
     "correlation w sign rating",
@@ -101,6 +114,15 @@ def _twins(headers: Sequence[str]) -> Iterator[Pair]:
             yield match[1], header
 
 
+def are_twins(pair: Pair) -> bool:
+    return pair in _twins(pair)
+
+
+def repeated(headers: Sequence[str]) -> Pair | None:
+    """Find a header that comes twice, and what its second column is called."""
+    return next((pair for pair in _twins(headers) if pair[0] != UNNAMED), None)
+
+
 def paired_nodes(headers: Sequence[str]) -> bool:
     """Tell whether the headers have a pair like `Vertex 1` and `Vertex 2`."""
     pair = paired_ends(headers)
@@ -111,8 +133,14 @@ def says_nodes(header: str) -> bool:
     return re.fullmatch(f"({_NODE_WORDS})+s?", header_key(header)) is not None
 
 
-def says_time(header: str) -> bool:
-    return re.search(r"(?i)(?<![a-z])(time|date)(?![a-z])", header) is not None
+def word_kinds(header: str) -> set[str]:
+    """Tell what the words of a header like `nameOrig` or `like_count` speak of."""
+    words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", header[:200])]
+    return {
+        kind
+        for kind, pattern in _WORD_KINDS.items()
+        if any(re.fullmatch(pattern, word) for word in words)
+    }
 
 
 def is_vague(pair: Pair) -> bool:
@@ -128,10 +156,8 @@ def _plainness(pair: Pair) -> tuple[bool, bool, bool]:
 
 
 def members(headers: Sequence[str]) -> str | None:
-    """Find the column of a record's members. `AU` is Web of Science's."""
-    return next(
-        (name for name in headers if header_key(name) in ("authors", "members", "au")), None
-    )
+    """Find the column of a record's members."""
+    return next((name for name in headers if header_key(name) in ("authors", "members")), None)
 
 
 def are_numbered(headers: Sequence[str]) -> bool:
@@ -160,6 +186,12 @@ def candidates(role: str, headers: Iterable[str]) -> list[str]:
     """List the headers that may have this role, best first."""
     by_key = _by_key(name for name in headers if name.lower() != "_labels")  # of Neo4j nodes
     return [by_key[name] for name in ROLE_NAMES[role] if name in by_key]
+
+
+def without_roles(headers: Sequence[str]) -> list[str]:
+    known = {name for role in ROLE_NAMES for name in candidates(role, headers)}
+    # A column with no header holds the row numbers of R or pandas.
+    return [name for name in headers if name not in known and "unnamed" not in name.lower()]
 
 
 def sound_like_headers(cells: Sequence[str]) -> bool:

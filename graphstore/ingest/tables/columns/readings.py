@@ -1,0 +1,137 @@
+"""Rank the ways to read a table whose headers do not say where its edges are."""
+
+from itertools import combinations
+from math import sqrt
+
+from ....model.question import ColumnsQuestion
+from ...sheet import UNNAMED, header_key
+from ...values.cells import is_list
+from ...values.lists import likely_separator, lists_neighbours
+from . import vocabulary
+from .judging import are_two_kinds, flaw
+from .profiles import Profile, Profiles
+from .question import Reading, ask, ends_reading, members_reading, text_rows
+from .vocabulary import Pair
+
+_COMPARED_COLUMNS, _SAMPLED_COLUMNS = 16, 200
+_OFFERED, _MARGIN = 3, 1.5  # a reading that scores further below the best is not worth offering
+
+
+def likely_ends(columns: Profiles, names: list[str], chosen: list[str]) -> list[Pair]:
+    """List the few pairs of columns that look most like ends, and give a sound graph."""
+    free = [*chosen, *(name for name in vocabulary.without_roles(names) if name not in chosen)]
+    fit = [columns[name] for name in free[:_SAMPLED_COLUMNS] if may_be_nodes(columns[name])]
+    fit = sorted(fit, key=lambda column: -_merit(column))[:_COMPARED_COLUMNS]
+    fit.sort(key=lambda column: names.index(column.name))
+    # A country that goes with each buyer only describes the buyer.
+    merits = {one: _merit(one) - 1.5 * any(_describes(one, two) for two in fit) for one in fit}
+    headed = vocabulary.end_pairs(names)
+    scores = {
+        (one.name, two.name): merits[one] + merits[two] + _affinity(one, two, headed)
+        for one, two in combinations(fit, 2)
+        if set(chosen) <= {one.name, two.name} and any(u != v for u, v in one.pairs(two))
+    }
+    ranked = sorted(scores, key=lambda pair: -scores[pair])
+    sound = [pair for pair in ranked[: 10 * _OFFERED] if not flaw(columns, pair)]
+    return [pair for pair in sound[:_OFFERED] if scores[pair] > scores[sound[0]] - _MARGIN]
+
+
+def may_be_nodes(column: Profile) -> bool:
+    if header_key(column.name) in vocabulary.RECORD_WORDS:
+        return False
+    return bool(column.values) and not column.measures
+
+
+def _merit(column: Profile) -> float:
+    """Score a column on its own: by the words of its header, and by having many names."""
+    kinds = vocabulary.word_kinds(column.name)
+    numbers_rows = column.is_key and "id" in kinds and "node" not in kinds
+    is_amount = column.numeric and "amount" in kinds
+    unfit = numbers_rows or is_amount or column.sentences or "class" in kinds
+    return ("node" in kinds) - 3 * unfit - (len(column.values) < 3)
+
+
+def _describes(one: Profile, two: Profile) -> bool:
+    rows = two.pairs(one)
+    owners, classes = ({row[end] for row in rows} for end in (0, 1))
+    return len(rows) > len(set(rows)) == len(owners) > len(classes) and not one.overlap(two)
+
+
+def _affinity(one: Profile, two: Profile, headed: list[Pair]) -> float:
+    """Score two columns together: ends share their names, and neither settles the other."""
+    pair, rows = (one.name, two.name), set(one.pairs(two))
+    by_header = -1 if vocabulary.are_twins(pair) else 1.5 * (pair in headed)
+    if overlap := one.overlap(two):
+        by_chance = one.numeric and max(map(len, one.values | two.values)) < 3
+        return by_header + (1.5 if by_chance else 3) * sqrt(overlap)
+    settled = sum(len({row[end] for row in rows}) == len(rows) for end in (0, 1))
+    return by_header - settled**2 / 2
+
+
+def pair_reading(columns: Profiles, pair: Pair, options: dict[str, str]) -> Reading:
+    sides = {"two_mode": True} if are_two_kinds(columns, pair) else {}
+    return ends_reading(columns.sheet, options | sides, *pair)
+
+
+def no_ends(columns: Profiles, chosen: dict[str, str]) -> ColumnsQuestion:
+    """Refuse a table with a header, and show the options that most likely read it."""
+    sheet = columns.sheet
+    names = sheet.cells.column_names
+    pairs = likely_ends(columns, names, list(chosen.values()))
+    # An end that the user named keeps its place.
+    pairs = [(v, u) if u == chosen.get("target") or v == chosen.get("source") else (u, v) for u, v in pairs]
+    readings = [pair_reading(columns, (u, v), {"source": u, "target": v}) for u, v in pairs]
+    if not chosen:
+        readings = _of_the_whole(columns, names) or _with_lists(columns, readings, pairs)
+    shown = ", ".join(f"{name!r:.40}" for name in names[:20]) + ", ..." * (len(names) > 20)
+    return ask(
+        sheet,
+        f"cannot tell which columns are the ends, among {shown}.",
+        [reading for reading in readings if reading.edges != 0][:_OFFERED],
+        f"{'Or name' if readings else 'Name'} the columns with --source and --target.",
+    )
+
+
+def _of_the_whole(columns: Profiles, names: list[str]) -> list[Reading]:
+    """Read a table that is no list of edges at all."""
+    sheet = columns.sheet
+    if mostly_unnamed(names):
+        return [Reading({"skip": sheet.other_lines.total()}, "if the header is lower down")]
+    if len(names) > 2 and vocabulary.are_numbered(names[1:]) and names == sheet.plain_columns():
+        if lists_neighbours(text_rows(sheet, 1000)):
+            return [ends_reading(sheet, {"format": "adjlist"}, *names)]
+    return matrix_reading(columns, names)
+
+
+def matrix_reading(columns: Profiles, names: list[str]) -> list[Reading]:
+    """Offer a matrix where the entries are on one scale, and the grid is square or mostly 0."""
+    entries = [columns[name] for name in names[1:20]]
+    if len(names) < 5 or not all(column.numeric for column in entries):
+        return []
+    cells = [cell for column in entries for cell in column.cells]
+    square = abs(columns.sheet.cells.num_rows - len(names)) <= 1
+    if square or 2 * sum(cell in ("0", "0.0", "") for cell in cells) > len(cells):
+        return [Reading({"format": "matrix"}, "if this is an adjacency matrix")]
+    return []
+
+
+def _with_lists(columns: Profiles, readings: list[Reading], pairs: list[Pair]) -> list[Reading]:
+    """Authors are what a table of papers is about. Other lists come after a sound pair of ends."""
+    sheet = columns.sheet
+    members = vocabulary.members(sheet.cells.column_names)
+    if pairs and not members and columns[pairs[0][0]].overlap(columns[pairs[0][1]]):
+        return readings
+    lists = []
+    for name in [members] if members else sheet.cells.column_names[:_SAMPLED_COLUMNS]:
+        separator = likely_separator(list(columns[name].values), promised=bool(members))
+        if separator or is_list(sheet.cells[name]):
+            lists.append((name, separator))
+    lists.sort(key=lambda each: "node" not in vocabulary.word_kinds(each[0]))
+    tried = [members_reading(sheet, *each) for each in lists[:_OFFERED]]
+    if tried and (members or "node" in vocabulary.word_kinds(lists[0][0])):
+        return tried[:1]
+    return [*readings[: _OFFERED - 1], *tried] if tried else readings
+
+
+def mostly_unnamed(names: list[str]) -> bool:
+    return 2 * sum(name.startswith(UNNAMED) for name in names) > len(names)
