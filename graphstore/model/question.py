@@ -5,7 +5,7 @@ from typing import Any
 from .errors import DensegraphError
 
 
-class ColumnsQuestion(DensegraphError):  # noqa: N818
+class ColumnsQuestion(DensegraphError):
     """A table that can be read in several ways. `table` is what `preview_table` would give."""
 
     def __init__(self, message: str, table: dict[str, Any] | None = None) -> None:

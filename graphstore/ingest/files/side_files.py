@@ -15,7 +15,9 @@ BYSTANDER = re.compile(
     r"|\.(md|rst|rtf|tex|pdf|html?|docx?|pptx?|png|jpe?g|gif|tiff?|eps|svg|cff|ya?ml|toml|md5"
     r"|py|r|rmd|m|sh|js|css|ipynb|pkl|pickle|rds|rdata|gephi|cys|duckdb|lock)$"
 )
-_SMALL_WORDS = re.compile(r" (the|an?|of|and|in|is|are|for|by|with|to|from|this|each) ", re.IGNORECASE)
+_SMALL_WORDS = re.compile(
+    r" (the|an?|of|and|in|is|are|for|by|with|to|from|this|each) ", re.IGNORECASE
+)
 _FIELD = re.compile(r"[^\W\d][\w ]{2,40}(: | = )\S")
 # The name of such a file, and that of the edges which must lie beside it.
 _METADATA = {

@@ -54,7 +54,9 @@ def open_files(path: Path | str, passed_over: list[str] | None = None) -> list[F
         )
     file = File(name, PurePath(os.path.normpath(Path(name).absolute())), data)
     try:
-        files = list(_Unpacker(file, [] if passed_over is None else passed_over).unpack(file, depth=0))
+        files = list(
+            _Unpacker(file, [] if passed_over is None else passed_over).unpack(file, depth=0)
+        )
     except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError) as error:
         raise DensegraphError(f"Cannot unpack {name}: {error}. Is it damaged?") from None
     if not files:

@@ -25,7 +25,9 @@ def read_delimited(file: File, context: Context) -> Sheet:
 
 def _told(options: Params) -> bool:
     """Tell whether the options say where the edges are."""
-    return bool(options["columns"] or named_columns(options).keys() & {"source", "members", "member"})
+    return bool(
+        options["columns"] or named_columns(options).keys() & {"source", "members", "member"}
+    )
 
 
 def interpret(sheet: Sheet, file: File, context: Context) -> Sheet:

@@ -199,7 +199,10 @@ def _is_stranger(sheet: Sheet, first: Row, body: Sequence[Row], told: bool) -> b
     others_alone = any(all(uses[cell] <= 1 for cell in row) for row in body)
     # With a third column and no options, a row that is taken for an edge would be refused anyway.
     enough = len(body) >= (20 if told or len(first) == 2 else 3)
-    unlike = len(body) >= 3 and sum(_stands_out(*each) for each in zip(first, zip(*body, strict=True), strict=True)) > 1
+    unlike = (
+        len(body) >= 3
+        and sum(_stands_out(*each) for each in zip(first, zip(*body, strict=True), strict=True)) > 1
+    )
     rare = (unlike or (enough and not others_alone)) and not re.search(r"\d", "".join(first))
     shown, line = f"{', '.join(first)!r:.60}", 1 if sheet.lines is None else int(sheet.lines[0])
     if rare and len(first) > 2:

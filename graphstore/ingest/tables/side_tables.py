@@ -14,7 +14,9 @@ from .columns import vocabulary
 from .columns.roles import choose_roles, named_columns, names_the_ends
 
 
-def choose_tables(sheets: dict[str, Sheet], options: Params, sources: Sequence[Any]) -> dict[str, Roles]:
+def choose_tables(
+    sheets: dict[str, Sheet], options: Params, sources: Sequence[Any]
+) -> dict[str, Roles]:
     """Choose the roles of each table. Pass over one with no ends, where others surely have them."""
     chosen: dict[str, Roles] = {}
     faults: dict[str, DensegraphError] = {}
@@ -29,7 +31,11 @@ def choose_tables(sheets: dict[str, Sheet], options: Params, sources: Sequence[A
         return chosen
     sure = {name: roles for name, roles in chosen.items() if _is_sure(sheets[name], roles, options)}
     layouts = [sheets[name].cells.column_names for name in sure]
-    packs = tuple(f"{Path(each).expanduser()}{os.sep}" for each in sources if isinstance(each, str | os.PathLike))
+    packs = tuple(
+        f"{Path(each).expanduser()}{os.sep}"
+        for each in sources
+        if isinstance(each, str | os.PathLike)
+    )
     others = {name: sheet for name, sheet in sheets.items() if name not in sure}
     for name, sheet in others.items():
         # One that was asked for by name, or is laid out as the edges are, is meant as a layer.

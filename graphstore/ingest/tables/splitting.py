@@ -141,11 +141,15 @@ def _split_carefully(sheet: Sheet, text: bytes, first_line: int, dialect: Dialec
     batches, lines = [], [np.empty(0, np.int64)]
     while batch := list(islice(rows, _BATCH_ROWS)):
         lines.append(np.array([line for line, _ in batch]))
-        batches += text_table([_fitted(sheet, *each, dialect.width, batch) for each in batch]).to_batches()
+        batches += text_table(
+            [_fitted(sheet, *each, dialect.width, batch) for each in batch]
+        ).to_batches()
     sheet.cells, sheet.lines = pa.Table.from_batches(batches, schema), np.concatenate(lines)
 
 
-def _fitted(sheet: Sheet, line: int, row: list[str], width: int, batch: list[tuple[int, list[str]]]) -> list[str] | list[str | None]:
+def _fitted(
+    sheet: Sheet, line: int, row: list[str], width: int, batch: list[tuple[int, list[str]]]
+) -> list[str] | list[str | None]:
     if len(row) == width:
         return row
     extra = " ".join(row[width:]).strip()

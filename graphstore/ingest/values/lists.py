@@ -74,7 +74,11 @@ def _unbracketed(cells: Lists) -> Lists:
 
 def _split(cells: pa.Array, separator: str, flag: str) -> pa.Array:
     of_nodes = flag != "--label-separator"
-    if of_nodes and separator.strip() == "," and _any_holds(cells, r'["<]|,\s*(\pL\pL?\.|([JS]r|I[IV]+|\d[nr]d)\b)'):
+    if (
+        of_nodes
+        and separator.strip() == ","
+        and _any_holds(cells, r'["<]|,\s*(\pL\pL?\.|([JS]r|I[IV]+|\d[nr]d)\b)')
+    ):
         names = [
             [name[0] for name in (_ADDRESSEE if "<" in cell else _NAME).finditer(cell)]
             for cell in cells.to_pylist()
@@ -130,7 +134,9 @@ def _evident_separator(sheet: Sheet, column: str, names: pa.Array, flag: str) ->
                 f"Add {flag} '{separator}' to split them, or {flag} none to keep them whole."
             )
         if separator == ";" and are_sentences(holders, separator):
-            sheet.note(f"the sentences of {column!r} were kept whole. To split them, add {flag} ';'.")
+            sheet.note(
+                f"the sentences of {column!r} were kept whole. To split them, add {flag} ';'."
+            )
     return None
 
 
@@ -160,7 +166,10 @@ def are_sentences(cells: Sequence[str], separator: str = ";") -> bool:
     """Sentences have small words like `the`, and several words between their separators."""
     cells = sorted(cells)[:: 1 + len(cells) // _SAMPLE_TEXTS]
     wordy = sum(not STOP_WORDS.isdisjoint(cell.split()) for cell in cells)
-    words, pieces = sum(len(cell.split()) for cell in cells), sum(cell.count(separator) + 1 for cell in cells)
+    words, pieces = (
+        sum(len(cell.split()) for cell in cells),
+        sum(cell.count(separator) + 1 for cell in cells),
+    )
     return 2 * wordy >= len(cells) > 0 and words >= 2.5 * pieces
 
 
@@ -181,4 +190,6 @@ def lists_neighbours(rows: Sequence[Sequence[str]]) -> bool:
     """In an adjacency list each node heads one row, and many of its neighbours head others."""
     heads = [row[0].rstrip(":") for row in rows]
     named = {cell for row in rows for cell in row[1:] if cell}
-    return len(set(heads)) == len(heads) and 5 * len(named.intersection(heads)) > min(len(named), len(heads))
+    return len(set(heads)) == len(heads) and 5 * len(named.intersection(heads)) > min(
+        len(named), len(heads)
+    )

@@ -93,11 +93,15 @@ def _by_position(profiles: Profiles) -> list[Reading]:
     names = profiles.sheet.cells.column_names
     columns = [profiles[name] for name in names[:_COMPARED_COLUMNS]]
     row_numbers = ["_"] * (names[0] == "2")  # pandas' index, which was set aside
-    short = {name for name in names if profiles.sheet.padded and profiles.sheet.cells[name].null_count}
+    short = {
+        name for name in names if profiles.sheet.padded and profiles.sheet.cells[name].null_count
+    }
     readings = []
     for pair in _likely_pairs(profiles, columns):
         for roles in _with_others(columns, *pair):
-            if short.isdisjoint(name for name, role in zip(names, roles, strict=False) if role != "_"):
+            if short.isdisjoint(
+                name for name, role in zip(names, roles, strict=False) if role != "_"
+            ):
                 options = {"columns": ",".join([*row_numbers, *roles])}
                 readings.append(pair_reading(profiles, (names[pair[0]], names[pair[1]]), options))
     return [reading for reading in readings if reading.edges]

@@ -53,7 +53,9 @@ def _export(
     roles = {role: options.pop(role) for role in ROLES if role in options}
     ends = [roles[role] for role in ENDS if role in roles and not roles[role].isdigit()]
     patterns = {int(number) - 1: pattern for number, pattern in (cells or {}).items()}
-    return Export(name, frozenset(map(header_key, [*has, *ends])), patterns, roles, missing, options)
+    return Export(
+        name, frozenset(map(header_key, [*has, *ends])), patterns, roles, missing, options
+    )
 
 
 def is_export_header(row: Row) -> bool:

@@ -79,7 +79,10 @@ def no_ends(columns: Profiles, chosen: dict[str, str]) -> ColumnsQuestion:
     names = sheet.cells.column_names
     pairs = likely_ends(columns, names, list(chosen.values()))
     # An end that the user named keeps its place.
-    pairs = [(v, u) if u == chosen.get("target") or v == chosen.get("source") else (u, v) for u, v in pairs]
+    pairs = [
+        (v, u) if u == chosen.get("target") or v == chosen.get("source") else (u, v)
+        for u, v in pairs
+    ]
     readings = [pair_reading(columns, (u, v), {"source": u, "target": v}) for u, v in pairs]
     if not chosen:
         readings = _of_the_whole(columns, names) or _with_lists(columns, readings, pairs)

@@ -8,7 +8,18 @@ from ...sheet import UNNAMED, Roles, header_key
 Pair = tuple[str, str]
 
 ENDS = ("source", "target", "members", "group", "member")  # the roles that say where the edges are
-ROLES = ("source", "target", "label", "layer", "weight", "time", "members", "group", "member", "text")
+ROLES = (
+    "source",
+    "target",
+    "label",
+    "layer",
+    "weight",
+    "time",
+    "members",
+    "group",
+    "member",
+    "text",
+)
 
 # Best first. Tools that write them: Gephi, Neo4j, SNAP, igraph, PyG, BioGRID, knowledge graphs.
 _END_NAMES = [
