@@ -35,6 +35,8 @@ def ingest(
     densegraph ingest friends edges.csv
     densegraph ingest air routes.dat --columns label,_,source,_,target
     densegraph ingest papers papers.csv --members authors --text title
+    densegraph ingest boards seats.csv --group board --member person
+    densegraph ingest recent edges.csv --query 'FROM edges WHERE year > 2020'
     """
     with progress_bar("Reading"):
         summary = open_store(store).ingest(
@@ -68,12 +70,15 @@ def _reading(read: Mapping[str, Any]) -> str:
     if "name_files" in read:
         lines.append(f"  names:    {', '.join(read['name_files'])}")
     sheet = f", sheet {read['sheet']!r}" if "sheet" in read else ""
-    return "\n".join([f"{read['format']}{sheet}", *lines])
+    kind = f"a table made of {', '.join(read['tables'].values())}" if read.get("tables") else ""
+    return "\n".join([f"{kind or read['format']}{sheet}", *lines])
 
 
 def _rows(summary: Mapping[str, Any]) -> str:
     read = counted(summary["rows"], "row")
-    if summary["extra_pairs"]:
+    if any("group" in each["columns"] for each in summary["inputs"]):
+        read += ", paired within their groups"
+    elif summary["extra_pairs"]:
         read += f" and {counted(summary['extra_pairs'], 'more pair')} from their lists"
     fates = [
         counted(summary["distinct"], "edge"),

@@ -12,8 +12,8 @@ ALTER TABLE _store.edges ADD COLUMN records INTEGER;
 ALTER TABLE _store.members ADD COLUMN weight DOUBLE;
 ALTER TABLE _store.members ADD COLUMN records INTEGER;
 
--- For a node that was a Python object other than its name: that object as a literal, which is
--- empty where the name is the literal.
+-- For a node that was a Python object other than its name: that object as JSON, or empty text
+-- where the name is that JSON.
 ALTER TABLE _store.nodes ADD COLUMN literal VARCHAR;
 
 -- Papers, messages and groups. A plain list of edges has none.

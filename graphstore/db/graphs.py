@@ -9,6 +9,7 @@ from ..model.parameters import Parameter, checked_name
 from ..model.rows import Row, now
 from .database import Database
 from .graph_rows import LABEL, LAYER, insert_graph, load_graph
+from .node_objects import held_objects, hold_objects
 from .sql import Connection, column, insert_rows, scalar, select, take_ids
 
 _VERSION = Parameter("version", "integer", "", minimum=0)
@@ -117,6 +118,9 @@ def store_graph(
         changed = not (before and before.fingerprint == fingerprint)
         if before and is_taken and before.fingerprint == tables.fingerprint(format_1=True):
             changed = False
+        if not dry_run:
+            earlier = held_objects(database, before.fingerprint) if before and append else {}
+            hold_objects(database, fingerprint, {**earlier, **tables.objects})
         if dry_run or not changed:
             return _report(graph, None if dry_run else before, changed, tables) | summary
         if is_taken:

@@ -1,6 +1,7 @@
 """Read all the sources of one ingest, and tell tables of edges from those that describe them."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +17,8 @@ from .files.paths import expand_paths
 from .files.side_files import is_metadata, is_prose, is_table_of_layers, is_table_of_nodes
 from .files.unpacking import STANDARD_INPUT, open_files
 from .formats.detection import detect_format, format_of, read_file
-from .formats.objects import read_object
+from .formats.objects import read_object, read_object_table
+from .formats.query_tables import read_query, table_name
 from .formats.workbook import read_workbook_cells
 from .sheet import Context, Sheet
 from .tables.columns.roles import names_the_ends
@@ -40,16 +42,42 @@ def read_sheets(
     files = _without_descriptions(files, paths, options, passed_over)
     context = Context(options, {file.path: file for file in files}, follow_paths)
     given_nodes = _given_nodes(context)
+    objects = _named_objects(sources)
+    if options["query"] is not None:
+        sheet, unused = read_query(files, objects, context)
+        name = next(iter(tables)) if len(tables := sheet.details["tables"]) == 1 else "query"
+        return {name: sheet}, given_nodes + _beside_query(unused, sheet, context)
     by_file, found_nodes = _read_edge_files(files, context)
     sheets = dict(zip(_layer_names(list(by_file)), by_file.values(), strict=True))
     for sheet in list(sheets.values())[:1] if passed_over else ():
         sheet.notes.append(f"Passed over, as holding no edges: {listed(passed_over)}.")
-    for number, source in enumerate(sources, 1):
-        if not isinstance(source, str | os.PathLike):
-            sheets[f"{number}{'_' * (str(number) in sheets)}"] = read_object(source)
+    for file, sheet in by_file.items():
+        sheet.table = sheet.table or table_name(file)
+    for table, source in objects.items():
+        name = re.sub(r"^input(\d*)$", lambda numbered: numbered[1] or "1", table)
+        sheets[name + "_" * (name in sheets)] = replace(read_object(source, options), table=table)
     if not sheets:
         raise DensegraphError("Give a file of edges as well as --nodes.")
     return sheets, given_nodes + found_nodes
+
+
+def _named_objects(sources: Sequence[Any]) -> dict[str, Any]:
+    """Name Python objects as tables: by their keys in a dict, or else by their places."""
+    objects = {}
+    for number, source in enumerate(sources, 1):
+        if isinstance(source, dict):
+            objects |= {str(name): each for name, each in source.items()}
+        elif not isinstance(source, str | os.PathLike):
+            objects[f"input{number}" if len(sources) > 1 else "input"] = source
+    return objects
+
+
+def _beside_query(unused: list[File], result: Sheet, context: Context) -> list[Sheet]:
+    """Read the tables of nodes among the files that a query does not use, and name the others."""
+    named = [file for file in unused if is_table_of_nodes(file.path, context.given)]
+    result.notes += [f"{file.name} was read as a table of nodes." for file in named]
+    result.notes += [f"The query does not use {file.name}." for file in unused if file not in named]
+    return [read_node_cells(file, context) for file in named]
 
 
 def read_side_table(path: str | os.PathLike[str], context: Context) -> Sheet:
@@ -91,7 +119,7 @@ def _given_nodes(context: Context) -> list[Sheet]:
     if table is None:
         return []
     if not isinstance(table, str):
-        return [read_object(table)]
+        return [read_object_table(table)]
     if not context.follow_paths:
         raise DensegraphError("--nodes names a file. Zip the table of nodes with the edges.")
     return [read_side_table(table, context)]

@@ -10,6 +10,7 @@ OPTIONS: tuple[Parameter, ...] = (
         f"The format, where the file does not show it: {', '.join(FORMATS)}.",
         choices=FORMATS,
     ),
+    Parameter("query", "text", "SQL whose rows to read. Each file is a table, named by its stem."),
     Parameter("source", "text", "The column of an edge's one end."),
     Parameter("target", "text", "The column of an edge's other end."),
     Parameter("label", "text", "A column of labels; _ for none.", many=True),

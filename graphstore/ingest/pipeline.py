@@ -65,7 +65,7 @@ def read_graph(
     for names in (graph.nodes["node"], graph.labels.counters["name"]):
         if alike := look_alikes(names):
             summary.notes.append("Names are kept as given, so {!a} and {!a} differ.".format(*alike))
-    return graph, summary.finish(tally)
+    return graph, summary.finish(tally, len(graph.nodes))
 
 
 def read_table(path: str | os.PathLike[str]) -> pa.Table:

@@ -2,16 +2,18 @@
 
 import os
 import re
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from ..db.sql import column, in_memory
 from ..model.errors import DensegraphError
 from ..model.parameters import Params
 from . import limits
@@ -31,9 +33,10 @@ class Nodes:
 
     names: dict[str, str] = field(default_factory=dict)
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)
+    listed: set[str] = field(default_factory=set)  # with or without either
 
     def add(self, node: str, name: str | None, attributes: Mapping[str, str]) -> None:
-        node = node.strip()
+        self.listed.add(node := node.strip())
         if name and name.strip():
             self.names[node] = name.strip()
         if given := {key: value.strip() for key, value in attributes.items() if value.strip()}:
@@ -41,6 +44,7 @@ class Nodes:
 
     def update(self, other: "Nodes") -> None:
         self.names |= other.names
+        self.listed |= other.listed
         for node, attributes in other.attributes.items():
             self.add(node, None, attributes)
 
@@ -66,6 +70,7 @@ class Sheet:
     node_count: int | None = None  # where the file says it: those with no edge count too
     caption: str | None = None  # the column that says what a row is, where none is the text
     table: str | None = None  # its name in --query
+    objects: dict[str, Any] | None = None  # from Python: the nodes that are not text, by their ids
 
     def place(self, row: int) -> str:
         return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
@@ -79,6 +84,11 @@ class Sheet:
 
     def note(self, remark: str) -> None:
         self.notes.append(f"{self.origin}: {remark}")
+
+    def query_option(self, select: str = "*", where: str | None = None, join: str = "") -> str:
+        """Spell the `--query` on this sheet that a message offers."""
+        parts = ["SELECT", select, "FROM", sql_name(self.table or "input"), join]
+        return query_option(" ".join(filter(None, [*parts, where and f"WHERE {where}"])))
 
     def pass_over(self, titles: Sequence[str]) -> None:
         """Account for the lines above a table."""
@@ -129,6 +139,30 @@ class Sheet:
         """Hold rows that have a `source` and a `target`."""
         self.fill(rows, lines)
         self.roles |= {"source": ["source"], "target": ["target"]}
+
+
+def query_option(sql: str) -> str:
+    """Quote for a shell in the way that leaves the query easiest to read."""
+    if "'" in sql and not re.search(r"[$`\\!]", sql):
+        return '--query "{}"'.format(sql.replace('"', r"\""))
+    return f"--query {shlex.quote(sql)}"
+
+
+def sql_name(name: str) -> str:
+    if re.fullmatch("[A-Za-z_][A-Za-z_0-9]*", name) and name.lower() not in _keywords():
+        return name
+    return '"{}"'.format(name.replace('"', '""'))
+
+
+def sql_text(value: str) -> str:
+    return "'{}'".format(value.replace("'", "''"))
+
+
+@cache
+def _keywords() -> frozenset[str]:
+    query = "SELECT keyword_name FROM duckdb_keywords() WHERE keyword_category <> 'unreserved'"
+    with in_memory() as db:
+        return frozenset(column(db, query))
 
 
 @lru_cache(maxsize=50_000)

@@ -78,6 +78,7 @@ class GraphTables:
     records: pa.Table = field(default_factory=lambda: empty(RECORDS))
     record_nodes: pa.Table = field(default_factory=lambda: empty(RECORD_NODES))
     literals: pa.Table = field(default_factory=lambda: empty(LITERALS))
+    objects: dict[str, Any] = field(default_factory=dict)  # those nodes by name; never stored
 
     @property
     def labels(self) -> Tags:

@@ -9,14 +9,13 @@ from math import ceil
 import numpy as np
 import pyarrow as pa
 
+from ...db.sql import Connection, query
 from ...model.errors import DensegraphError
 from ...model.parameters import Params
-from ...db.sql import Connection
+from ..sheet import Array
 from ..values.cells import Column, Lists, numpy, pc, whole
-from ...db.sql import query
 from .ranks import Ranked
 from .records import Records
-from ..sheet import Array
 
 
 def apply_filters(

@@ -12,6 +12,7 @@ from ...db.sql import Connection, query, scratch_database
 from ...model.graph_tables import (
     ATTRIBUTES,
     EDGES,
+    LITERALS,
     MEMBERS,
     NODES,
     SIMILARITIES,
@@ -23,7 +24,7 @@ from ...model.graph_tables import (
 )
 from ...model.parameters import Params
 from ..sheet import Array
-from ..values.cells import Lists, numpy
+from ..values.cells import Lists, numpy, pc
 from .filters import apply_filters, count_edges
 from .kept_rows import with_kept_rows
 from .merging import Amounts, chosen_merge, is_mirrored, merged
@@ -42,6 +43,7 @@ class Tally:
     self_loops: int
     skipped: Counter[str]
     mirrored: bool  # nearly every pair came once in each direction, and was summed
+    isolated: pa.Array  # the nodes that were named, and have no edge
 
 
 def build_graph(
@@ -76,6 +78,12 @@ def build_graph(
             _attributes(db, everything, nodes),
             merge=merge,
             record_counts=to_column(totals.counts),
+            literals=_literals(db, everything, nodes),
+            objects={
+                part.nodes[code].as_py(): node
+                for part in parts
+                for code, node in part.objects.items()
+            },
         )
         graph = with_kept_rows(db, graph, everything, bool(skipped))
         distinct = count_edges(db, new) if base else edges.num_rows
@@ -83,7 +91,16 @@ def build_graph(
     if base:
         graph = replace(graph, similarities=_moved(base.similarities, edge_ids))
     self_loops = sum(map(len, parts)) - len(given)
-    return graph, Tally(distinct, len(new) - distinct, self_loops, skipped, mirrored)
+    isolated = _isolated(node_names, parts, graph)
+    return graph, Tally(distinct, len(new) - distinct, self_loops, skipped, mirrored, isolated)
+
+
+def _isolated(in_rows: pa.Array, parts: Sequence[Records], graph: GraphTables) -> pa.Array:
+    listed = pa.array(sorted({name for part in parts for name in part.edgeless}), pa.string())
+    if not len(listed) and len(in_rows) == len(graph.nodes):
+        return listed
+    named = pc.unique(pa.concat_arrays([listed, in_rows]))
+    return named.filter(pc.and_not(pc.not_equal(named, ""), pc.is_in(named, graph.nodes["node"])))
 
 
 def _number(
@@ -156,6 +173,19 @@ def _attributes(db: Connection, parts: Sequence[Records], nodes: pa.Table) -> pa
         nodes=numbered(nodes, "node_id"),
     )
     return _table(attributes.columns, ATTRIBUTES)
+
+
+def _literals(db: Connection, parts: Sequence[Records], nodes: pa.Table) -> pa.Table:
+    given = [
+        pa.table({"node": part.nodes, "literal": part.literals}).drop_null()
+        for part in parts
+        if part.literals is not None
+    ]
+    if not any(given):
+        return LITERALS.empty_table()
+    sql = "SELECT node_id, max(literal) FROM given JOIN nodes USING (node) GROUP BY 1 ORDER BY 1"
+    found = query(db, sql, given=pa.concat_tables(given), nodes=numbered(nodes, "node_id"))
+    return _table(found.columns, LITERALS)
 
 
 def _moved(similarities: pa.Table, edge_ids: Array) -> pa.Table:

@@ -4,9 +4,8 @@ import re
 
 import pyarrow as pa
 
-from ...db.sql import in_memory
+from ...db.sql import Connection, in_memory, select
 from ...model.errors import DensegraphError
-from ...db.sql import Connection, select
 from ...model.graph_tables import GraphTables, numbered
 
 COLUMNS = ("source1", "target1", "source2", "target2", "similarity")

@@ -1,23 +1,23 @@
 """Turn a sheet's rows into records: a pair of nodes, with a weight, labels and layers."""
 
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ...model.graph_tables import RECORDS, GraphTables, Tags, to_numpy
+from ...model.graph_tables import GraphTables, Tags, to_numpy
+from ...model.literals import AS_NAMED, rebuilt, spelled
 from ...model.parameters import Params
-from .. import limits
-from ..sheet import SIDES, Array, Roles, Sheet
-from ..tables.columns import vocabulary
-from ..values.cells import TEXT, Lists, as_text, check_cells, is_list, offsets_of, pc, runs
-from ..values.lists import NO_SEPARATOR, read_lists, read_sources
-from ..values.names import display_names, node_attributes
-from ..values.weights import read_weights
-from .tags import read_tags
+from ..sheet import Array, Roles, Sheet
+from ..values.cells import TEXT, Lists, check_cells, distinct, is_list, numpy, pc
+from ..values.names import display_names, node_attributes, unique_names
+from .memberships import gather_groups
+from .pairs import Pairs, end_pairs, listed_members, member_pairs, row_nodes
+from .rows import read_rows
+
+_NODE_ROLES = ("source", "target", "members", "member")
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,9 @@ class Records:
     # Where rows are lists of members, a label's share is of the rows, and not of the edges.
     row_labels: Lists | None = None
     kept: KeptRows | None = None
+    literals: pa.Array | None = None  # for each of the `nodes`, if they came from Python
+    objects: dict[int, Any] = field(default_factory=dict)  # by code
+    edgeless: tuple[str, ...] = ()  # the nodes that are listed, and in no row
 
     def __len__(self) -> int:
         return len(self.sources)
@@ -60,34 +63,40 @@ class Records:
         return replace(self, labels=self.layers, layers=self.labels, kept=kept)
 
 
-class _Pairs(NamedTuple):
-    ids: pa.Array
-    sources: Array  # codes of the ids
-    targets: Array
-    counts: Array  # of each row's pairs
-    row_nodes: pa.Table | None  # where the rows are to be kept
-
-
 def read_records(sheet: Sheet, roles: Roles, options: Params) -> Records:
     """Make a sheet's records, and count in `sheet.skipped` the rows that give none."""
+    if options["two_mode"] and "source" in roles:
+        _restore_mirrors(sheet, roles)
     check_cells(sheet, roles)
-    weights, wanted = _weights(sheet, roles, options)
-    labels, layers = read_tags(sheet, roles, options)
-    if "layer_columns" in roles:
-        wanted = _skip(sheet, wanted, layers.counts == 0, "in no layer")
-    pair_up = _member_pairs if "members" in roles else _end_pairs
-    ids, sources, targets, counts, row_nodes = pair_up(sheet, roles, options, wanted)
-    row_labels = labels if "members" in roles else None
-    kept = None if row_nodes is None else KeptRows(_rows(sheet, roles), row_nodes, labels, layers)
-    if (counts != 1).any():
-        _check_size(sheet, counts * (labels.counts + layers.counts), limits.PAIR_LABELS, "labels")
-        rows = np.repeat(np.arange(len(counts)), counts)
-        weights, labels, layers = weights[rows], labels.take(rows), layers.take(rows)
-    for names in (ids, labels.names, layers.names):
+    rows = read_rows(sheet, roles, options)
+    if "group" in roles:
+        rows, members = gather_groups(rows, roles, options)
+        pairs = member_pairs(rows, members, options)
+    elif "members" in roles:
+        pairs = member_pairs(rows, listed_members(rows, roles, options), options)
+    else:
+        pairs = end_pairs(rows, roles, options)
+    weights, labels, layers = rows.weights, rows.labels, rows.layers
+    kept = pairs.row_nodes and KeptRows(rows.as_records(), pairs.row_nodes, labels, layers)
+    if (pairs.counts != 1).any():
+        owners = np.repeat(np.arange(len(rows)), pairs.counts)
+        weights, labels, layers = weights[owners], labels.take(owners), layers.take(owners)
+    for names in (pairs.ids, labels.names, layers.names):
         _check_names(sheet, names)
-    nodes = display_names(sheet, ids)
-    attributes = node_attributes(sheet.nodes, ids, nodes)
-    return Records(nodes, sources, targets, weights, labels, layers, attributes, row_labels, kept)
+    nodes = display_names(sheet, pairs.ids)
+    return Records(
+        nodes,
+        pairs.sources,
+        pairs.targets,
+        weights,
+        labels,
+        layers,
+        node_attributes(sheet.nodes, pairs.ids, nodes),
+        None if "source" in roles else rows.labels,
+        kept or None,
+        *_python_nodes(sheet, roles, pairs, nodes),
+        _edgeless(sheet, pairs),
+    )
 
 
 def stored_records(graph: GraphTables) -> Records:
@@ -106,118 +115,59 @@ def stored_records(graph: GraphTables) -> Records:
     labels, layers = (lists(tags, tags.members, "edge_id", len(sources)) for tags in both)
     kept = KeptRows(
         graph.records,
-        _row_nodes(*map(to_numpy, graph.record_nodes.columns)),
+        row_nodes(*map(to_numpy, graph.record_nodes.columns)),
         *(lists(tags, tags.of_records, "record_id", len(graph.records)) for tags in both),
     )
-    return Records(nodes, sources, targets, weights, labels, layers, attributes, kept=kept)
+    literals = np.full(len(nodes), None)
+    literals[to_numpy(graph.literals["node_id"])] = graph.literals["literal"].to_pylist()
+    records = Records(nodes, sources, targets, weights, labels, layers, attributes, kept=kept)
+    return replace(records, literals=pa.array(literals, pa.string()) if graph.literals else None)
 
 
-def _weights(sheet: Sheet, roles: Roles, options: Params) -> tuple[Array, Array]:
-    """Return each row's weight, and whether it is heavy enough."""
-    wanted = np.ones(sheet.cells.num_rows, bool)
-    if "weight" not in roles:
-        return np.ones(len(wanted)), wanted
-    weights = read_weights(sheet, roles["weight"][0], options["decimal"])
-    if (missing := np.isnan(weights)).any():
-        first = sheet.place(int(missing.argmax()))
-        sheet.note(
-            f"a missing weight counts as 1 (in {missing.sum():,} of the rows, first: {first})."
+def _restore_mirrors(sheet: Sheet, roles: Roles) -> None:
+    """Between two kinds of node, the entries below a symmetric matrix's diagonal are edges too."""
+    if sheet.skipped["mirror entry"]:
+        source, target = roles["source"][0], roles["target"][0]
+        above = numpy(pc.not_equal(sheet.cells[source], sheet.cells[target]))
+        below = sheet.cells.filter(above).rename_columns({source: target, target: source})
+        sheet.cells = pa.concat_tables([sheet.cells, below.select(sheet.cells.column_names)])
+        sheet.lines = None if sheet.lines is None else np.append(sheet.lines, sheet.lines[above])
+        sheet.skipped -= Counter({"mirror entry": len(below)})
+
+
+def _python_nodes(
+    sheet: Sheet, roles: Roles, pairs: Pairs, names: pa.Array
+) -> tuple[pa.Array | None, dict[int, Any]]:
+    """Spell the nodes that came from Python, and list those that spelling may not bring back."""
+    if sheet.objects is None:
+        return None, {}
+    numbers = pa.array([], TEXT)
+    for name in (each for role in _NODE_ROLES for each in roles.get(role, [])):
+        cells = (
+            pc.list_flatten(sheet.cells[name]) if is_list(sheet.cells[name]) else sheet.cells[name]
         )
-        weights = np.where(missing, 1.0, weights)
-    if options["min_weight"] is not None:
-        return weights, _skip(sheet, wanted, weights < options["min_weight"], "below min weight")
-    if negative := (weights < 0).sum():
-        sheet.note(f"{negative:,} of the weights are negative. --min-weight leaves them out.")
-    if zero := (weights == 0).sum():
-        sheet.note(
-            f"{zero:,} of the rows weigh 0, and are edges too. --min-weight leaves them out."
-        )
-    return weights, wanted
+        if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
+            numbers = pa.concat_arrays([numbers, distinct(cells)[1]])
+    is_number, is_renamed = pc.is_in(pairs.own_ids, numbers), pc.not_equal(pairs.own_ids, names)
+    literals = np.where(numpy(is_number), AS_NAMED, None)
+    others = pc.or_(is_renamed, pc.is_in(pairs.own_ids, pa.array(sheet.objects, TEXT)))
+    objects = {}
+    for code in np.flatnonzero(numpy(others)).tolist():
+        own_id = pairs.own_ids[code].as_py()
+        given = rebuilt(own_id, own_id) if own_id and literals[code] == AS_NAMED else own_id
+        node = sheet.objects.get(own_id, given)
+        literals[code] = spelled(node, names[code].as_py())
+        if type(node) not in (int, str):
+            objects[code] = node
+    return pa.array(literals, pa.string()), objects
 
 
-def _skip(sheet: Sheet, wanted: Array, unfit: Array, reason: str) -> Array:
-    sheet.skipped += Counter({reason: int((wanted & unfit).sum())})
-    return wanted & ~unfit
-
-
-def _end_pairs(sheet: Sheet, roles: Roles, options: Params, wanted: Array) -> _Pairs:
-    with ThreadPoolExecutor(1) as pool:  # hashing the names is the slowest step of a large file
-        hashing = pool.submit(read_sources, sheet, roles["source"][0])
-        flag = "--target-separator"
-        targets = read_lists(sheet, roles["target"][0], options["target_separator"], flag)
-        sources = hashing.result()
-    if targets.counts.max(initial=0) > 1:
-        targets = targets.without_repeats()
-    lacking = (sources.counts == 0) | (targets.counts == 0)
-    if lacking.any():
-        first = sheet.place(int(lacking.argmax()))
-        sheet.note(f"rows with no source or no target were skipped (first: {first}).")
-    counts = targets.counts * _skip(sheet, wanted, lacking, "no source or target")
-    _check_size(sheet, counts, max(limits.PAIRS, len(counts)), "pairs")
-    ids = [sources.names, targets.names]
-    if sides := sheet.sides or vocabulary.id_spaces(roles) or (options["two_mode"] and SIDES):
-        sheet.note(f"ids are unique only within a kind of node, so they read like {sides[0]}1.")
-        ids = [_prefixed(side, names) for side, names in zip(sides, ids, strict=True)]
-    source_codes = np.repeat(sources.codes, counts[sources.counts > 0])
-    target_codes = targets.codes[np.repeat(counts > 0, targets.counts)] + len(sources.names)
-    row_nodes = None
-    lists = options["target_separator"] not in (None, NO_SEPARATOR) or counts.max(initial=0) > 1
-    if lists or "text" in roles or sheet.caption:
-        rows = np.repeat(np.arange(len(counts)), counts)
-        ends = _row_nodes(rows, source_codes, True), _row_nodes(rows, target_codes, False)
-        row_nodes = pa.concat_tables(ends)
-    return _Pairs(pa.concat_arrays(ids), source_codes, target_codes, counts, row_nodes)
-
-
-def _member_pairs(sheet: Sheet, roles: Roles, options: Params, wanted: Array) -> _Pairs:
-    """Join each member of a row to those after it."""
-    column, flag = roles["members"][0], "--member-separator"
-    members = read_lists(sheet, column, options["member_separator"], flag).without_repeats()
-    if members.counts.max(initial=0) < 2:
-        raise sheet.error(
-            f"no cell of {column!r} has two members. Say what parts them with {flag}."
-        )
-    wanted = _skip(sheet, wanted, members.counts < 2, "fewer than two members")
-    members = members.where(wanted[members.rows()])
-    counts = members.counts * (members.counts - 1) // 2
-    _check_size(sheet, counts, limits.PAIRS, "pairs")
-    following = np.arange(1, len(members.codes) + 1)
-    partners = offsets_of(members.counts)[members.rows() + 1] - following
-    sources, targets = np.repeat(members.codes, partners), members.codes[runs(following, partners)]
-    row_nodes = _row_nodes(members.rows(), members.codes, True)
-    return _Pairs(members.names, sources, targets, counts, row_nodes)
-
-
-def _row_nodes(rows: Array, codes: Array, joins_all: Array | bool) -> pa.Table:
-    columns = {"row": rows.astype(np.int32), "code": codes.astype(np.int32)}
-    return pa.table(columns | {"joins_all": np.full(len(rows), joins_all)})
-
-
-def _rows(sheet: Sheet, roles: Roles) -> pa.Table:
-    """Say where each row stood: on which line, or in a table with no lines, in which row from 1."""
-    count = sheet.cells.num_rows
-    lines = np.arange(1, count + 1) if sheet.lines is None else sheet.lines
-    column = roles["text"][0] if "text" in roles else sheet.caption
-    texts = sheet.cells[column] if column else pa.nulls(count, TEXT)
-    if is_list(texts):
-        texts = pc.binary_join(texts.cast(pa.list_(pa.string())), "; ")
-    texts = pc.utf8_trim_whitespace(as_text(texts))
-    texts = pc.if_else(pc.equal(texts, ""), None, texts)
-    return pa.table([pa.repeat(sheet.origin, count), lines, texts], RECORDS.names).cast(RECORDS)
-
-
-def _prefixed(prefix: str, names: pa.Array) -> pa.Array:
-    return pc.utf8_replace_slice(names, 0, 0, prefix)
-
-
-def _check_size(sheet: Sheet, counts: Array, limit: int, what: str) -> None:
-    if (total := int(counts.sum())) > limit:
-        row = int(counts.argmax())
-        raise sheet.error(
-            f"the rows expand to {total:,} {what}, over the limit of {limit:,}. "
-            f"This one alone gives {counts[row]:,}. Leave out the largest, or split the file.",
-            row,
-        )
+def _edgeless(sheet: Sheet, pairs: Pairs) -> tuple[str, ...]:
+    if not sheet.nodes.listed:
+        return ()
+    unused = sheet.nodes.listed - {"", *pairs.ids.to_pylist(), *pairs.own_ids.to_pylist()}
+    names = unique_names(unused, sheet.nodes.names) if unused else {}
+    return tuple(names[each] for each in unused)
 
 
 def _check_names(sheet: Sheet, names: pa.Array) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...model.errors import DensegraphError
+from ...model.wording import counted
 from ..sheet import Roles, Sheet
 from .graph import Tally
 
@@ -15,6 +16,8 @@ class Summary:
 
     rows: int = 0
     records: int = 0
+    node_count: int = 0  # the most that any input says it has
+    lists_nodes: bool = False
     skipped: Counter[str] = field(default_factory=Counter)
     other_lines: Counter[str] = field(default_factory=Counter)
     inputs: list[dict[str, Any]] = field(default_factory=list)
@@ -31,15 +34,21 @@ class Summary:
 
     def add_outcome(self, sheet: Sheet, records: int) -> None:
         self.records += records
+        self.node_count = max(self.node_count, sheet.node_count or 0)
+        self.lists_nodes |= bool(sheet.nodes.listed or sheet.node_count)
         self.skipped += sheet.skipped
         self.other_lines += sheet.other_lines
         self.notes += sheet.notes
 
-    def finish(self, tally: Tally) -> dict[str, Any]:
+    def finish(self, tally: Tally, nodes: int) -> dict[str, Any]:
         """Return the summary as JSON, or refuse input that gave no edge."""
         skipped = dict(sorted((self.skipped + tally.skipped).items()))
         if not tally.distinct:
             raise self._no_edges(+Counter({"self-loop": tally.self_loops, **skipped}))
+        isolated = max(len(tally.isolated), self.node_count - nodes)
+        if isolated and self.lists_nodes:
+            such = "".join(f", such as {name!r:.60}" for name in tally.isolated[:1].to_pylist())
+            self.notes.append(f"Left out for having no edge: {counted(isolated, 'node')}{such}.")
         if tally.mirrored:
             self.notes.append(
                 "Nearly every pair is listed once in each direction, so its weight counts twice. "
@@ -52,6 +61,7 @@ class Summary:
             "merged": tally.merged,
             "self_loops": tally.self_loops,
             "skipped": skipped,
+            "isolated_nodes": isolated,
             "other_lines": dict(sorted(self.other_lines.items())),
             "inputs": self.inputs,
             "notes": list(dict.fromkeys(self.notes)),

@@ -1,146 +1,120 @@
-"""Python objects: Arrow tables, data frames, networkx graphs and matrices.
+"""Python objects: Arrow tables, data frames, matrices, and networkx or igraph graphs.
 
 They are known by their methods, so that none of their libraries is imported here.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ...model.errors import DensegraphError
-from .. import limits
-from ..sheet import Nodes, Sheet
+from ...model.parameters import Params
+from ..sheet import Sheet
+from ..tables.columns import vocabulary
+from ..tables.columns.roles import named_columns
 from ..tables.matrix import fill_entries, fill_matrix
 from .columnar import table_sheet
+from .graph_objects import read_igraph, read_networkx
+from .plain_values import NAME_KEYS, add_node, flattened, text_of
 
-NAME_KEYS = ("label", "Label", "name", "Name")
+__all__ = ["NAME_KEYS", "add_node", "flattened", "read_object", "read_object_table", "text_of"]
 
 
-def read_object(source: Any) -> Sheet:
-    origin = f"the {type(source).__name__}"
+def read_object(source: Any, options: Params) -> Sheet:
+    sheet, kind = Sheet(f"the {type(source).__name__}"), "table"
     if hasattr(source, "is_multigraph"):
-        sheet, kind = _networkx_graph(Sheet(origin), source), "networkx"
+        read_networkx(sheet, source, options["two_mode"])
+        kind = "networkx"
+    elif hasattr(source, "get_edgelist"):
+        read_igraph(sheet, source, options["two_mode"])
+        kind = "igraph"
     elif hasattr(source, "tocoo") or isinstance(source, np.ndarray):
-        sheet, kind = _matrix(Sheet(origin), source), "matrix"
-    elif hasattr(source, "iloc") and source.ndim == 2:
-        sheet, kind = _pandas_frame(origin, source), "table"
+        _matrix(sheet, source, options["two_mode"])
+    elif _is_pandas(source) and _is_matrix(source, options):
+        rows, columns = (_names(sheet, labels) for labels in (source.index, source.columns))
+        fill_matrix(sheet, source.to_numpy(float, na_value=np.nan), rows, columns)
+        sheet.node_count = sheet.node_count or len({*rows, *columns})
     else:
-        sheet, kind = _table(origin, source), "table"
+        sheet = read_object_table(source)
+    sheet.objects = sheet.objects or {}
     sheet.details.setdefault("format", kind)
     return sheet
 
 
-def flattened(data: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
-    """Write values as text or lists of text, and nested keys with dots, as in `user.name`."""
-    flat: dict[str, Any] = {}
-    for key, value in data.items():
-        name = f"{prefix}{text_of(key)}"
-        if name.count(".") > limits.NESTING:
-            raise DensegraphError(
-                f"{name:.40} is nested past the limit of {limits.NESTING} levels."
-            )
-        if isinstance(value, Mapping):
-            flat |= flattened(value, f"{name}.")
-        elif isinstance(value, list | tuple | set | frozenset | np.ndarray):
-            flat |= _flattened_list(name, value)
-        elif (text := text_of(value)) is not None:
-            flat[name] = text
-    return flat
+def read_object_table(source: Any) -> Sheet:
+    sheet = Sheet(f"the {type(source).__name__}")
+    return _pandas_table(sheet, source) if _is_pandas(source) else _table(sheet.origin, source)
 
 
-def _flattened_list(name: str, items: Any) -> dict[str, list[str]]:
-    """A list of objects, such as a tweet's mentions, gives one list for each of their keys."""
-    lists: dict[str, list[str]] = {}
-    for item in sorted(items, key=str) if isinstance(items, set | frozenset) else items:
-        if isinstance(item, list):  # such as a name in parts
-            is_flat = all(isinstance(part, str) for part in item)
-            item = " ".join(filter(None, item)) if is_flat else {"item": item}
-        parts = flattened(item, f"{name}.") if isinstance(item, Mapping) else {name: text_of(item)}
-        for key, value in parts.items():
-            lists.setdefault(key, []).extend(value if isinstance(value, list) else [value or ""])
-    return lists
+def _is_pandas(source: Any) -> bool:
+    return hasattr(source, "iloc") and source.ndim == 2
 
 
-def text_of(value: Any) -> str | None:
-    if value is None or (isinstance(value, float) and value != value):
-        return None
-    if isinstance(value, bool):
-        return str(value).lower()
-    text = str(int(value) if isinstance(value, float) and value.is_integer() else value)
-    # JSON can hold half of a surrogate pair, which UTF-8 cannot.
-    return text if text.isascii() else text.encode(errors="replace").decode()
-
-
-def add_node(nodes: Nodes, node: str, values: Mapping[str, Any]) -> None:
-    """Keep a node's attributes. Its `label` or `name` is what it is called."""
-    texts = _joined(values)
-    key = next((key for key in NAME_KEYS if texts.get(key)), None)
-    nodes.add(node, texts.pop(key) if key else None, texts)
-
-
-def _joined(values: Mapping[str, Any]) -> dict[str, str]:
-    return {key: ";".join(each) if isinstance(each, list) else each for key, each in values.items()}
-
-
-def _networkx_graph(sheet: Sheet, graph: Any) -> Sheet:
-    ids = {node: (text_of(node) or "").strip() for node in graph}
-    if len(set(ids.values())) < len(ids):  # such as 1 and "1"
-        ids = {node: repr(node) for node in graph}
-    for node, data in graph.nodes(data=True):
-        sheet.nodes.add(ids[node], None, _joined(flattened(data)))
-    edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
-    # A multigraph's keys are 0, 1, 2, unless someone has made them name the relations.
-    sheet.fill_edges(
-        [
-            ({"relation": key[0]} if key and isinstance(key[0], str) else {})
-            | flattened(data)
-            | {"source": ids[source], "target": ids[target]}
-            for source, target, *key, data in edges
-        ]
-    )
-    return sheet
-
-
-def _matrix(sheet: Sheet, matrix: Any) -> Sheet:
+def _matrix(sheet: Sheet, matrix: Any, two_mode: bool) -> None:
     """Read a sparse or dense matrix, whose nodes are its indices from 0."""
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise sheet.error("a matrix must have two dimensions, and hold real numbers.")
+    square = matrix.shape[0] == matrix.shape[1]
     if isinstance(matrix, np.ndarray):
-        if matrix.shape[0] != matrix.shape[1]:
-            raise sheet.error("it is not square. Give a list of edges as a table or a data frame.")
+        if not (square or two_mode):
+            raise sheet.error(
+                "it is not square. Give a list of edges as a table or a data frame, or if rows "
+                "and columns are two kinds of node, add two_mode=True."
+            )
         rows, columns = np.nonzero(matrix)
         values = np.asarray(matrix)[rows, columns]
     else:
         entries = matrix.tocoo(copy=True)
         entries.sum_duplicates()
         rows, columns, values = entries.row, entries.col, entries.data
-    fill_entries(sheet, rows, columns, values.astype(float), matrix.shape[0] == matrix.shape[1])
-    return sheet
+    fill_entries(sheet, rows, columns, values.astype(float), square)
+    sheet.node_count = matrix.shape[0] if square and not two_mode else sum(matrix.shape)
 
 
-def _pandas_frame(origin: str, frame: Any) -> Sheet:
+def _is_matrix(frame: Any, options: Params) -> bool:
+    """Are the index and the columns nodes: the same ones, or two kinds, as people and clubs?"""
+    if options["format"] == "matrix":
+        return True
+    if not all(dtype.kind in "biuf" for dtype in frame.dtypes) or not frame.size:
+        return False
     rows, columns = [str(name) for name in frame.index[: frame.shape[1] + 1]], list(map(str, frame))
-    numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
-    if numeric and len(rows) > 2 and sorted(rows) == sorted(columns):
-        sheet = Sheet(origin)
-        fill_matrix(sheet, frame.to_numpy(float, na_value=np.nan), rows, columns)
-        return sheet
+    if len(rows) > 2 and sorted(rows) == sorted(columns):
+        return True
+    headers = [*map(str, filter(None, frame.index.names)), *columns]
+    if options["columns"] or named_columns(options) or vocabulary.named_ends(headers):
+        return False
+    if frame.index.nlevels > 1 or not frame.index.is_unique or vocabulary.paired_nodes(headers):
+        return False
+    values = np.nan_to_num(frame.to_numpy(float, na_value=np.nan))
+    by_text = frame.index.dtype.kind not in "iuf"
+    if np.isin(values, (0, 1)).all():
+        return by_text or frame.index.name is not None or min(frame.shape) > 2
+    return frame.columns.name is not None or (by_text and 4 * (values == 0).sum() >= values.size)
+
+
+def _names(sheet: Sheet, values: Any) -> list[str]:
+    """Write values as text, and remember those that were not."""
+    names = [(text_of(value) or "").strip() for value in values]
+    others = {name: own for name, own in zip(names, values, strict=True) if type(own) is not str}
+    sheet.objects = (sheet.objects or {}) | others
+    return names
+
+
+def _pandas_table(sheet: Sheet, frame: Any) -> Sheet:
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = frame.reset_index(named) if named else frame
-    cells = [_pandas_column(frame.iloc[:, index]) for index in range(frame.shape[1])]
-    return table_sheet(origin, pa.table(cells, names=list(map(str, frame))))
+    cells = [_pandas_column(sheet, frame.iloc[:, index]) for index in range(frame.shape[1])]
+    table = table_sheet(sheet.origin, pa.table(cells, names=list(map(str, frame))))
+    table.objects = sheet.objects
+    return table
 
 
-def _pandas_column(series: Any) -> pa.Array:
+def _pandas_column(sheet: Sheet, series: Any) -> pa.Array:
     try:
         return pa.array(series, from_pandas=True)
     except (pa.ArrowException, OverflowError):  # mixed types
-        present = zip(series, series.notna(), strict=True)
-        return pa.array(
-            [text_of(value) if known else None for value, known in present], pa.string()
-        )
+        return pa.array(_names(sheet, series.tolist()), pa.string(), mask=series.isna().to_numpy())
 
 
 def _table(origin: str, source: Any) -> Sheet:
@@ -148,7 +122,7 @@ def _table(origin: str, source: Any) -> Sheet:
     if not hasattr(table, "__arrow_c_stream__"):
         raise DensegraphError(
             f"Cannot read a {type(source).__name__}. Give a path, an Arrow table, a data frame, "
-            "a networkx graph or a sparse matrix."
+            "a networkx or igraph graph, or a matrix."
         )
     try:
         return table_sheet(origin, pa.table(table))

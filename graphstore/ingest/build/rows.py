@@ -1,0 +1,102 @@
+"""What each row of a sheet says beside its nodes: its weight, its tags, its text and its place."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ...model.graph_tables import RECORDS
+from ...model.parameters import Params
+from ..sheet import Array, Roles, Sheet, sql_name
+from ..values.cells import TEXT, Column, Lists, as_text, is_list, pc
+from ..values.weights import read_weights
+from .tags import read_tags
+
+
+@dataclass
+class Rows:
+    sheet: Sheet
+    weights: Array
+    wanted: Array
+    labels: Lists
+    layers: Lists
+    texts: "Column | None"
+    starts: Array | None = None  # for groups: the sheet's first row of each
+
+    def __len__(self) -> int:
+        return len(self.wanted)
+
+    def skip(self, unfit: Array, reason: str) -> None:
+        self.sheet.skipped += Counter({reason: int((self.wanted & unfit).sum())})
+        self.wanted = self.wanted & ~unfit
+
+    def in_sheet(self, row: int) -> int:
+        return row if self.starts is None else int(self.starts[row])
+
+    def as_records(self) -> pa.Table:
+        """A table with no lines counts its rows from 1. Those of a query have no fixed order."""
+        sheet = self.sheet
+        rows = np.arange(len(self)) if self.starts is None else self.starts
+        lines = rows + 1 if sheet.lines is None else sheet.lines[rows]
+        columns = [
+            pa.repeat(sheet.origin, len(self)),
+            pa.nulls(len(self)) if "tables" in sheet.details else lines,
+            pa.nulls(len(self)) if self.texts is None else plain_texts(self.texts),
+        ]
+        return pa.table(columns, RECORDS.names).cast(RECORDS)
+
+
+def read_rows(sheet: Sheet, roles: Roles, options: Params) -> Rows:
+    weights = _weights(sheet, roles, options)
+    column = roles["text"][0] if "text" in roles else sheet.caption
+    texts = sheet.cells[column] if column else None
+    rows = Rows(
+        sheet, weights, np.ones(len(weights), bool), *read_tags(sheet, roles, options), texts
+    )
+    if options["min_weight"] is not None:
+        rows.skip(weights < options["min_weight"], "below min weight")
+    if "layer_columns" in roles:
+        rows.skip(rows.layers.counts == 0, "in no layer")
+    return rows
+
+
+def plain_texts(texts: Column) -> Column:
+    if is_list(texts):
+        texts = pc.binary_join(texts.cast(pa.large_list(TEXT)), pa.scalar("; ", TEXT))
+    texts = pc.utf8_trim_whitespace(as_text(texts))
+    return pc.if_else(pc.equal(texts, ""), None, texts)
+
+
+def _weights(sheet: Sheet, roles: Roles, options: Params) -> Array:
+    if "weight" not in roles:
+        return np.ones(sheet.cells.num_rows)
+    weights = read_weights(sheet, roles["weight"][0], options["decimal"])
+    if (missing := np.isnan(weights)).any():
+        first = sheet.place(int(missing.argmax()))
+        sheet.note(
+            f"a missing weight counts as 1 (in {missing.sum():,} of the rows, first: {first})."
+        )
+        weights = np.where(missing, 1.0, weights)
+    if options["min_weight"] is not None:
+        return weights
+    if negative := (weights < 0).sum():
+        ways = _ways_with_signs(sheet, roles["weight"][0])
+        sheet.note(f"{negative:,} of the weights are negative. --min-weight leaves them out.{ways}")
+    if zero := (weights == 0).sum():
+        sheet.note(
+            f"{zero:,} of the rows weigh 0, and are edges too. --min-weight leaves them out."
+        )
+    return weights
+
+
+def _ways_with_signs(sheet: Sheet, column: str) -> str:
+    if sheet.table is None:
+        return ""
+    weight = sql_name(column)
+    sizes = f"* REPLACE (abs({weight}) AS {weight})"
+    signs = f"{sizes}, if({weight} < 0, 'negative', 'positive') AS weight_sign"
+    return (
+        f" To take their sizes, add {sheet.query_option(sizes)}; for a layer of each sign, "
+        f"{sheet.query_option(signs)} --layer weight_sign."
+    )
