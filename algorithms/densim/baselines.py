@@ -4,6 +4,8 @@ Each is the densest subgraph of a complete weighted graph. Its weights are a cla
 bonus on few pairs, so the DenSim solver takes it without that graph being built.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Ids, first_ids, mask_of
@@ -11,42 +13,50 @@ from ..control import Control
 from ..graph import Graph, Subgraph, edges_within, spanned_by
 from ..jit import kernel
 from ..structures.lists import Lists, group, members
-from .problem import Problem
+from .problem import Links, Problem
 from .similarity import Similarity
-from .solve import maximise
+from .solve import climbed, maximise
 
 _NEGLIGIBLE = 1e-50
 
 
-def bl_den(graph: Graph, node_similarity: Similarity, gamma: float) -> Subgraph | None:
+class Best(NamedTuple):
+    subgraph: Subgraph | None
+    value: float  # its density in the complete graph
+    upper_bound: float  # higher only if time ran out
+
+
+def bl_den(graph: Graph, node_similarity: Similarity, gamma: float, control: Control) -> Best:
     """Weigh two nodes by 1 if they are joined, plus γ times their similarity.
 
-    Returns the edges among the best nodes, or None if there are none.
+    The subgraph has the edges among the best nodes, and is None if there are none.
     """
     if gamma < _NEGLIGIBLE:
-        gamma = 0
+        gamma = 1
         node_similarity = Similarity(np.zeros(graph.node_count, np.int32), [], [], [])
-    nodes = _best_items(Problem(node_similarity, links=graph, link_value=1 / (gamma or 1)))
+    joined = Links(graph.source, graph.target, 1 / gamma)
+    nodes, value, bound = _best_items(Problem(node_similarity, links=joined), control)
     edges = edges_within(graph, mask_of(nodes, graph.node_count))
-    return spanned_by(graph, edges) if len(edges) else None
+    return Best(spanned_by(graph, edges) if len(edges) else None, gamma * value, gamma * bound)
 
 
-def bl_sim(graph: Graph, similarity: Similarity, gamma: float, meeting: Graph | None) -> Subgraph:
-    """Weigh two edges by their similarity, plus γ if they meet. `meeting` is the line graph."""
-    return spanned_by(
-        graph, _best_items(Problem(similarity, links=meeting if gamma else None, link_value=gamma))
-    )
+def bl_sim(graph: Graph, similarity: Similarity, gamma: float, control: Control) -> Best:
+    """Weigh two edges by their similarity, plus γ if they meet."""
+    meeting = Links(*_edges_that_meet(graph), gamma) if gamma else None
+    edges, value, bound = _best_items(Problem(similarity, links=meeting), control)
+    return Best(spanned_by(graph, edges), value, bound)
 
 
-def _best_items(problem: Problem) -> Ids:
-    return maximise(problem, 0.0, [problem.choice(problem.items)], Control()).choice.items
+def _best_items(problem: Problem, control: Control) -> tuple[Ids, float, float]:
+    totals = problem.totals(problem.items)
+    start = climbed(problem, 0.0, [problem.choice(problem.items, totals)], control)
+    best, proved, _ = maximise(problem, 0.0, [start], control)
+    return best.items, best.similarity, max(best.similarity, 0 if proved else totals.max() / 2)
 
 
-def line_graph(graph: Graph) -> Graph:
-    """Return the graph whose nodes are the edges, joined where they share an end."""
+def _edges_that_meet(graph: Graph) -> tuple[Ids, Ids]:
     ends = np.stack([graph.source, graph.target], axis=1).ravel()
-    incident = group(ends, first_ids(graph.edge_count).repeat(2), graph.node_count)
-    return Graph(*_pairs_within(incident), graph.edge_count)
+    return _pairs_within(group(ends, first_ids(graph.edge_count).repeat(2), graph.node_count))
 
 
 @kernel

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..arrays import Ids, Mask, Reals, mask_of
+from ..control import Control
 from ..structures.flow import route, smallest_best_set
 from .cells import Cells, class_cells, restricted, split
 from .coarse import Coarse, coarse_network
@@ -23,15 +24,24 @@ _PARTNERS = (6, 6, 24, 64)  # of a cell, in each try. Few usually do; more pay i
 
 
 class Cut:
-    """Ask for the `best_union`, then `try_to_prove` it, until that succeeds."""
+    """Ask for the `best_union`, then `try_to_prove` it, until that succeeds.
+
+    Either may raise TimeoutError.
+    """
 
     def __init__(
-        self, problem: Problem, lambda_: float, hints: Iterable[Ids], cells: Cells | None = None
+        self,
+        problem: Problem,
+        lambda_: float,
+        hints: Iterable[Ids],
+        control: Control,
+        cells: Cells | None = None,
     ) -> None:
         self.problem, self.lambda_, self.items = problem, lambda_, problem.items
         self.cells = cells or class_cells(problem.similarity.class_of)
         for hint in hints:
             self.cells = split(self.cells, self._members(hint))
+        self._control = control
         self._coarse: Coarse | None = None
         self._toll, self._noise, self._proofs = 0.0, 0.0, 0
 
@@ -59,7 +69,7 @@ class Cut:
         else:
             self._coarse.network.excess[: len(sizes)] -= (toll - self._toll) * sizes
         self._toll, self._noise = toll, noise
-        route(self._coarse.network, noise)
+        route(self._coarse.network, noise, self._control)
         return self.items[smallest_best_set(self._coarse.network, noise).take(self.cells.of_item)]
 
     def try_to_prove(self, best: Ids) -> bool:
@@ -82,7 +92,7 @@ class Cut:
     def _withstands(self, proof: Proof, whole: Mask | None = None) -> bool:
         """An objection made of whole cells is none: the coarse network has weighed those."""
         count = len(self.cells.sizes)
-        self.cells = split(self.cells, proof.objection(self._noise, whole))
+        self.cells = split(self.cells, proof.objection(self._noise, self._control, whole))
         return len(self.cells.sizes) == count
 
     def _less(self, toll: float) -> Reals:

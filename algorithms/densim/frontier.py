@@ -21,17 +21,24 @@ from ..graph import Graph, Subgraph, spanned_by
 from .gap import Found, Gap, Lead, crossing
 from .problem import Choice, Problem
 from .similarity import Similarity
-from .solve import margin, maximise
+from .sketch import envelope, sketched
+from .solve import climbed, margin, maximise
 from .window import Window
+
+_GRACE_SECONDS = 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class TradeOff(Subgraph):
-    """A subgraph proved to maximise S − λ/D from `lambda_from` to `lambda_to`."""
+    """A subgraph proved to maximise S − λ/D from `lambda_from` to `lambda_to`, or those are NaN."""
 
     similarity: float
     lambda_from: float
     lambda_to: float
+
+    @property
+    def proved(self) -> bool:
+        return not math.isnan(self.lambda_from)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +54,23 @@ class Point:
     """A choice on the envelope, with the range of λ in which it is known to be there."""
 
     choice: Choice
-    low: float
-    high: float
+    low: float = math.nan
+    high: float = math.nan
+
+
+class _Overtime(Control):
+    """Runs a little longer than another control, for work without which there is no answer."""
+
+    def __init__(self, regular: Control) -> None:
+        super().__init__()
+        self._regular = regular
+
+    @property
+    def expired(self) -> bool:
+        self.compile_seconds = self._regular.compile_seconds
+        if self.deadline == math.inf and self._regular.expired:
+            self.limit(_GRACE_SECONDS)
+        return self.remaining == 0
 
 
 def densim_frontier(
@@ -85,22 +107,38 @@ class Explorer:
         self._threads = min(threads or math.inf, os.cpu_count() or 1)
         self._problem = Problem(similarity, graph)
         self._densest = self._problem.choice(densest.edges)
-        self._starts = [self._problem.choice(self._problem.items), self._densest]
+        totals = self._problem.totals(self._problem.items)
+        self._starts = [self._problem.choice(self._problem.items, totals), self._densest]
+        self._ceiling = float(totals.max()) / 2
 
-    def frontier(self, max_solutions: int | None = None) -> Frontier:
-        points, partial = self._explore(lambda left, right: True, max_solutions or math.inf)
+    def frontier(self, max_solutions: int | None = None, unproved: bool = False) -> Frontier:
+        """With `unproved`, local search goes first, and fills in what the proofs do not reach."""
+        most = max_solutions or math.inf
+        guesses = sketched(self._problem, self._starts, self._control) if unproved else []
+        points, partial = self._explore(lambda left, right: True, most)
+        if partial and unproved:
+            proved = {point.choice: point for point in points}
+            corners = envelope(list(proved), guesses[: int(min(most - len(proved), len(guesses)))])
+            points = [proved.get(choice) or Point(choice) for choice in corners]
         return Frontier([self._trade_off(point) for point in points], partial)
 
     def for_lambda(self, lambda_: float) -> Frontier:
         """Maximise S − λ/D. If time runs out, the answer is partial: the best set seen."""
-        if lambda_ == 0 and (point := self._most_similar()):
-            return Frontier([self._trade_off(Point(point.choice, 0.0, 0.0))], partial=False)
-        most_similar = max(self._problem.totals(self._problem.items).max(), 1e-300)
-        if lambda_ > most_similar * self._graph.edge_count**2:
-            choice, proved = self._most_dense().choice, True  # S would drown in the rounding
+        if lambda_ > max(2 * self._ceiling, 1e-300) * self._graph.edge_count**2:
+            point = self._most_dense()  # S would drown in the rounding
         else:
-            choice, proved, _ = maximise(self._problem, lambda_, self._starts, self._control)
-        return Frontier([self._trade_off(Point(choice, lambda_, lambda_))], partial=not proved)
+            point = self._most_similar() if lambda_ == 0 else None
+        if point:
+            choice, proved = point.choice, True
+        else:
+            start = climbed(self._problem, lambda_, self._starts, self._control)
+            choice, proved, _ = maximise(self._problem, lambda_, [start], self._control)
+        point = Point(choice, lambda_, lambda_) if proved else Point(choice)
+        return Frontier([self._trade_off(point)], partial=not proved)
+
+    def utopia(self) -> tuple[float, float]:
+        """Return an S and a D, neither of which any set exceeds."""
+        return self._ceiling, 1 / self._densest.sparsity
 
     def for_mu(self, mu: float) -> Frontier:
         """Maximise S + μ·D. The best set is on the frontier, but most of that need not be found."""
@@ -121,13 +159,16 @@ class Explorer:
             return height + left.high * sparsity + mu / sparsity >= best * (1 - 1e-7)
 
         points, partial = self._explore(may_hold_better, math.inf)
+        if partial:
+            points = [Point(choice) for choice in [*self._starts, *(p.choice for p in points)]]
         return Frontier([self._trade_off(max(points, key=value))], partial)
 
     def _explore(
         self, wanted: Callable[[Point, Point], bool], most: float
     ) -> tuple[list[Point], bool]:
         """Breadth first. Results are taken in the order asked, so threads change no answer."""
-        last = self._most_dense()
+        if not (last := self._most_dense()):
+            return [], True
         if not (first := self._most_similar()):
             return [last], True
         if _is_as_good(last, first.choice, 0.0):
@@ -179,14 +220,16 @@ class Explorer:
             lambda_ /= 16
         return None
 
-    def _most_dense(self) -> Point:
-        """Of the densest sets the most similar. It has no time limit, so there is an answer."""
-        densest = self._densest
+    def _most_dense(self) -> Point | None:
+        """Of the densest sets the most similar."""
+        densest, overtime = self._densest, _Overtime(self._control)
         lambda_ = float(self._problem.totals(densest.items).max()) * len(densest.items)
         while lambda_:
-            choice = maximise(
-                self._problem, lambda_, [densest], Control(), among=densest.items
-            ).choice
+            choice, proved, _ = maximise(
+                self._problem, lambda_, [densest], overtime, among=densest.items
+            )
+            if not proved:
+                return None
             if choice.sparsity <= densest.sparsity:
                 return Point(choice, math.inf, math.inf)
             lambda_ *= 16

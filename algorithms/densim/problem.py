@@ -39,6 +39,14 @@ class Prices(NamedTuple):
     noise: float  # a gain of at most this counts as none
 
 
+class Links(NamedTuple):
+    """Single pairs of items, each with the same extra similarity."""
+
+    first: Ids
+    second: Ids
+    value: float
+
+
 class Core(NamedTuple):
     """Former items that are now part of every choice."""
 
@@ -52,16 +60,17 @@ class Core(NamedTuple):
 class Problem:
     similarity: Similarity
     graph: Graph | None = None
-    links: Graph | None = None
-    link_value: float = 0.0
+    links: Links | None = None
     core: Core | None = None
 
     @property
     def items(self) -> Ids:
         return first_ids(len(self.similarity.class_of))
 
-    def choice(self, items: Ids) -> Choice:
-        size, pairs = len(items), float(self._shares(items).sum())
+    def choice(self, items: Ids, totals: Reals | None = None) -> Choice:
+        """Whoever has the items' `totals` already can spare the work."""
+        totals = self.totals(items) if totals is None else totals
+        size, pairs = len(items), float(self._shares(items, totals).sum())
         nodes = spanned_by(self.graph, items).nodes if self.graph else items[:0]
         node_count = len(nodes)
         if core := self.core:
@@ -71,8 +80,12 @@ class Problem:
 
     def totals(self, items: Ids) -> Reals:
         """Return the most similarity that each item can add to a choice from `items`."""
-        totals = self._totals_among(items)
-        return totals + self.core.totals.take(items) if self.core else totals
+        totals = self.similarity.totals(items)
+        return totals + self._extras(items).take(items) if self.core or self.links else totals
+
+    def totals_to(self, items: Ids) -> Reals:
+        """Return the similarity that every item, chosen or not, adds to the choice of `items`."""
+        return self.similarity.totals_to(items) + self._extras(items)
 
     def reduced(self, settled: Ids, left: Ids) -> "Problem":
         """Add some edges to the core, and keep as items only those `left`, numbered afresh."""
@@ -114,26 +127,28 @@ class Problem:
 
     def side_network(self, items: Ids, lambda_: float) -> tuple[Arcs, Reals]:
         """Return the paper's network but for the class similarities: items first, then nodes."""
-        supply = self._shares(items)
+        supply = self._shares(items, self.totals(items))
         if self.links:
             ends = self._links_among(self.links, items)
-            halves = np.full(len(ends[0]), self.link_value / 2)
+            halves = np.full(len(ends[0]), self.links.value / 2)
             return Arcs(*ends, halves, halves), supply
         if not (self.graph and lambda_):
             return Arcs(items[:0], items[:0], supply[:0], supply[:0]), supply
         return self._node_arcs(self.graph, items, lambda_, supply)
 
-    def _shares(self, items: Ids) -> Reals:
+    def _shares(self, items: Ids, totals: Reals) -> Reals:
         """Share out the similarity that the items add: half of a pair goes to each of the two."""
-        halves = self._totals_among(items) / 2
-        return halves + self.core.totals.take(items) if self.core else halves
+        return (totals + self.core.totals.take(items) if self.core else totals) / 2
 
-    def _totals_among(self, items: Ids) -> Reals:
-        totals = self.similarity.totals(items)
-        if self.links:
-            ends = np.concatenate(self._links_among(self.links, items))
-            totals += self.link_value * np.bincount(ends, minlength=len(items))
-        return totals
+    def _extras(self, items: Ids) -> Reals:
+        """Return every item's similarity to the core, or that of its links to `items`."""
+        count = len(self.similarity.class_of)
+        if not self.links:
+            return self.core.totals if self.core else np.zeros(count)
+        first, second, value = self.links
+        present = mask_of(items, count)
+        partners = np.bincount(first[present.take(second)], minlength=count)
+        return value * (partners + np.bincount(second[present.take(first)], minlength=count))
 
     def _node_arcs(
         self, graph: Graph, items: Ids, lambda_: float, supply: Reals
@@ -153,8 +168,8 @@ class Problem:
         arcs = Arcs(tail, head, np.full(len(tail), np.inf), np.zeros(len(tail)))
         return arcs, np.append(supply, np.full(is_shared.sum(), -lambda_))
 
-    def _links_among(self, links: Graph, items: Ids) -> tuple[Ids, Ids]:
-        present = mask_of(items, links.node_count)
+    def _links_among(self, links: Links, items: Ids) -> tuple[Ids, Ids]:
+        present = mask_of(items, len(self.similarity.class_of))
         position = np.cumsum(present, dtype=np.int32) - np.int32(1)
-        kept = present.take(links.source) & present.take(links.target)
-        return position.take(links.source[kept]), position.take(links.target[kept])
+        kept = present.take(links.first) & present.take(links.second)
+        return position.take(links.first[kept]), position.take(links.second[kept])

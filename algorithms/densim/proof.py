@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Ids, Mask, Reals, first_ids, where
+from ..control import Control
 from ..jit import inner, kernel
 from ..structures.flow import Arcs, joined, network_of, route, smallest_best_set
 from .cells import Cells
@@ -38,7 +39,7 @@ class Proof:
         self._partners[widths < _LEAST_SHARE * (windows + widths.sum(axis=1))[:, None]] = NONE
         self._windows = np.where(cells.sizes > 1, windows, np.inf)
 
-    def objection(self, noise: float, whole: Mask | None = None) -> Mask:
+    def objection(self, noise: float, control: Control, whole: Mask | None = None) -> Mask:
         """Return the items that seem to gain. Keeping some cells `whole` is quick, but no proof."""
         side, supply, best = self._side, self._supply, self._best
         cell_of, unit_of = self._cells.of_item, first_ids(len(best))
@@ -53,7 +54,7 @@ class Proof:
         units = _Units(cell_of, np.bincount(unit_of).astype(np.float64), best)
         arcs = _hub_arcs(units, self._windows, self._partners, self._room, len(supply))
         network = network_of(joined(side, arcs), np.append(supply, np.zeros(len(self._windows))))
-        route(network, noise)
+        route(network, noise, control)
         return smallest_best_set(network, noise).take(unit_of)
 
 

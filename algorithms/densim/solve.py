@@ -5,6 +5,7 @@ that value as the toll.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from ..arrays import Ids
@@ -42,15 +43,40 @@ def maximise(
     cells: Cells | None = None,
 ) -> Solved:
     """Return the best choice, which is one of `known` if none is better."""
-    search = _Search(Cut(problem, lambda_, [choice.items for choice in known], cells), known)
+    cut = Cut(problem, lambda_, [choice.items for choice in known], control, cells)
+    search, proved = _Search(cut, known), False
+    if control.expired:
+        return Solved(search.best, False, None)
     if not search.keep(problem.items if among is None else among):
         return Solved(search.best, True, None)
-    proved, cut = False, search.cut
-    while not (proved or control.expired):
-        proved = search.try_to_prove()
+    with suppress(TimeoutError):
+        while not (proved or control.expired):
+            proved = search.try_to_prove()
     if cut.is_cluttered():
         return Solved(search.best, proved, None)
     return Solved(search.best, proved, extended(cut.cells, cut.items, problem.similarity.class_of))
+
+
+def climbed(problem: Problem, lambda_: float, starts: Sequence[Choice], control: Control) -> Choice:
+    """Local search: take the items that pay at their similarity to the set, while that helps."""
+
+    def top(best: Choice) -> Choice:
+        if control.expired:
+            return best
+        worth = problem.totals_to(best.items)
+        while not control.expired:
+            prices = Prices(lambda_, best.value(lambda_), noise(best, lambda_))
+            items = problem.profitable(problem.items, worth, prices)
+            if not (len(items) or problem.core):
+                break
+            worth = problem.totals_to(items)
+            found = problem.choice(items, worth.take(items))
+            if found.value(lambda_) <= prices.toll + margin(best, lambda_):
+                break
+            best = found
+        return best
+
+    return max(map(top, starts), key=lambda choice: choice.value(lambda_))
 
 
 def _size_of_terms(choice: Choice, lambda_: float) -> float:

@@ -8,6 +8,7 @@ all. Only the rim between the two is left to solve, and it narrows with the rang
 At the highest prices nothing would beat the empty set, so the core needs a seed to grow from.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -75,12 +76,13 @@ class Window:
         window = self._closed_in(prices)
         if not len(window.rim):
             return window.core
-        cut = Cut(window.problem, prices.lambda_, [window.seen_inside(like).items])
+        cut = Cut(window.problem, prices.lambda_, [window.seen_inside(like).items], control)
         cut.keep(window.problem.items)
-        while not control.expired:
-            best = cut.best_union(prices.toll, prices.noise)
-            if cut.try_to_prove(best):
-                return window._core_with(best)
+        with suppress(TimeoutError):
+            while not control.expired:
+                best = cut.best_union(prices.toll, prices.noise)
+                if cut.try_to_prove(best):
+                    return window._core_with(best)
         return None
 
     def _closed_in(self, prices: Prices) -> "Window":

@@ -13,9 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ids, Indices, Mask, Reals, unsigned, wide
+from ..control import Control
 from ..jit import inner, kernel
 from .lists import accumulate
 
+_SLOTS_BETWEEN_LOOKS = 4_000_000  # at the clock
 _DEEP = 64  # a network with longer paths than this is worth a sweep
 
 
@@ -62,28 +64,34 @@ def network_of(arcs: Arcs, supply: Reals) -> Network:
     return Network(start[:-1], head, mate, residual, slot, supply)
 
 
-@kernel
-def route(network: Network, noise: float) -> Mask:
+def route(network: Network, noise: float, control: Control | None = None) -> Mask:
     """Route all that can be routed, and return the largest best set: those cut off from demand.
 
-    An excess, demand or capacity of at most `noise` counts as none.
+    An excess, demand or capacity of at most `noise` counts as none. Raises TimeoutError if the
+    `control` runs out first.
     """
-    count = len(network.excess)
-    height, queue = np.empty(count, np.int32), np.empty(count + 1, np.uint32)
-    cursor = np.empty(count, np.uint32)
-    while True:
+    height = np.empty(len(network.excess), np.int32)
+    rounds = 1 + _SLOTS_BETWEEN_LOOKS // (1 + len(network.head))
+    while not _route_for(network, noise, height, rounds):
+        if control and control.expired:
+            raise TimeoutError
+    return height == len(height)
+
+
+@kernel
+def _route_for(network: Network, noise: float, height: Ids, rounds: int) -> bool:
+    """Return whether all is routed."""
+    queue, cursor = np.empty(len(height) + 1, np.uint32), np.empty(len(height), np.uint32)
+    for _ in range(rounds):
         reached = _measure_heights(network, noise, height, queue)
         if reached > 0 and height[queue[reached - 1]] > _DEEP:
             _sweep_downhill(network, noise, height, queue, reached)
             reached = _measure_heights(network, noise, height, queue)
         active = _keep_active(network, noise, queue, reached)
         if not active:
-            break
+            return True
         _push_for_a_while(network, noise, height, queue, active, cursor)
-    cut_off = np.empty(count, np.bool_)
-    for vertex in range(count):
-        cut_off[vertex] = height[vertex] == count
-    return cut_off
+    return False
 
 
 @kernel

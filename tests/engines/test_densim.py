@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 
 from densegraph.algorithms import Similarity, densim_frontier
 from densegraph.algorithms.control import Control
-from densegraph.algorithms.densim import gap
-from densegraph.algorithms.densim.baselines import bl_den, bl_sim, line_graph
+from densegraph.algorithms.densim import gap, tags
+from densegraph.algorithms.densim.baselines import bl_den, bl_sim
 from densegraph.algorithms.densim.frontier import Explorer
 from densegraph.algorithms.densim.problem import Problem
 from densegraph.algorithms.densim.window import Window
+from densegraph.algorithms.structures.lists import group
 
 from support.small_graphs import edge_lists, graph_of, nodes_of, subsets
 from support.stopping import StopAfter
@@ -115,6 +116,23 @@ def test_a_partial_frontier_holds_only_exact_solutions(narrowing, drawn, most, l
             assert similarity - weight * sparsity == pytest.approx(best)
 
 
+@given(cases(), st.integers(0, 40))
+def test_unproved_points_join_the_exact_ones_in_one_envelope(drawn, looks):
+    graph, case, points = drawn
+    frontier = Explorer(graph, case.similarity, StopAfter(looks), threads=1).frontier(unproved=True)
+    found = [point_of(case, each) for each in frontier.solutions]
+    on_envelope = [point for point, _ in corners(set(found))]
+    for solution, point in zip(frontier.solutions, found, strict=True):
+        if solution.proved:
+            weight = min(solution.lambda_from, 1e4)
+            best = max(s - weight * x for x, s in points)
+            assert point[1] - weight * point[0] == pytest.approx(best)
+        else:
+            assert frontier.partial
+            assert point in on_envelope
+    assert found == sorted(set(found), reverse=True)
+
+
 @pytest.mark.parametrize("hair", [1e-6, 1e-8, 1e-9])
 @pytest.mark.parametrize(("path", "sparser"), [(10, [[0, 1]]), (0, [])])
 def test_of_two_equally_dense_sets_the_one_more_similar_by_a_hair_wins(hair, path, sparser):
@@ -197,14 +215,40 @@ def best_sets(count, weight):
 def test_the_baselines_are_densest_subgraphs_of_their_complete_graphs(edges, seed, gamma):
     graph = graph_of(edges, 7)
     of_edges, of_nodes = Case(len(edges), 3, random.Random(seed)), Case(7, 3, random.Random(seed))
-    found = bl_sim(graph, of_edges.similarity, gamma, line_graph(graph))
+    found = bl_sim(graph, of_edges.similarity, gamma, Control()).subgraph
     assert set(found.edges) in best_sets(
         len(edges), lambda a, b: of_edges.between(a, b) + gamma * bool({*edges[a]} & {*edges[b]})
     )
-    found = bl_den(graph, of_nodes.similarity, gamma)
+    found = bl_den(graph, of_nodes.similarity, gamma, Control()).subgraph
     best = best_sets(7, lambda a, b: ((a, b) in edges) + gamma * of_nodes.between(a, b))
     inside = [[i for i, edge in enumerate(edges) if set(edge) <= nodes] for nodes in best]
     assert (found.edges.tolist() if found else []) in inside
+
+
+@given(edge_lists(7, most=8), st.integers(0, 999), st.integers(0, 4))
+def test_a_stopped_baseline_bounds_the_optimum(edges, seed, looks):
+    graph, case = graph_of(edges, 7), Case(len(edges), 3, random.Random(seed))
+    best, stopped = (bl_sim(graph, case.similarity, 0.5, c) for c in (Control(), StopAfter(looks)))
+    assert best.value == best.upper_bound
+    assert stopped.value - 1e-9 <= best.value <= stopped.upper_bound + 1e-9
+
+
+@given(st.lists(st.sets(st.integers(0, 5)), min_size=1, max_size=12), st.sampled_from([0, 0.5]))
+def test_tags_give_the_jaccard_similarity_in_blocks_of_any_size(sets, least):
+    owned = np.array([(tag, item) for item, own in enumerate(sets) for tag in own], np.int32)
+    tag_items = group(*owned.reshape(-1, 2).T.copy(), 6)
+    with patch.object(tags, "_STEPS_AT_ONCE", 3):
+        found = tags.TagSets(tag_items, len(sets)).similarity("jaccard", least, Control(), id)
+    for a, b in combinations(range(len(sets)), 2):
+        value = len(sets[a] & sets[b]) / max(1, len(sets[a] | sets[b]))
+        assert found.totals(np.array([a, b])).tolist() == [value * (value >= least)] * 2
+
+
+def test_similarities_stop_when_time_runs_out():
+    owned = np.array([(tag, item) for item in range(16) for tag in range(4) if item >> tag & 1])
+    sets = tags.TagSets(group(*owned.T.astype(np.int32, "C"), 4), 16)
+    with patch.object(tags, "_STEPS_AT_ONCE", 3), pytest.raises(TimeoutError):
+        sets.similarity("jaccard", 0, StopAfter(2), id)
 
 
 def test_a_huge_lambda_short_of_the_last_breakpoint_is_still_solved():

@@ -1,0 +1,93 @@
+"""How alike are items, by the tags that they share?
+
+A class is a set of tags. Only classes that share a tag are paired, so the result stays sparse.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Counts, Ids, Reals, unsigned
+from ..control import Control
+from ..jit import kernel
+from ..labels.classes import class_pairs, label_set_classes
+from ..structures.lists import Lists, group
+from .similarity import Similarity
+
+_STEPS_AT_ONCE = 1_000_000
+
+# Of two classes with a and b tags, of which they share some, out of a total in the graph.
+_MEASURES: dict[str, Callable[[Reals, Reals, Reals, int], Reals]] = {
+    "jaccard": lambda shared, a, b, total: shared / (a + b - shared),
+    "cosine": lambda shared, a, b, total: shared / np.sqrt(a * b),
+    "overlap": lambda shared, a, b, total: shared / np.minimum(a, b),
+    "correlation": lambda shared, a, b, total: (
+        (total * shared - a * b) / np.sqrt(a * (total - a) * b * (total - b))
+    ),
+}
+
+
+class TagSets:
+    """The classes of some items. `tag_items` lists each tag's items."""
+
+    def __init__(self, tag_items: Lists, item_count: int) -> None:
+        self._class_of, examples = label_set_classes(tag_items, item_count)
+        self.count, self._tag_count = len(examples), len(tag_items.start) - 1
+        classes, tags = class_pairs(tag_items, self._class_of, examples)
+        self._tags = group(classes, tags, self.count)
+        self._classes = group(self._tags.items, self._tags.owners(), self._tag_count)
+        self._sizes = np.diff(self._tags.start).astype(np.float64)
+        later = self._classes.start.take(self._classes.owners() + 1) - np.arange(len(tags)) - 1
+        self._steps = np.append(0, np.bincount(self._classes.items, later, self.count).cumsum())
+
+    def similarity(
+        self, measure: str, least: float, control: Control, admit: Callable[[int], None]
+    ) -> Similarity:
+        """Keep the pairs of at least `least`. Raises TimeoutError if time runs out.
+
+        `admit` is told now and then how many pairs there are so far, and may refuse them.
+        """
+        lengths, later, values = [np.zeros(1, np.int64)], list[Ids](), list[Reals]()
+        cursor, steps = self._classes.start.copy(), self._steps
+        firsts = np.unique(steps[:-1] // _STEPS_AT_ONCE, return_index=True)[1]
+        for first, end in pairwise([*firsts, self.count]):
+            if first and control.expired:
+                raise TimeoutError
+            room = int(steps[end] - steps[first])
+            a, b, shared = _shared_tags(self._tags, self._classes, cursor, first, end, room)
+            value = self._measured(measure, least, shared, self._sizes.take(a), self._sizes.take(b))
+            kept = value > 0
+            lengths.append(np.bincount(a[kept] - first, minlength=end - first))
+            later.append(b[kept])
+            values.append(value[kept])
+            admit(sum(map(len, later)))
+        within = self._measured(measure, least, self._sizes, self._sizes, self._sizes)
+        rows = Lists(np.concatenate(lengths).cumsum(), np.concatenate(later))
+        return Similarity.of_rows(self._class_of, within, rows, np.concatenate(values))
+
+    def _measured(self, measure: str, least: float, shared: Reals, a: Reals, b: Reals) -> Reals:
+        with np.errstate(invalid="ignore"):  # 0 ÷ 0 is not at least anything
+            value = _MEASURES[measure](shared, a, b, self._tag_count)
+        return np.where(value >= least, value, 0.0)
+
+
+@kernel
+def _shared_tags(
+    tags: Lists, classes: Lists, cursor: Counts, first: int, end: int, room: int
+) -> tuple[Ids, Ids, Reals]:
+    """Pair some classes with the later ones. A tag's `cursor` is past the classes that are done."""
+    earlier, later = np.empty(room + 1, np.int32), np.empty(room + 1, np.int32)
+    shared, tally, count = np.empty(room, np.float64), np.zeros(len(tags.start), np.float64), 0
+    for a in range(first, end):
+        begun = count
+        for place in range(tags.start[a], tags.start[a + 1]):
+            tag = tags.items[place]
+            cursor[tag] += 1
+            for other in range(cursor[tag], classes.start[tag + 1]):
+                b = later[unsigned(count)] = classes.items[unsigned(other)]
+                count += tally[unsigned(b)] == 0
+                tally[unsigned(b)] += 1
+        for pair in range(begun, count):
+            earlier[pair], shared[pair], tally[later[pair]] = a, tally[later[pair]], 0
+    return earlier[:count], later[:count], shared[:count]
