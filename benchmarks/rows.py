@@ -10,13 +10,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from densegraph.algorithms.labels.greedy import greedy
-from densegraph.benchmarks.harness import Measured, in_turns, measure, measure_command
-from densegraph.benchmarks.inputs import engine
-from densegraph.benchmarks.peers import densim, libraries
-from densegraph.graphstore.db.graphs import store_graph
-from densegraph.graphstore.figures.report import report
 from densegraph.graphstore.model.outcome import Outcome
+
+from .harness import Measured, in_turns, measure, measure_command, report
+from .inputs import engine, store_graph
+from .peers import densim, greedy, libraries
 
 CLI = ("-m", "densegraph.cli")
 IMPORTS = ("-c", "import duckdb, pyarrow, numba")
@@ -76,7 +74,8 @@ def _set_sizes(outcome: Outcome) -> list[int]:
 
 
 def _cores(outcome: Outcome) -> tuple[int, int]:
-    return int(outcome.node_cores.max()), int(outcome.node_cores.sum())
+    cores = outcome.node_tables["node_cores"]["core"]
+    return int(cores.max()), int(cores.sum())
 
 
 def frontiers(bench: Bench) -> None:
@@ -173,6 +172,20 @@ def _value_and_bound(outcome: Outcome) -> str:
     figures = outcome.solutions[0].figures
     bound = "" if figures.get("optimal", True) else f", at most {figures['upper_bound']:.4f}"
     return f"density {figures['value']:.4f}{bound}"
+
+
+def explanations(bench: Bench) -> None:
+    store = bench.graph("homo")[0]
+    run = measure_command(*CLI, "run", "densest", "homo", "--json", "--store", store, most=1)
+    ours = measure_command(
+        *CLI, "explain", json.loads(run.answer)["run"], "--trials=99", "--store", store
+    )
+    engine = 99 * bench.ours("homo", "densest", _size).seconds
+    report(
+        "`explain --trials 99`, `densest` on homo, whole command",
+        ours,
+        note=f"99 runs of the engine take {engine:.1f} s",
+    )
 
 
 def _ingest(bench: Bench, name: str) -> Measured:
@@ -276,6 +289,7 @@ GROUPS = {
         building_blocks,
         cores,
         label_quality,
+        explanations,
         ingest,
         start_up,
         label_growth,

@@ -41,7 +41,7 @@ def best_rule(names: Sequence[str], label_sets: Sequence[Row], size: int) -> Row
     matched, induced = int(inside.flat[best]), int(overall.flat[best])
     return {
         "operator": "and" if is_and else "or",
-        "labels": sorted({names[label] for label in labels}),
+        "labels": sorted({names[int(label)] for label in labels}),
         "precision": matched / induced,
         "recall": matched / size,
         "misses": size - matched,

@@ -40,8 +40,9 @@ def describe(connection: Connection, run: Row, solution: Row) -> Row:
 
 
 def _parts(count: Counter) -> int:
-    nodes, source, target = count.members()
-    return count_parts(nodes.searchsorted(source), nodes.searchsorted(target), len(nodes))
+    nodes, *ends = count.members()
+    source, target = (nodes.searchsorted(each).astype(np.int32) for each in ends)
+    return count_parts(source, target, len(nodes))
 
 
 def _strongest(tally: Tally, kind: str, unit: str) -> list[Row]:

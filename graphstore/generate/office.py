@@ -3,10 +3,12 @@
 from itertools import combinations
 
 import pyarrow as pa
-from numpy.random import Generator
+from numpy.random import Generator, default_rng
 
 from ..ingest.pipeline import read_graph
 from ..model.graph_tables import GraphTables
+from ..model.parameters import as_list
+from ..model.rows import Row
 
 _TEAMS = {
     "design": "logo",
@@ -20,6 +22,17 @@ _SMALL_TALK = ("coffee", "holidays", "parking", "weather")
 
 
 def office(random: Generator) -> GraphTables:
+    return read_graph([pa.Table.from_pylist(office_rows(random))], {})[0]
+
+
+def office_csv() -> str:
+    """Return the office of the default seed as a file's text."""
+    rows = office_rows(default_rng(0))
+    lines = [",".join(";".join(as_list(cell)) for cell in row.values()) for row in rows]
+    return "\n".join([",".join(rows[0]), *lines, ""])
+
+
+def office_rows(random: Generator) -> list[Row]:
     """Teams talk shop. A group across them plans a launch, in two words that others use too."""
     staff = [f"{team}-{number}" for team in _TEAMS for number in range(1, _TEAM_SIZE + 1)]
     launch_group = {f"{team}-{number}" for team in _TEAMS for number in (1, 2, 3)}
@@ -40,4 +53,4 @@ def office(random: Generator) -> GraphTables:
             talk(pair, 0.4, [_TEAMS[team]], lunch=0.7)
         else:
             talk(pair, 0.07, [str(random.choice([*_SMALL_TALK, "deadline", "launch"]))], lunch=0.2)
-    return read_graph([pa.Table.from_pylist(rows)], {})[0]
+    return rows

@@ -9,6 +9,7 @@ from ....algorithms.graph import edges_within
 from ....algorithms.levels import density_levels
 from ....algorithms.limited.densest import densest_at_most
 from ...model.outcome import Outcome, Solution
+from ...model.wording import counted
 from .node_sets import bounded, set_solutions, swept
 from .task import Task
 from .weights import NO_WEIGHT, searched_weights, weights_note
@@ -32,6 +33,10 @@ def solve_levels(task: Task) -> Outcome:
     outcome, level = _dense_set(task, where(levels.of_node == 1), weights), levels.of_node[listed]
     columns = {"node_id": listed, "level": level, "density": levels.densities[level - 1]}
     outcome.node_tables["node_levels"] = columns
+    outcome.note = outcome.note or (
+        f"The graph has {counted(len(levels.sizes), 'level')}, down to density "
+        f"{levels.densities[-1]:.3g}. The view node_levels has each node's."
+    )
     return outcome
 
 

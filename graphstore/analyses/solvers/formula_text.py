@@ -5,6 +5,7 @@ covers no label set outside the solution. Label sets that the graph lacks may go
 """
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -51,15 +52,16 @@ class _Writer:
         literals, covered = [], np.ones(self.count, np.bool_)
         while (rivals := covered & outside).any():
             if len(literals) == _LITERALS:
-                exactly = listed([self.names[label] for label in np.flatnonzero(own)])
-                return [f"(only {exactly})" if exactly else "(no label)"], np.arange(
-                    self.count
-                ) == seed
+                return [self._only(own)], np.arange(self.count) == seed
             shed = rivals.sum() - self._agreeing(rivals, own)
             label = int((self._agreeing(left * covered, own) * shed).argmax())
             covered &= mask_of(self.classes[self.labels == label], self.count) == own[label]
             literals.append(self.names[label] if own[label] else f"NOT {self.names[label]}")
         return sorted(literals, key=lambda literal: literal.startswith("NOT ")), covered
+
+    def _only(self, labels: Mask) -> str:
+        names = listed(list(compress(self.names, labels)))
+        return f"(only {names})" if names else "(no label)"
 
     def _agreeing(self, weights: np.ndarray, own: Mask) -> np.ndarray:
         """For each label, weigh the classes that have it, or lack it, as the seed does."""
