@@ -148,6 +148,7 @@ _DECLARED = (
             ),
             Parameter("max_solutions", "integer", "Stop the frontier at this many.", minimum=1),
             TIME_LIMIT,
+            Parameter("unproved", "flag", "If stopped, also give the solutions not yet proved."),
             *SIMILARITY,
         ),
         exclusive=(("lambda", "mu"), ONE_SIMILARITY),

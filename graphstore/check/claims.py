@@ -74,9 +74,12 @@ def _similarity(graph: PlainGraph, run: StoredRun) -> Claims:
 
 
 def _frontier(graph: PlainGraph, run: StoredRun) -> Claims:
+    for each in run.solutions:
+        if each["lambda_from"] is None:
+            yield each, "that it is marked as unproved", run.partial and each["optimal"] is False
     for left, right in pairwise(run.solutions):
         yield right, "that it is denser than the one before", right["density"] > left["density"]
-        if (crossing := left["lambda_to"]) == right["lambda_from"]:
+        if (crossing := left["lambda_to"]) is not None and crossing == right["lambda_from"]:
             values = [each["similarity"] - crossing / each["density"] for each in (left, right)]
             yield right, "its range of λ", close(*values)
         else:
