@@ -27,16 +27,23 @@ def _matches(pattern: str, base: Path) -> list[Path]:
     if not pattern or "\0" in pattern:
         raise DensegraphError(f"{pattern!r} is not a path.")
     path = base / pattern
-    if os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
-        matched = [path]
-    else:
-        names = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207
-        matched = [base / name for name in sorted(names)]
+    exists = os.path.exists(path)  # noqa: PTH110 (Path.exists raises for a name that is too long)
+    matched = [path] if exists else _globbed(pattern, base)
     if not matched:
         raise _not_found(path)
     if files := [file for each in matched for file in _files_below(each)]:
         return files
     raise DensegraphError(f"The folder {path} holds no data files.")
+
+
+def _globbed(pattern: str, base: Path) -> list[Path]:
+    """A folder that exists is taken as it is, though its name has a `[` or a `?`."""
+    folders = [each for each in Path(pattern).parents if os.path.isdir(base / each)]  # noqa: PTH112
+    for folder in folders[:1]:
+        only_folders = "/" * pattern.endswith(("/", os.sep))
+        pattern, base = f"{Path(pattern).relative_to(folder)}{only_folders}", base / folder
+    names = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207
+    return [base / name for name in sorted(names)]
 
 
 def _not_found(path: Path) -> DensegraphError:

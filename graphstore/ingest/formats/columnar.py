@@ -12,12 +12,21 @@ def read_parquet(file: File, context: Context) -> Sheet:
 
     sheet = Sheet(file.name)
     try:
-        parquet = pyarrow.parquet.ParquetFile(pa.BufferReader(file.data))
+        parquet = pyarrow.parquet.ParquetFile(
+            pa.BufferReader(file.data), binary_type=pa.large_binary(), list_type=pa.LargeListType
+        )
         groups = map(parquet.metadata.row_group, range(parquet.num_row_groups))
         size = sum(group.total_byte_size for group in groups)
+        too_large = sheet.error("the table is over the limit on size. Split it, and use --append.")
         if parquet.metadata.num_rows > limits.PAIR_LABELS or size > limits.FILE_BYTES:
-            raise sheet.error("the table is over the limit on size. Split it, and use --append.")
-        return table_sheet(file.name, parquet.read())
+            raise too_large
+        # Text that repeats is stored once, so its size shows only as it is read.
+        parts, size = [], 0
+        for number in range(parquet.num_row_groups):
+            parts.append(parquet.read_row_group(number))
+            if (size := size + parts[-1].nbytes) > limits.FILE_BYTES:
+                raise too_large
+        return table_sheet(file.name, pa.concat_tables(parts) if parts else parquet.read())
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise sheet.error(f"not a Parquet file that can be read: {error}") from None
 
@@ -55,4 +64,7 @@ def _plainer(kind: pa.DataType) -> pa.DataType:
         return values if values == kind.value_type else pa.dictionary(kind.index_type, values)
     if isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType):
         return pa.large_list(_plainer(kind.value_type))
-    return pa.large_string() if pa.types.is_string_view(kind) or pa.types.is_null(kind) else kind
+    # Arrow's usual text has offsets of 32 bits, so no function could join 2 GB of it.
+    if kind in (pa.string(), pa.string_view(), pa.null()):
+        return pa.large_string()
+    return pa.large_binary() if kind in (pa.binary(), pa.binary_view()) else kind
