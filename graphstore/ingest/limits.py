@@ -17,3 +17,8 @@ NESTING = 100
 
 PAIRS = 50_000_000
 PAIR_LABELS = 250_000_000
+
+
+def unpacked_bytes(packed: int) -> int:
+    """Return what a file of this size may unpack to."""
+    return max(UNPACKED_BYTES, min(UNPACKED_RATIO * packed, FILE_BYTES))

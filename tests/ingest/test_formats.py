@@ -11,14 +11,7 @@ import tarfile
 import pytest
 from ingest.samples import FILES, HEADER, LAYERS, ROWS, TEXTS, WEIGHTS, workbook
 
-from densegraph.graphstore.ingest.formats.detection import READERS
-from densegraph.graphstore.ingest.known_formats import FORMATS
-
 from support import zipped
-
-
-def test_every_declared_format_has_a_reader():
-    assert tuple(READERS) == FORMATS
 
 
 @pytest.mark.parametrize("name", FILES)

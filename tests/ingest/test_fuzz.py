@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 
 import pytest
-from ingest.samples import FILES
+from ingest.samples import FILES, PATHS
 
 from densegraph.graphstore.ingest.build.records import read_records
 from densegraph.graphstore.ingest.inputs import read_sheets
@@ -45,6 +45,7 @@ SEEDS = FILES | {
     "papers.csv": b'title,authors\nDense graphs,a;b;c\n"#x, y",a;b\n',
     "g.csv.gz": gzip.compress(FILES["g.csv"], mtime=0),
 }
+SEEDS |= {name: content for name, (_, content) in PATHS.items()}
 SEED_OPTIONS = {
     "times.csv": {"bucket": "week"},
     "papers.csv": {"members": "authors", "text": "title"},
@@ -69,6 +70,8 @@ def test_damaged_files_end_in_records_or_a_message(name, write):
     rng = random.Random(name)
     options = with_defaults(OPTIONS, SEED_OPTIONS.get(name, {}))
     write("one.edges", "1 2 1\n")
+    write("T_graph_indicator.txt", "1\n1\n1\n")
+    write("T_edge_labels.txt", "0\n0\n1\n1\n")
     config = write("config.txt", SEEDS["config.txt"])
     for _ in range(ROUNDS):
         path = write(name, damaged(SEEDS[name], rng))

@@ -26,7 +26,7 @@ _BETWEEN_VALUES = re.compile(r"[\s,\x1e]*")
 def read_json(file: File, context: Context) -> Sheet:
     sheet, text = context.open_text(file)
     lines, values = [], []
-    for line, value in _values(sheet, text.utf8.decode()):
+    for line, value in json_values(sheet, text.utf8.decode()):
         lines.append(line)
         values.append(value)
     if len(values) == 1 and (edges := _edges_in(sheet, values[0])):
@@ -76,7 +76,8 @@ def _fill_grid(sheet: Sheet, rows: list[Any], lines: list[int] | None, skip: int
     sheet.cells = text_table([[text_of(cell) or "" for cell in row] for row in rows])
 
 
-def _values(sheet: Sheet, text: str) -> Iterator[tuple[int, Any]]:
+def json_values(sheet: Sheet, text: str) -> Iterator[tuple[int, Any]]:
+    """Yield each value that the text holds, with its line. Numbers come as text."""
     line, counted, end = 1, 0, 0
     while (gap := _BETWEEN_VALUES.match(text, end)) and (start := gap.end()) < len(text):
         line, counted = line + text.count("\n", counted, start), start

@@ -15,10 +15,6 @@ from ..tables.node_tables import plain_context, read_name_file
 from ..values.cells import TEXT, check_cells
 from ..values.weights import read_weights
 
-CONFIG = (
-    r"([^;\n]*\.(edges|txt|csv|tsv|dat|edgelist);[^;\n]*(;([^;\n]*\.\w+)?)?[; ]*(\n\s*|\Z))++\Z"
-)
-
 
 def read_muxviz(file: File, context: Context) -> Sheet:
     sheet, lines = context.open_lines(file, comment="#")

@@ -12,7 +12,7 @@ from ..tables.splitting import SPACES, split_line
 from ..values.cells import is_measure
 from .objects import flattened
 
-EDGE_WITH_DATA = r"(\S+)[ \t]+(\S+)[ \t]+(\{.*\})"
+_EDGE_WITH_DATA = r"(\S+)[ \t]+(\S+)[ \t]+(\{.*\})"
 _OWN_HEADERS = ("", "id", "name", "node", "ego", "source", "respondent")
 
 
@@ -70,7 +70,7 @@ def read_edges_with_data(file: File, context: Context) -> Sheet:
     edges = {}
     for number, line in lines:
         # NetworkX writes NumPy's numbers as np.float64(0.5).
-        match = re.fullmatch(EDGE_WITH_DATA, re.sub(r"np\.\w{1,12}\(([^()]*)\)", r"\1", line))
+        match = re.fullmatch(_EDGE_WITH_DATA, re.sub(r"np\.\w{1,12}\(([^()]*)\)", r"\1", line))
         try:
             data = ast.literal_eval(match[3]) if match else None
         except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):

@@ -1,12 +1,18 @@
-"""A file that holds several networks gives one layer for each."""
+"""A file that holds several networks gives one layer for each, or the one that --sheet names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import pyarrow as pa
+
+from ...model.errors import DensegraphError, suggest
 from ...model.parameters import as_list
-from ..sheet import Nodes, Sheet
+from ..sheet import Array, Nodes, Sheet
+from ..tables.matrix import fill_entries
 from ..values.names import unique_names
+
+Entries = tuple[Array, Array, Array]  # a matrix's rows, columns and values
 
 
 @dataclass
@@ -14,6 +20,27 @@ class Network:
     name: str
     nodes: Nodes = field(default_factory=Nodes)
     edges: list[tuple[int, dict[str, Any]]] = field(default_factory=list)  # each with its line
+
+
+def named_part(origin: str, kind: str, names: Sequence[str], wanted: str) -> str:
+    """Find a sheet, a table or a variable by its name, or by its number from 1."""
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    if name := wanted if wanted in names else by_number.get(wanted):
+        return name
+    raise DensegraphError(f"{origin} has no {kind} {wanted!r}. {suggest(wanted, names)}")
+
+
+def fill_matrices(sheet: Sheet, matrices: Mapping[str, Entries], square: bool) -> None:
+    """Make a record of each entry of these matrices, which have the same nodes."""
+    tables = []
+    for name, entries in matrices.items():
+        fill_entries(sheet, *entries, square)
+        layer = pa.repeat(name, sheet.cells.num_rows)
+        tables.append(sheet.cells.append_column("layer", layer))
+    if len(tables) > 1:
+        sheet.cells = pa.concat_tables(tables)
+        sheet.roles["layer"] = ["layer"]
+    del sheet.details["format"]  # the file's own is more telling than `matrix`
 
 
 def fill_networks(sheet: Sheet, networks: Sequence[Network]) -> None:

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ...model.errors import DensegraphError, suggest
 from .. import limits
 from ..files import File
 from ..sheet import Context, Sheet, header_key
@@ -19,6 +18,7 @@ from ..tables.grid import interpret
 from ..tables.header import TITLE_ROWS, filled, find_start, is_named_header
 from ..tables.splitting import drop_empty_rows, text_table
 from ..values.cells import HEAD_ROWS
+from .several_networks import named_part
 
 Rows = list[list[str]]
 _NODE_SHEETS = ("nodes", "nodelist")
@@ -95,7 +95,7 @@ def _choose_rows(sheet: Sheet, file: File, context: Context) -> Rows:
 
     of_nodes = [each for each in names if header_key(each) in _NODE_SHEETS and rows(each, 2)][:1]
     if wanted:
-        name = _named_sheet(file, names, wanted)
+        name = named_part(file.name, "sheet", names, wanted)
     else:
         tops = {name: top for name in names if any(map(any, top := rows(name, HEAD_ROWS)))}
         headed = (
@@ -131,13 +131,6 @@ def _filled_down(rows: Rows, merged: list[tuple[_Place, _Place]]) -> Rows:
 
 def _is_header(row: list[str]) -> bool:
     return bool(vocabulary.end_pairs(row)) or vocabulary.sound_like_headers(row)
-
-
-def _named_sheet(file: File, names: list[str], wanted: str) -> str:
-    by_number = {str(number): name for number, name in enumerate(names, 1)}
-    if name := wanted if wanted in names else by_number.get(wanted):
-        return name
-    raise DensegraphError(f"{file.name} has no sheet {wanted!r}. {suggest(wanted, names)}")
 
 
 def _text(cell: Any) -> str:

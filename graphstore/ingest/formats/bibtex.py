@@ -1,0 +1,139 @@
+"""BibTeX and BibLaTeX. bibtexparser finds the entries and the parts of names."""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+
+import bibtexparser
+from bibtexparser.middlewares import names
+from bibtexparser.model import Entry, ParsingFailedBlock, String
+from pylatexenc.latex2text import LatexNodes2Text
+
+from .. import limits
+from ..files import File
+from ..files.decoding import check_line_lengths
+from ..sheet import Context, Sheet
+from .papers import Fields, Paper, fill_papers
+
+# The library logs each broken entry, which the summary tells of already.
+logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
+
+_FIELDS = Fields(authors="author", title="title", year="year")
+_MARKUP = re.compile(
+    r"""\\[`'^"~=.]\s*(?:\{[^{}]{0,9}\}|\\[ij]\b ?|\w)"""  # an accent, as in \"a
+    r"|\\[bcdHkruv](?:\s*\{[^{}]{0,9}\}|\s+\w)"  # or in \c{c}
+    r"|\\[a-zA-Z]+\s*|\\.|[{}$~]"
+)
+
+
+def read_bibtex(file: File, context: Context) -> Sheet:
+    sheet, text = context.open_text(file)
+    check_line_lengths(text, file.name)
+    uncommented = re.sub(r"(?m)^[ \t]*%.*", "", text.utf8.decode())
+    fill_papers(sheet, _papers(sheet, uncommented), _FIELDS, context.options)
+    return sheet
+
+
+def _papers(sheet: Sheet, text: str) -> Iterator[tuple[int, Paper]]:
+    macros, broken = _Macros(sheet), []
+    for found in bibtexparser.parse_string(text, parse_stack=[]).blocks:
+        # A key that is used twice spoils no paper.
+        block = getattr(found, "ignore_error_block", None) or found
+        line = (found.start_line or 0) + 1
+        try:
+            if isinstance(block, String):
+                macros.texts[block.key.lower()] = macros.expand(block.value)
+            elif isinstance(block, Entry):
+                yield line, _paper(sheet, block, macros)
+            elif isinstance(block, ParsingFailedBlock):
+                broken.append(line)
+        except ValueError:
+            broken.append(line)
+    if broken:
+        sheet.skipped["broken entry"] += len(broken)
+        sheet.note(
+            f"entries that lack a comma, a quote or a brace were skipped (first: line {broken[0]})."
+        )
+
+
+class _Macros:
+    """What @string defines. All uses share one allowance, since each may double the last."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.texts: dict[str, str] = {}
+        self.allowance = limits.UNPACKED_BYTES
+
+    def expand(self, value: str) -> str:
+        """Read a value like `"Notes of " # journal`."""
+        return "".join(map(self._text, _pieces(value)))
+
+    def _text(self, piece: str) -> str:
+        if piece.startswith(("{", '"')):
+            return piece[1:-1]
+        text = self.texts.get(piece.lower(), piece)
+        self.allowance -= len(text)
+        if self.allowance < 0 or len(text) > limits.LINE_BYTES:
+            raise self.sheet.error("its @string macros expand to more than the limit.")
+        return text
+
+
+def _pieces(value: str) -> Iterator[str]:
+    """Split a value at `#`. Where a comma is missing, it has run on into the next field."""
+    depth, quoted, start = 0, False, 0
+    for mark in re.finditer(r'(?<!\\)[{}"#=]|\Z', value):
+        if mark[0] in ("{", "}"):
+            depth += 1 if mark[0] == "{" else -1
+        elif mark[0] == '"' and not depth:
+            quoted = not quoted
+        elif not depth and not quoted and mark[0] != "=":
+            yield value[start : mark.start()].strip()
+            start = mark.end()
+        elif not mark[0] or not (depth or quoted):
+            raise ValueError(value)
+
+
+def _paper(sheet: Sheet, entry: Entry, macros: _Macros) -> Paper:
+    paper: Paper = {"entry": entry.entry_type.lower(), "citekey": entry.key}
+    for field in reversed(entry.fields):  # of two with one name, BibTeX takes the first
+        name, text = field.key.lower(), " ".join(macros.expand(field.value).split())
+        if name in ("author", "editor"):
+            paper[name] = [
+                _person(sheet, each) for each in names.split_multiple_persons_names(text)
+            ]
+        else:
+            paper[name] = _plain(text)
+    return {"year": paper.get("date", "")} | paper
+
+
+def _person(sheet: Sheet, name: str) -> str:
+    """Write `Ann Lee` as `Lee, Ann`, since one file may have both."""
+    if re.fullmatch(r"et\.? al\.?", name):
+        return name
+    name = re.sub(r"(?<=\w)(\\(?:aa|ae|oe|ss|[lo])) (?=[a-z])", r"{\1}", name)  # as in Bj\o rn
+    try:
+        return _plain(names.parse_single_name_into_parts(name.strip(", ")).merge_last_name_first)
+    except names.InvalidNameError:
+        sheet.note(f"{name!r:.60} was read as one name. In BibTeX, only `and` parts two.")
+        return _plain(name)
+
+
+def _plain(text: str) -> str:
+    letters = _MARKUP.sub(lambda markup: _letters(markup[0]), text)
+    return unicodedata.normalize("NFC", " ".join(letters.split()))
+
+
+@lru_cache(maxsize=10_000)
+def _letters(markup: str) -> str:
+    """Decode one command at a time: the library is slow, and the same few come again."""
+    if len(markup) == 1:
+        return " " if markup == "~" else ""
+    try:
+        letters = LatexNodes2Text().latex_to_text(markup.strip() + "{}")
+    except (LookupError, TypeError, AttributeError, ValueError):  # it lacks its arguments
+        return ""
+    if re.fullmatch(r"\\[a-zA-Z]+\s*", markup) and not letters.isalpha():
+        return letters if len(letters) == 1 else ""  # such as \url, whose argument follows
+    return re.sub("ı(?=[\u0300-\u036f])", "i", letters)

@@ -1,0 +1,32 @@
+"""GMT, the gene sets of MSigDB and Enrichr: a name, a description, then genes, parted by tabs."""
+
+import re
+
+from ..files import File
+from ..files.decoding import opening
+from ..sheet import Context, Sheet
+
+
+def is_gmt(file: File) -> bool:
+    """Without the suffix: rows of many lengths, whose second cells are addresses or empty."""
+    rows = [line.rstrip().split("\t") for line in opening(file).split("\n")[:-1][:100]]
+    described = all(len(row) > 2 and re.fullmatch(r"(https?://\S+)?", row[1]) for row in rows)
+    return described and len(set(map(len, rows))) > 2 and max(map(len, rows)) > 9
+
+
+def read_gmt(file: File, context: Context) -> Sheet:
+    sheet, lines = context.open_lines(file, comment="#")
+    rows = []
+    for number, line in lines:
+        name, *rest = (cell.strip().strip('"') for cell in line.split("\t"))
+        if not rest and (len(line.split()) > 2 or re.search("[,;].*[,;]", line)):
+            raise sheet.error_on_line(
+                number, "expected a name, a description and genes, with tabs."
+            )
+        # Enrichr writes a gene's degree of membership after a comma.
+        genes = [re.sub(r",-?\d+\.\d+$", "", gene) for gene in rest[1:] if gene]
+        rows.append({"set": [name], "description": "".join(rest[:1]), "genes": genes})
+    sheet.fill(rows, [number for number, _ in lines])
+    sheet.roles = {"members": ["genes"], "label": ["set"]}
+    sheet.caption = "set"
+    return sheet

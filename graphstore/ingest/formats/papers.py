@@ -1,0 +1,49 @@
+"""What papers and mail share: people are the nodes, and a title is the text and the labels."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ...model.parameters import Params
+from ..sheet import Sheet
+from ..tables.columns.roles import named_columns
+
+Paper = dict[str, Any]
+_NOBODY = re.compile(r"(?i)others|et\.? al\.?|\[?anon(ymous|\.)?\]?,?|\[no author.*|")
+
+
+class Fields(NamedTuple):
+    """What a format calls the parts of a paper."""
+
+    authors: str
+    title: str
+    year: str
+
+
+def fill_papers(
+    sheet: Sheet, found: Iterable[tuple[int, Paper]], fields: Fields, options: Params
+) -> None:
+    """Hold papers, each given with its line, as rows whose authors are joined."""
+    lines, papers = [], []
+    for line, paper in found:
+        authors = paper.get(fields.authors, [])
+        paper[fields.authors] = [name for name in authors if not _NOBODY.fullmatch(name)]
+        year = re.search(r"(?<!\d)[12]\d{3}", paper.get(fields.year, ""))
+        paper[fields.year] = year and year[0]
+        lines.append(line)
+        papers.append(paper)
+    joined = any(len(set(paper[fields.authors])) > 1 for paper in papers)
+    if not joined and not named_columns(options).keys() & {"members", "source"}:
+        raise sheet.error(f"none of its {len(papers):,} papers has two authors to join.")
+    sheet.fill(papers, lines)
+    sheet.roles["members"] = [fields.authors]
+    describe_records(sheet, fields.title, fields.year)
+
+
+def describe_records(sheet: Sheet, title: str, time: str) -> None:
+    """Fix the roles that headers would otherwise suggest: a report's `type` is no label."""
+    sheet.roles |= {"label": [], "layer": [], "weight": []}
+    if sheet.cells[time].null_count < sheet.cells.num_rows:
+        sheet.roles["time"] = [time]
+    if title in sheet.cells.column_names:
+        sheet.roles["text"], sheet.caption = [title], title

@@ -1,0 +1,91 @@
+"""RIS and Web of Science's plain text: a field to a line, after a tag, and `ER` after a paper."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ..files import File
+from ..files.decoding import check_line_lengths
+from ..sheet import Context, Sheet
+from .papers import Fields, Paper, fill_papers
+
+_FIELDS = Fields(authors="AU", title="TI", year="PY")
+
+
+class _Dialect(NamedTuple):
+    field: str  # the pattern of a line that has a tag
+    first: str  # the tag that starts a paper
+    by_line: str  # tags that have an item on each line
+    by_semicolon: str  # tags whose items are parted by `;`
+    stand_ins: Mapping[str, str]  # tags that serve where the usual one is absent
+
+
+_RIS = _Dialect(
+    field=r"\s*([A-Z][A-Z\d])\s{1,3}-(?:\s(.*)|(?<=\s\s-)(.*))?",
+    first="TY",
+    by_line="KW",  # as EndNote writes them
+    by_semicolon="AU A1 A2 A3 A4 ED KW",
+    stand_ins={"TI": "T1", "PY": "Y1 DA", "AB": "N2", "T2": "JF JO JA"},
+)
+_WOS = _Dialect(
+    field=r"(?!FN|VR|EF)([A-Z][A-Z\d])(?:\s(.*))?",
+    first="PT",
+    by_line="AU AF BA BF BE CA GP C1 CR",
+    by_semicolon="AU AF DE ID WC SC",
+    stand_ins={"AU": "AF", "PY": "EA"},
+)
+
+_Tagged = list[tuple[str, list[str]]]  # each tag with its lines
+
+
+def read_ris(file: File, context: Context) -> Sheet:
+    return _read(file, context, _RIS)
+
+
+def read_wos(file: File, context: Context) -> Sheet:
+    return _read(file, context, _WOS)
+
+
+def _read(file: File, context: Context, dialect: _Dialect) -> Sheet:
+    sheet, text = context.open_text(file)
+    check_line_lengths(text, file.name)
+    records = _records(sheet, text.utf8.decode().removesuffix("\n").split("\n"), dialect)
+    papers = ((line, _paper(record, dialect)) for line, record in records)
+    fill_papers(sheet, papers, _FIELDS, context.options)
+    return sheet
+
+
+def _records(sheet: Sheet, lines: list[str], dialect: _Dialect) -> Iterator[tuple[int, _Tagged]]:
+    start, record, is_field = 0, [], re.compile(dialect.field).fullmatch
+    for number, line in enumerate(lines, 1):
+        match = is_field(line)
+        tag = "ER" if line.rstrip() == "ER" else match and match[1]
+        if record and (tag == "ER" or (tag == dialect.first and tag in dict(record))):
+            yield start, record
+            record = []
+        if match and tag != "ER":
+            start = start if record else number
+            record.append((match[1], ["".join(match.groups("")[1:])]))
+        elif record:
+            record[-1][1].append(line)
+        elif tag != "ER":
+            sheet.other_lines["title" if line.strip() else "empty"] += 1
+    if record:
+        sheet.note(f"the paper on line {start} does not end with ER. Is the file whole?")
+        yield start, record
+
+
+def _paper(record: _Tagged, dialect: _Dialect) -> Paper:
+    by_line, by_semicolon = dialect.by_line.split(), dialect.by_semicolon.split()
+    items: dict[str, list[str]] = {}
+    for tag, lines in record:
+        texts = lines if tag in by_line else [" ".join(lines)]
+        if tag in by_semicolon:
+            texts = [item for text in texts for item in re.split(r"(?<!&amp);", text)]
+        tidy = (" ".join(text.split()).rstrip(",") for text in texts)
+        items.setdefault("AU" if tag == "A1" else tag, []).extend(filter(None, tidy))
+    for usual, others in dialect.stand_ins.items():
+        if given := next(filter(None, map(items.get, [usual, *others.split()])), None):
+            items[usual] = given
+    lists = {*by_line, *by_semicolon}
+    return {tag: own if tag in lists else "; ".join(own) for tag, own in items.items()}
