@@ -1,7 +1,7 @@
 """The command that runs SQL."""
 
 import sys
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Annotated, Literal
 
 import typer
@@ -34,7 +34,7 @@ def sql(
     chosen = "json" if as_json and not output else format
     if chosen == "parquet" and not output and sys.stdout.isatty():
         raise DensegraphError("Parquet is not for the terminal. Add --output FILE.")
-    table = open_store(store).sql(sys.stdin.read() if query == "-" else query)
+    table = open_store(store).sql(_piped_query() if query == "-" else query)
     if output:
         save_table(table, output, chosen)
         if as_json:
@@ -45,3 +45,14 @@ def sql(
             say(f"The first {_ROWS_SHOWN:,} of {len(table):,} rows; --format csv gives them all.")
     else:
         write_table(table, sys.stdout.buffer, chosen)
+
+
+def _piped_query() -> str:
+    """Decode it as ingest does a file: a script may come from any editor, whatever the locale."""
+    from ..graphstore.ingest.files import File
+    from ..graphstore.ingest.files.decoding import decode
+
+    text = decode(File("The query", PurePath(), sys.stdin.buffer.read()))
+    if text.notes:
+        print(f"Note: The query is not UTF-8, and was read as {text.encoding}.", file=sys.stderr)
+    return text.utf8.decode()

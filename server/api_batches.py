@@ -32,6 +32,13 @@ def show_batch(services: Served, batch: Number) -> Row:
         return public_batch(read_batch(connection, batch))
 
 
+@router.post("/batches/{batch}/cancel")
+def cancel_batch(services: Served, batch: Number) -> Row:
+    """Cancel a running batch. The runs that it has finished stay."""
+    services.batches.cancel(batch)
+    return show_batch(services, batch)
+
+
 @router.post("/schedules", status_code=201)
 def add_schedule(services: Served, body: ScheduleRequest) -> Row:
     """Run a batch by the clock."""

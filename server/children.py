@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 
 import psutil
 
-from ..graphstore.model.errors import BusyError, DensegraphError
+from ..graphstore.model.errors import BusyError, DensegraphError, over_memory, over_time
 from ..graphstore.model.outcome import failure
-from .settings import GIGABYTE, WAITING_REQUESTS
+from .settings import WAITING_REQUESTS
 
 Result = TypeVar("Result")
 # Is called many times a second with what the child last told, and raises to have it killed.
@@ -92,8 +92,7 @@ class Child:
             _raise_if_stopping()
             watch(told)
             if self._usage.memory_info().rss > self._memory:
-                limit = f"{self._memory / GIGABYTE:g} GB"
-                raise DensegraphError(f"The {self._work} went over its {limit} of memory.")
+                raise DensegraphError(over_memory(self._work, self._memory))
 
 
 class Pool:
@@ -106,10 +105,15 @@ class Pool:
             self._idle.put(Child(work, memory))
 
     def call(self, function: Callable[..., Result], *args: Any, watch: Watcher) -> Result:
+        with self.child() as child:
+            return child.call(function, *args, watch=watch)
+
+    @contextmanager
+    def child(self) -> Iterator[Child]:
         with self._places.taken():
             child = self._idle.get()
             try:
-                return child.call(function, *args, watch=watch)
+                yield child
             finally:
                 self._idle.put(child)
 
@@ -136,7 +140,7 @@ class TimeLimit:
 
     def __init__(self, seconds: float, work: str) -> None:
         self._left, self._last = seconds, None
-        self._refusal = f"The {work} was stopped at its time limit of {seconds:g} s."
+        self._refusal = over_time(work, seconds)
 
     def __call__(self, told: Any = None, *, counting: bool = True) -> None:
         last, self._last = self._last, time.monotonic()

@@ -2,19 +2,22 @@
 
 import io
 import json
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import duckdb
 import pyarrow as pa
 
 from ..graphstore.db.database import Database
-from ..graphstore.db.sql import Connection
+from ..graphstore.db.queries import leaves_no_trace
+from ..graphstore.db.sql import Connection, scalar
 from ..graphstore.export.tables import table_rows, write_table
 from ..graphstore.model.errors import DensegraphError
 from ..graphstore.model.rows import jsonable
 from .children import Pool, Result, TimeLimit, tell
-from .settings import MEGABYTE, SQL_BYTES, SQL_JSON_ROWS, SQL_MEMORY, SQL_ROWS
+from .settings import MEGABYTE, QUERIES_AT_ONCE, SQL_BYTES, SQL_JSON_ROWS, SQL_MEMORY, SQL_ROWS
 
 # With external access off, DuckDB still lets SQL read and overwrite the store's own file. Disabling
 # the file system closes that too, and the file that is already open stays readable.
@@ -29,21 +32,29 @@ _LOCK_DOWN = f"""
 """
 _READING = (["SELECT"], ["EXPLAIN"], ["MULTI"])  # the last is a PIVOT
 _BATCH_ROWS = 2048
+_LINGER = 0.03  # starting DuckDB costs many small queries, so the store stays open for the next one
+_LOOK_EVERY = 0.2
 
 
 class Sandbox:
-    """Queries take turns. Writers must wait for one, but never for a chain of overlapping ones."""
+    """Queries run side by side, each in a child that stays warm."""
 
     def __init__(self, database: Database, seconds: float) -> None:
         self._database, self._seconds = database, seconds
-        self._pool = Pool("query", 1, memory=2 * SQL_MEMORY)  # DuckDB's own limit misses some uses
+        # DuckDB's own limit on memory misses some uses.
+        self._pool = Pool("query", QUERIES_AT_ONCE, memory=2 * SQL_MEMORY)
+        self._running, self._changed = 0, threading.Condition()
 
     def answer(self, query: str, format: str) -> tuple[bytes, bool]:
         """Return the result as json, csv or arrow, and whether it was cut short."""
         return self._call(_encoded, query, format)
 
+    def first_rows(self, query: str, most: int) -> tuple[pa.Table, bool]:
+        """Return at most so many rows, and whether there were more."""
+        return self._call(_fetch, query, most)
+
     def whole_table(self, query: str) -> pa.Table:
-        table, truncated = self._call(_fetch, query, SQL_ROWS)
+        table, truncated = self.first_rows(query, SQL_ROWS)
         if truncated:
             raise DensegraphError(
                 f"The query gives over {SQL_ROWS:,} rows or {SQL_BYTES // MEGABYTE} MB. "
@@ -53,9 +64,24 @@ class Sandbox:
 
     def _call(self, function: Callable[..., Result], *args: Any) -> Result:
         limit = TimeLimit(self._seconds, "query")
-        return self._pool.call(
-            function, self._database, *args, watch=lambda began: limit(counting=bool(began))
-        )
+        with self._pool.child() as child, self._admitted():
+            return child.call(
+                function, self._database, *args, watch=lambda began: limit(counting=bool(began))
+            )
+
+    @contextmanager
+    def _admitted(self) -> Iterator[None]:
+        """While a writer waits, queries take turns, or overlapping ones would keep it out."""
+        with self._changed:
+            while self._running and self._database.is_awaited():
+                self._changed.wait(_LOOK_EVERY)
+            self._running += 1
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._running -= 1
+                self._changed.notify()
 
 
 def _encoded(database: Database, query: str, format: str) -> tuple[bytes, bool]:
@@ -78,12 +104,17 @@ def _encoded(database: Database, query: str, format: str) -> tuple[bytes, bool]:
 
 def _fetch(database: Database, query: str, most_rows: int) -> tuple[pa.Table, bool]:
     with database.read() as connection:
-        connection.execute(_LOCK_DOWN)
+        database.handle.spoil()
+        if not scalar(connection, "SELECT current_setting('lock_configuration')"):
+            connection.execute(_LOCK_DOWN)
         tell("began")
         try:
             _require_one_query(connection, query)
             with connection.sql(query).to_arrow_reader(_BATCH_ROWS) as reader:
-                return _first_rows(reader, most_rows)
+                rows = _first_rows(reader, most_rows)
+            if leaves_no_trace(connection, query):
+                database.handle.linger(_LINGER)
+            return rows
         except duckdb.PermissionException:
             raise DensegraphError("SQL here reads the store, and no other file.") from None
         except (duckdb.Error, pa.ArrowException, OSError) as error:

@@ -23,6 +23,11 @@ class Services:
         self.batches = BatchWork(database, settings)
         self.files = FileWork(database, settings)
 
+    def state(self) -> object | None:
+        """Return a value that changes with the store, and with the progress of runs."""
+        stored = self.database.state()
+        return None if stored is None else (stored, self.workers.all_progress())
+
     @contextmanager
     def running(self) -> Iterator[None]:
         self.workers.start()

@@ -17,9 +17,10 @@ from ..graphstore.analyses.jobs import (
 from ..graphstore.db.database import Database
 from ..graphstore.db.disk.leases import held_lease
 from ..graphstore.db.graphs import find_graph, layer_names, load_graph
-from ..graphstore.db.queue import claim, enqueue, finish, is_claimed, queue_length, require_current
+from ..graphstore.db.queue import claim, enqueue, queue_length, require_current
+from ..graphstore.db.results import FinishedRuns, is_claimed
 from ..graphstore.db.runs import RunRecord
-from ..graphstore.model.errors import StoreError
+from ..graphstore.model.errors import KeptError, StoreError
 from ..graphstore.model.job import Job
 from ..graphstore.model.outcome import Outcome, failure
 from ..graphstore.model.parameters import Params, refuse_files
@@ -84,6 +85,9 @@ class Workers:
         """Return the message and fraction of a run that this server is computing."""
         return held.progress if (held := self._claims.get(run)) else None
 
+    def all_progress(self) -> list[tuple[int | None, Row]]:
+        return [(run, held.progress) for run, held in self._claims.copy().items() if held.progress]
+
     def _follow_store(self) -> None:
         """Any server may queue or cancel. A busy store holds up this thread, and not the runs."""
         claims = list(self._claims.values())
@@ -114,11 +118,14 @@ class Workers:
             record.outcome = failure(error)
         finally:
             del self._claims[record.run]
+        finished = FinishedRuns(record.lease, [record])
         try:
-            finish(self._database, record)
+            self._database.deliver(finished)
+        except KeptError:
+            raise
         except StoreError as error:  # a disk too full for the result may have room to say so
             record.outcome = failure(error)
-            finish(self._database, record)
+            self._database.deliver(finished)
 
     def _compute(self, child: Child, held: _Claim) -> tuple[Outcome, str | None]:
         record = held.record
@@ -140,7 +147,7 @@ class Workers:
 
 def _compute_in_child(database: Database, graph_id: int, job: Job) -> tuple[Outcome, str | None]:
     with database.read() as connection:
-        tables = load_graph(connection, graph_id)
+        tables = load_graph(connection, graph_id, whole=False)
     control = Control()
     tell(control)
     with ThreadPoolExecutor(1) as thread:

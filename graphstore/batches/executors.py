@@ -9,7 +9,7 @@ from ..model.graph_tables import GraphTables
 from ..model.job import Job
 from ..model.parameters import Parameter
 from .processes import LocalExecutor
-from .worker import Finished
+from .worker import NO_LIMITS, Finished, Limits
 
 _WORKERS = Parameter("workers", "integer", "", minimum=1, maximum=1024)
 
@@ -39,10 +39,13 @@ def checked_workers(workers: int | None, cluster: str | None) -> int | None:
     return None if workers is None else _WORKERS.parse(workers)
 
 
-def open_executor(workers: int | None, cluster: str | None) -> closing[Executor]:
+def open_executor(
+    workers: int | None, cluster: str | None, limits: Limits = NO_LIMITS
+) -> closing[Executor]:
+    """`limits` bind this machine's workers. A cluster has its own."""
     workers = checked_workers(workers, cluster)
     if cluster is None:
-        return closing(LocalExecutor(workers))
+        return closing(LocalExecutor(workers, limits))
     try:
         from .cluster import ClusterExecutor
     except ImportError as error:

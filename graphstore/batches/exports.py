@@ -23,8 +23,8 @@ def check_query(connection: Connection, query: str) -> None:
         raise DensegraphError(f"The query is wrong. {error}") from error
 
 
-def write_export(database: Database, export: Export, batch: int) -> Row:
-    table = run_query(database, export.query, _params(export.query, batch))
+def write_export(database: Database, export: Export, batch: int, seconds: float | None) -> Row:
+    table = run_query(database, export.query, _params(export.query, batch), seconds)
     try:
         export.file.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -14,7 +14,7 @@ from ..model.errors import DensegraphError
 from ..model.graph_tables import GraphTables
 from ..model.job import Job
 from . import worker
-from .worker import Finished
+from .worker import NO_LIMITS, Finished, Limits
 
 _Request = tuple[GraphTables, list[Job], Future[list[Finished]]]
 _STARTS_TRIED = 3
@@ -29,8 +29,8 @@ class LocalExecutor:
 
     worker_lost = WorkerLostError
 
-    def __init__(self, workers: int | None) -> None:
-        self._capacity = workers or _usable_cores()
+    def __init__(self, workers: int | None, limits: Limits = NO_LIMITS) -> None:
+        self._capacity, self._limits = workers or _usable_cores(), limits
         self._requests = SimpleQueue[_Request | None]()
         self._workers: list[_Worker] = []
 
@@ -39,7 +39,7 @@ class LocalExecutor:
 
     def submit(self, tables: GraphTables, jobs: list[Job]) -> Future[list[Finished]]:
         if len(self._workers) < self._capacity:
-            self._workers.append(_Worker(self._requests))
+            self._workers.append(_Worker(self._requests, self._limits))
         future = Future[list[Finished]]()
         self._requests.put((tables, jobs, future))
         return future
@@ -56,7 +56,8 @@ class LocalExecutor:
 class _Worker:
     """A thread that passes requests to its own process, and waits for the answers."""
 
-    def __init__(self, requests: SimpleQueue[_Request | None]) -> None:
+    def __init__(self, requests: SimpleQueue[_Request | None], limits: Limits) -> None:
+        self._limits = limits
         self._process: Any = None
         self._tables: GraphTables | None = None  # what the process holds
         self._stopped, self._lock = False, threading.Lock()
@@ -79,12 +80,19 @@ class _Worker:
         self._discard_process()
 
     def _compute(self, tables: GraphTables, jobs: list[Job]) -> list[Finished]:
-        if not self._process:
-            self._start_process()
-        with suppress(OSError):  # a dead process is found out by its missing answer
-            worker.send(self._process.stdin, (None if tables is self._tables else tables, jobs))
-        self._tables = tables
-        return self._receive()
+        finished: list[Finished] = []
+        while left := jobs[len(finished) :]:
+            if not self._process:
+                self._start_process()
+            request = None if tables is self._tables else tables, left, self._limits
+            with suppress(OSError):  # a dead process is found out by its missing answer
+                worker.send(self._process.stdin, request)
+            self._tables = tables
+            more, is_spent = self._receive()
+            finished += more
+            if is_spent:
+                self._discard_process()
+        return finished
 
     def _receive(self) -> Any:
         try:

@@ -5,7 +5,7 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from ..db.batches import begin_batch, ending, read_batch, record_plan
+from ..db.batches import begin_batch, read_batch, record_plan
 from ..db.database import Database
 from ..db.disk.leases import held_lease
 from ..db.graphs import find_graph, load_graph, store_graph
@@ -20,7 +20,8 @@ from .dispatch import Dispatcher, Results
 from .executors import Executor, open_executor
 from .exports import write_export
 from .planning import Plan, QueryRunner, Step, make_plan
-from .recorder import Recorder
+from .recorder import Recorder, Running
+from .worker import NO_LIMITS, Limits
 
 Progress = Callable[[int, int], None]
 
@@ -33,18 +34,21 @@ def run_batch(
     force: bool = False,
     progress: Progress | None = None,
     started: Callable[[int], None] | None = None,
+    limits: Limits = NO_LIMITS,
 ) -> Row:
     """Return the batch's JSON once it has ended. A failed run is only reported.
 
     `started` is called with the batch's number. Kernels run only in the workers.
     """
-    with open_executor(workers, cluster) as executor, held_lease(database.path) as lease:
+    exports = []
+    with open_executor(workers, cluster, limits) as executor, held_lease(database.path) as lease:
         with database.write() as connection:
             batch = begin_batch(connection, lease, plan.batch.file and str(plan.batch.file))
-        with ending(database, batch):
+        running = Running(database, batch, lease)
+        with running.ending():
             if started:
                 started(batch)
-            exports = carry_out(database, batch, plan, executor, force=force, progress=progress)
+            exports = carry_out(running, plan, executor, limits, force=force, progress=progress)
     with database.read() as connection:
         return read_batch(connection, batch) | _extras(plan, exports)
 
@@ -80,15 +84,16 @@ def _extras(plan: Plan, exports: list[Row]) -> Row:
 
 
 def carry_out(
-    database: Database,
-    batch: int,
+    running: Running,
     plan: Plan,
     executor: Executor,
+    limits: Limits,
     *,
     force: bool = False,
     progress: Progress | None = None,
 ) -> list[Row]:
     """Do the work of a batch that has begun, and return what it exported."""
+    database, batch = running.database, running.batch
     for graph in list(plan.unstored):
         _store_graph(database, plan, graph)
     for step in plan.steps:
@@ -100,11 +105,12 @@ def carry_out(
         reused = {} if force else plan.reusable(connection)
         record_plan(connection, batch, len(plan.steps), list(reused.values()))
     steps = [step for step in plan.steps if step not in reused]
-    _compute(database, batch, plan, steps, executor, progress)
+    _compute(running, plan, steps, executor, progress)
     exports = []
     for place, export in plan.batch.exports.items():
+        running.stop_if_cancelled()
         with located(place):
-            exports.append(write_export(database, export, batch))
+            exports.append(write_export(database, export, batch, limits.seconds))
     return exports
 
 
@@ -116,25 +122,21 @@ def _store_graph(database: Database, plan: Plan, graph: str) -> None:
 
 
 def _compute(
-    database: Database,
-    batch: int,
-    plan: Plan,
-    steps: list[Step],
-    executor: Executor,
-    progress: Progress | None,
+    running: Running, plan: Plan, steps: list[Step], executor: Executor, progress: Progress | None
 ) -> None:
     def load(graph: str) -> GraphTables:
-        with database.read() as connection:
-            return load_graph(connection, plan.versions[graph].graph_id)
+        with running.database.read() as connection:
+            return load_graph(connection, plan.versions[graph].graph_id, whole=False)
 
+    fingerprints = {each.graph_id: each.fingerprint for each in plan.versions.values()}
     sound = [step for step in steps if step.error is None]
     unsound: Results = [(step, (now(), failure(step.error))) for step in steps if step.error]
     finished = len(plan.steps) - len(sound)
     # The workers are stopped first, so that the last write has the machine to itself.
-    with closing(Recorder(database, batch)) as recorder, closing(executor):
-        recorder.add(_records(batch, plan, unsound))
+    with closing(Recorder(running, fingerprints)) as recorder, closing(executor):
+        recorder.add(_records(running.batch, plan, unsound))
         for results in Dispatcher(executor, sound, load).results():
-            recorder.add(_records(batch, plan, results))
+            recorder.add(_records(running.batch, plan, results))
             finished += len(results)
             if progress and results:
                 progress(finished, len(plan.steps))

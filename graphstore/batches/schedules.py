@@ -3,6 +3,7 @@
 import builtins
 import logging
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
@@ -11,7 +12,6 @@ from ..db.batches import (
     begin_batch,
     delete_schedule,
     due_schedules,
-    ending,
     find_schedule,
     read_batch,
     set_next_slot,
@@ -24,8 +24,10 @@ from ..model.parameters import checked_name
 from ..model.rows import Row, jsonable, now
 from .executors import checked_workers, open_executor
 from .planning import Plan
+from .recorder import Running
 from .runner import carry_out, plan_file, plan_text
 from .slots import next_slot
+from .worker import NO_LIMITS, Limits
 
 log = logging.getLogger("densegraph")
 
@@ -82,33 +84,42 @@ class Schedules:
     def tick(self) -> builtins.list[Row]:
         """Run each schedule that is due, one after another, and return their batches."""
         with self._database.read() as connection:
-            due = due_schedules(connection)
-        return [batch for name in due if (batch := self._fire(name))]
+            due = due_schedules(connection, now())
+        return [batch for name in due if (batch := fire(self._database, name))]
 
-    def _fire(self, name: str) -> Row | None:
-        """Taking the slot and beginning its batch are one transaction, which one ticker wins."""
-        with held_lease(self._database.path) as lease:
-            with self._database.write() as connection:
-                if name not in due_schedules(connection):
-                    return None
-                schedule = find_schedule(connection, name)
-                _move_to_next_slot(connection, schedule)
-                batch = begin_batch(connection, lease, schedule["file"], name)
-            self._run(schedule, batch)
-        with self._database.read() as connection:
-            return read_batch(connection, batch)
 
-    def _run(self, schedule: Row, batch: int) -> None:
-        """A fault is stored with the batch, and must not keep other schedules from running."""
-        try:
-            with ending(self._database, batch):
-                plan = _plan(self._database, schedule)
-                with open_executor(schedule["workers"], schedule["cluster"]) as executor:
-                    carry_out(self._database, batch, plan, executor)
-        except StoreError:
-            raise
-        except Exception:
-            log.debug("The schedule %r failed.", schedule["schedule"], exc_info=True)
+def fire(
+    database: Database,
+    name: str,
+    limits: Limits = NO_LIMITS,
+    started: Callable[[int], None] | None = None,
+) -> Row | None:
+    """Taking the slot and beginning its batch are one transaction, which one ticker wins."""
+    with held_lease(database.path) as lease:
+        with database.write() as connection:
+            if name not in due_schedules(connection, now()):
+                return None
+            schedule = find_schedule(connection, name)
+            _move_to_next_slot(connection, schedule)
+            batch = begin_batch(connection, lease, schedule["file"], name)
+        if started:
+            started(batch)
+        _run(Running(database, batch, lease), schedule, limits)
+    with database.read() as connection:
+        return read_batch(connection, batch)
+
+
+def _run(running: Running, schedule: Row, limits: Limits) -> None:
+    """A fault is stored with the batch, and must not keep other schedules from running."""
+    try:
+        with running.ending():
+            plan = _plan(running.database, schedule)
+            with open_executor(schedule["workers"], schedule["cluster"], limits) as executor:
+                carry_out(running, plan, executor, limits)
+    except StoreError:
+        raise
+    except Exception:
+        log.debug("The schedule %r failed.", schedule["schedule"], exc_info=True)
 
 
 def schedule_text(database: Database, name: str, text: str, cron: str, timezone: str) -> Row:

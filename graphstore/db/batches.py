@@ -1,15 +1,12 @@
 """Batches in the store, from their beginning to their end, and the schedules that start them."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from datetime import datetime
 
 from ..model.errors import ConflictError, NotFoundError, suggest
-from ..model.outcome import failure
 from ..model.rows import Row, jsonable, now
 from ..model.wording import counted
-from .database import Database
-from .runs import RunRecord, save_runs
+from .runs import RunRecord
 from .sql import Connection, column, insert_rows, scalar, select, take_ids
 
 _FAILURES_LISTED = 100
@@ -31,8 +28,7 @@ def record_plan(connection: Connection, batch: int, runs: int, reused: Sequence[
     )
 
 
-def record_runs(connection: Connection, batch: int, records: Sequence[RunRecord]) -> None:
-    save_runs(connection, records)
+def count_runs(connection: Connection, batch: int, records: Sequence[RunRecord]) -> None:
     failed = sum(record.outcome.status == "failed" for record in records)
     connection.execute(
         "UPDATE _store.batches SET computed = computed + ?, failed = failed + ? WHERE batch = ?",
@@ -40,30 +36,21 @@ def record_runs(connection: Connection, batch: int, records: Sequence[RunRecord]
     )
 
 
-@contextmanager
-def ending(database: Database, batch: int) -> Iterator[None]:
-    """Store how the batch ended, whichever way that is."""
-    try:
-        yield
-    except KeyboardInterrupt:
-        _end(database, batch, "cancelled", "Stopped with Ctrl-C.")
-        raise
-    except Exception as error:
-        _end(database, batch, "failed", failure(error).error)
-        raise
-    _end(database, batch, "done", None)
+def is_running(connection: Connection, batch: int, lease: str | None) -> bool:
+    """Tell whether a batch is still this lease's to carry out, which cancelling ends."""
+    query = "SELECT count(*) FROM _store.batches WHERE batch = ? AND lease = ?"
+    return bool(scalar(connection, query, batch, lease))
 
 
-def _end(database: Database, batch: int, status: str, error: str | None) -> None:
-    with database.write(patient=status != "cancelled") as connection:
-        failed = scalar(connection, "SELECT failed FROM _store.batches WHERE batch = ?", batch)
-        if failed and status == "done":
-            status, error = "failed", f"{counted(failed, 'run')} failed."
-        connection.execute(
-            "UPDATE _store.batches SET status = ?, error = ?, finished_at = ?, lease = NULL "
-            "WHERE batch = ?",
-            [status, error, now(), batch],
-        )
+def end_batch(connection: Connection, batch: int, status: str, error: str | None) -> None:
+    failed = scalar(connection, "SELECT failed FROM _store.batches WHERE batch = ?", batch)
+    if failed and status == "done":
+        status, error = "failed", f"{counted(failed, 'run')} failed."
+    connection.execute(
+        "UPDATE _store.batches SET status = ?, error = ?, finished_at = ?, lease = NULL "
+        "WHERE batch = ?",
+        [status, error, now(), batch],
+    )
 
 
 def read_batch(connection: Connection, batch: int) -> Row:
@@ -75,14 +62,14 @@ def read_batch(connection: Connection, batch: int) -> Row:
     return jsonable(found[0] | {"failures": select(connection, query, batch, _FAILURES_LISTED)})
 
 
-def due_schedules(connection: Connection) -> list[str]:
+def due_schedules(connection: Connection, moment: datetime) -> list[str]:
     """A schedule whose last batch still runs stays due until that has ended."""
     query = (
         "SELECT schedule FROM schedules "
         "ANTI JOIN (FROM batches WHERE status = 'running') USING (schedule) "
         "WHERE next_at <= ? ORDER BY next_at, schedule"
     )
-    return column(connection, query, now())
+    return column(connection, query, moment)
 
 
 def find_schedule(connection: Connection, name: str) -> Row:

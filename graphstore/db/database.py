@@ -6,33 +6,34 @@ run side by side, and yet new ones cannot starve a writer that waits for the old
 """
 
 import logging
-import math
 import os
 import re
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 from filelock import FileLock, Timeout
 
-from ..model.errors import StoreError
+from ..model.errors import HeldError, KeptError, StoreError
 from .disk.atomic import written_whole
+from .disk.kept import discard, keep, kept_files, kept_folder, kept_leases
 from .disk.leases import is_held
+from .disk.logs import log_of, room_for_log
+from .handle import SETTINGS, Busy, BusyHere, Handle
+from .results import Result, take_in
 from .schema import applied_migrations, migrate, scripts
-from .sql import Connection, column, managed
+from .sql import Connection, column, in_memory
 
 log = logging.getLogger("densegraph")
 
-SETTINGS: dict[str, str | bool | int | float | list[str]] = {
-    "storage_compatibility_version": "v1.0.0",  # older DuckDB clients can open the file
-    "autoinstall_known_extensions": False,
-    "python_enable_replacements": False,  # or a query could name our own Python variables
-}
 DEFAULT_WAIT = 60.0
+DIED = "The process that was computing this {} died."
+_PATIENCE = 10  # times the usual wait, for a writer with a result that waits for one of our own
 _TURN = 1.0  # how long a writer keeps readers out while the file is in other hands
 _POLL = 0.004
+_REST = 10.0  # for so long, reads leave alone the kept results that did not fit
 _FILE_FAULTS = (
     duckdb.IOException,
     duckdb.FatalException,
@@ -51,41 +52,105 @@ class Database:
         self.path = Path(chosen).expanduser().resolve()
         if self.path.name.split(".")[0].lower() == "_store":  # DuckDB would confuse it with ours
             raise StoreError("A store's file cannot be called _store, which is its schema's name.")
+        if re.search("[\ud800-\udfff]", str(self.path)):
+            raise StoreError(f"A store's path must be valid UTF-8, and {str(self.path)!a} is not.")
+        self._rest_until = 0.0
+
+    @property
+    def handle(self) -> Handle:
+        return Handle.of(self.path)
 
     def exists(self) -> bool:
         if self.path.is_dir():
             raise StoreError(f"{self.path} is a folder. Name a file with --store.")
         return self.path.exists() and self.path.stat().st_size > 0
 
+    def state(self) -> object | None:
+        """Return a value that every write changes, or None if the files' times are too coarse."""
+        marks = []
+        for file in (self.path, log_of(self.path)):
+            with suppress(OSError):
+                found = file.stat()
+                marks.append((found.st_mtime_ns, found.st_size, found.st_ino))
+        return marks if all(changed % 10_000_000 for changed, *_ in marks) else None
+
+    def is_awaited(self) -> bool:
+        """Tell whether a writer has waited for longer than its turn, and waits still."""
+        with suppress(OSError):
+            return time.time() - self._waiting_mark.stat().st_mtime < 3 * _TURN
+        return False
+
+    @property
+    def _waiting_mark(self) -> Path:
+        return Path(f"{self.path}.waiting")
+
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """Open for reading. A store that does not exist yet reads as an empty one."""
         with self._explained_faults():
             if not self.exists():
-                with managed(_empty_store()) as connection:
+                with in_memory(**SETTINGS) as connection:
+                    migrate(connection, applied=0)
                     yield connection
                 return
             with self._opened(read_only=True) as connection:
                 outdated = applied_migrations(connection, self.path) < len(scripts())
-                if not outdated and not (self._abandoned(connection) and self._writable()):
+                if not outdated and not self._needs_tidying(connection):
                     yield connection
                     return
-            if outdated:
-                with self.write():
-                    pass  # which migrates
-            else:
-                with suppress(StoreError), self._transaction(wait=0):
-                    pass  # which marks the abandoned runs, unless that would hold up the read
+            # Writing migrates. It also tidies, but that is not worth holding up the read.
+            with suppress(() if outdated else StoreError), self.write(wait=None if outdated else 0):
+                pass
             with self._opened(read_only=True) as connection:
                 yield connection
 
-    def write(self, *, patient: bool = False) -> AbstractContextManager[Connection]:
-        """Open for one transaction. A `patient` writer has a result in hand, and waits for ever."""
-        return self._transaction(math.inf if patient else None)
+    @contextmanager
+    def write(self, *, patient: bool = False, wait: float | None = None) -> Iterator[Connection]:
+        """Open for one transaction. A `patient` writer has a result in hand."""
+        for file in kept_files(self.path):
+            try:
+                with self._transaction(wait, patient) as connection:
+                    take_in(connection, file)
+            except HeldError:
+                raise
+            except StoreError:  # such as a full disk, on which this write may be making room
+                self._rest_until = time.monotonic() + _REST
+                break
+            discard(file)
+        with self._transaction(wait, patient) as connection:
+            yield connection
+
+    def deliver(self, result: Result, wait: float | None = None) -> list[int]:
+        """Store a result and return its runs, or else keep it for a later write and raise."""
+        try:
+            with self.write(patient=True, wait=wait) as connection:
+                return result.store(connection)
+        except (StoreError, KeyboardInterrupt) as error:
+            try:
+                keep(self.path, result.lease, result)
+            except OSError:
+                raise error from None
+            if isinstance(error, KeyboardInterrupt):
+                raise
+            raise KeptError(
+                f"{error} The result is kept in {kept_folder(self.path)}, and goes into the store "
+                "as soon as that can be written."
+            ) from error
+
+    def require_writable(self) -> None:
+        """Raise now what a write would raise later, unless waiting may cure it."""
+        with suppress(Busy), self._explained_faults(), ExitStack() as stack:
+            try:
+                self._open(stack, read_only=False, turn=0)
+            except BusyHere as busy:
+                raise self._refusal(busy, 0) from None
 
     @contextmanager
-    def _transaction(self, wait: float | None) -> Iterator[Connection]:
-        with self._explained_faults(), self._opened(read_only=False, wait=wait) as connection:
+    def _transaction(self, wait: float | None, patient: bool) -> Iterator[Connection]:
+        with (
+            self._explained_faults(),
+            self._opened(read_only=False, wait=wait, patient=patient) as connection,
+        ):
             migrate(connection, applied_migrations(connection, self.path))
             connection.begin()
             if abandoned := self._abandoned(connection):
@@ -93,54 +158,87 @@ class Database:
                     connection.execute(
                         f"UPDATE _store.{table} SET status = 'failed', lease = NULL, error = ? "
                         "WHERE status = 'running' AND coalesce(lease, '') IN (SELECT unnest(?))",
-                        [f"The process that was computing this {work} died.", abandoned],
+                        [DIED.format(work), abandoned],
                     )
             yield connection
             connection.commit()
 
     def _abandoned(self, connection: Connection) -> list[str]:
-        """Return the leases of running runs and batches whose processes are gone."""
+        """Return the leases of running runs and batches whose processes left nothing behind."""
         leases = column(
             connection,
-            "SELECT coalesce(lease, '') AS lease FROM _store.runs WHERE status = 'running' "
-            "UNION SELECT lease FROM _store.batches WHERE status = 'running'",
+            "SELECT coalesce(lease, '') FROM _store.runs WHERE status = 'running' "
+            "UNION ALL SELECT lease FROM _store.batches WHERE status = 'running'",
         )
-        return [lease for lease in leases if not is_held(self.path, lease)]
+        ended = [lease for lease in leases if not is_held(self.path, lease)]
+        return [lease for lease in ended if lease not in kept_leases(self.path)]
 
-    def _writable(self) -> bool:
-        return os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)
+    def _needs_tidying(self, connection: Connection) -> bool:
+        has_kept = time.monotonic() >= self._rest_until and kept_files(self.path)
+        is_writable = os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)
+        return is_writable and bool(has_kept or self._abandoned(connection))
 
     @contextmanager
-    def _opened(self, *, read_only: bool, wait: float | None = None) -> Iterator[Connection]:
+    def _opened(
+        self, *, read_only: bool, wait: float | None = None, patient: bool = False
+    ) -> Iterator[Connection]:
         started, told = time.monotonic(), False
-        limit = _wait_limit() if wait is None else wait
-        while True:
-            with ExitStack() as stack:
+        usual = _wait_limit() if wait is None else wait
+        with ExitStack() as stack, ExitStack() as waiting:
+            while True:
                 try:
-                    self._take_turn(stack, read_only)
-                    connection = stack.enter_context(managed(self._connect(read_only)))
-                except _Busy as busy:
-                    holder = str(busy)
-                else:
-                    yield connection
-                    return
-            waited = time.monotonic() - started
-            if waited >= limit:
-                raise StoreError(
-                    f"{self.path} is held by {holder}; gave up after {limit:g} s. Close it there, "
-                    "or set DENSEGRAPH_WAIT to more seconds."
-                )
-            if not told and waited > 2 * _TURN:
-                log.warning("Waiting for %s, which is held by %s.", self.path, holder)
-                told = True
-            time.sleep(10 * _POLL)
+                    connection = self._open(stack, read_only, turn=_TURN if usual else 0)
+                    break
+                except Busy as busy:
+                    stack.close()
+                    waited = time.monotonic() - started
+                    limit = usual * (_PATIENCE if patient and isinstance(busy, _Queued) else 1)
+                    # The thread that waits may be the only one that could let go.
+                    if waited >= (min(limit, _TURN) if isinstance(busy, BusyHere) else limit):
+                        raise self._refusal(busy, limit) from None
+                    if not told and waited > 2 * _TURN:
+                        log.warning("Waiting for %s, which is held by %s.", self.path, busy)
+                        told = True
+                if not read_only:
+                    with suppress(OSError):
+                        self._waiting_mark.touch()
+                        waiting.callback(self._waiting_mark.unlink, missing_ok=True)
+                time.sleep(10 * _POLL)
+            waiting.close()
+            yield connection
 
-    def _take_turn(self, stack: ExitStack, read_only: bool) -> None:
-        lock = FileLock(f"{self.path}.lock", timeout=_TURN, poll_interval=_POLL)
+    def _refusal(self, busy: Busy, limit: float) -> HeldError:
+        if isinstance(busy, BusyHere):
+            return HeldError(
+                f"{self.path} is held by {busy}, such as one from duckdb.connect(). Call its "
+                "close() first. Store.sql runs queries and holds nothing open."
+            )
+        return HeldError(
+            f"{self.path} is held by {busy}; gave up after {limit:g} s. Close it there, "
+            "or set DENSEGRAPH_WAIT to more seconds."
+        )
+
+    def _open(self, stack: ExitStack, read_only: bool, turn: float) -> Connection:
+        self._take_turn(stack, read_only, turn)
+        deadline = time.monotonic() + (0 if read_only else turn)
+        while True:
+            try:
+                return stack.enter_context(self.handle.connected(read_only=read_only))
+            except Busy:
+                if time.monotonic() >= deadline:
+                    raise
+            time.sleep(_POLL)
+
+    def _take_turn(self, stack: ExitStack, read_only: bool, turn: float) -> None:
+        lock = FileLock(f"{self.path}.lock", poll_interval=_POLL)
         try:
-            lock.acquire()
+            try:
+                lock.acquire(timeout=_POLL)
+            except Timeout:
+                self.handle.let_go()  # a writer may be waiting for just that
+                lock.acquire(timeout=turn)
         except Timeout:
-            raise _Busy("another densegraph process") from None
+            raise _Queued("another densegraph process") from None
         except OSError:
             if read_only:  # a read-only folder has no writers to queue behind
                 return
@@ -149,26 +247,16 @@ class Database:
             lock.release()
             return
         stack.callback(lock.release)
+        log_file = stack.enter_context(room_for_log(self.path))
         if not self.exists():
-            Path(f"{self.path}.wal").unlink(missing_ok=True)  # the log of a store that was deleted
-            with written_whole(self.path) as scratch, managed(connect(scratch)) as connection:
+            log_file.unlink(missing_ok=True)  # the log of a store that was deleted
+            with (
+                written_whole(self.path) as scratch,
+                room_for_log(scratch),
+                Handle.of(scratch).connected(read_only=False) as connection,
+            ):
                 migrate(connection, applied=0)
-
-    def _connect(self, read_only: bool) -> Connection:
-        deadline = time.monotonic() + (0 if read_only else _TURN)
-        while True:
-            try:
-                return connect(self.path, read_only=read_only)
-            except (duckdb.ConnectionException, duckdb.ResourceInUseException):
-                holder = "another connection in this process"
-            except duckdb.IOException as error:
-                if "Could not set lock" not in str(error) and "already open" not in str(error):
-                    raise
-                named = re.search(r"(?:held|open) in\s+(.+?\(PID \d+\))", str(error))
-                holder = named[1] if named else "another program"
-            if time.monotonic() >= deadline:
-                raise _Busy(holder)
-            time.sleep(_POLL)
+                connection.execute("CHECKPOINT")  # since only the file itself is moved
 
     @contextmanager
     def _explained_faults(self) -> Iterator[None]:
@@ -180,24 +268,17 @@ class Database:
             raise StoreError(_explain(self.path, str(error))) from error
 
 
-class _Busy(Exception):
-    """The file is in other hands. The message says whose."""
+class _Queued(Busy):
+    """A writer of our own has its turn."""
 
 
-def connect(path: Path, *, read_only: bool = False) -> Connection:
-    # Without the prefix, DuckDB would open a CSV or SQLite file as if it were a database.
-    return duckdb.connect(f"duckdb:{path}", read_only=read_only, config=SETTINGS)
+def connect(path: Path) -> Connection:
+    return duckdb.connect(f"duckdb:{path}", config=SETTINGS)
 
 
 def is_file_fault(error: Exception) -> bool:
     # A failed checksum comes as the base class of DuckDB's errors.
     return isinstance(error, _FILE_FAULTS) or type(error) is duckdb.Error
-
-
-def _empty_store() -> Connection:
-    connection = duckdb.connect(config=SETTINGS)
-    migrate(connection, applied=0)
-    return connection
 
 
 def _wait_limit() -> float:

@@ -5,7 +5,8 @@ import json
 from ..model.errors import BusyError, ConflictError
 from ..model.outcome import Outcome
 from ..model.rows import now
-from .database import Database
+from .batches import end_batch, read_batch
+from .database import DIED, Database
 from .runs import RunRecord, read_run, save_runs
 from .sql import Connection, scalar, select
 
@@ -43,12 +44,6 @@ def claim(database: Database, lease: str) -> RunRecord | None:
     return None
 
 
-def is_claimed(connection: Connection, record: RunRecord) -> bool:
-    """Tell whether a run is still its claimant's to compute, which cancelling ends."""
-    query = "SELECT lease FROM _store.runs WHERE run = ?"
-    return scalar(connection, query, record.run) == record.lease
-
-
 def require_current(database: Database, record: RunRecord) -> None:
     """A run's own SQL sees the graph as it is now, and not as it was when the run was queued."""
     with database.read() as connection:
@@ -58,12 +53,6 @@ def require_current(database: Database, record: RunRecord) -> None:
                 "The graph changed while this run waited, so its similarities could be those of "
                 "another version. Queue it again."
             )
-
-
-def finish(database: Database, record: RunRecord) -> None:
-    with database.write(patient=True) as connection:
-        if is_claimed(connection, record):
-            save_runs(connection, [record])
 
 
 def cancel(database: Database, run: int) -> None:
@@ -84,3 +73,11 @@ def _require_cancellable(connection: Connection, run: int) -> None:
     # Only runs that went through the queue have a time limit.
     if scalar(connection, "SELECT timeout FROM _store.runs WHERE run = ?", run) is None:
         raise ConflictError(f"Run {run} was not started by a server. Stop it where it runs.")
+
+
+def stop_batch(database: Database, batch: int, status: str, reason: str) -> None:
+    """End a batch from outside. Whichever process carries it out sees that, and stops."""
+    with database.write() as connection:
+        found = read_batch(connection, batch)
+        if found["status"] == "running" or found["error"] == DIED.format("batch"):
+            end_batch(connection, batch, status, reason)

@@ -4,7 +4,7 @@ import signal
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any
 
@@ -13,12 +13,15 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Connection
 
 from ..model.rows import Row, plain
+from .disk.forks import no_fork
 
 _BATCH_ROWS = 131_072
 
 
-def in_memory(**settings: str) -> AbstractContextManager[Connection]:
-    return managed(duckdb.connect(config=dict(settings)))
+@contextmanager
+def in_memory(**settings: Any) -> Iterator[Connection]:
+    with no_fork(), managed(duckdb.connect(config=settings)) as connection:
+        yield connection
 
 
 @contextmanager
@@ -26,7 +29,8 @@ def managed(connection: Connection) -> Iterator[Connection]:
     """Close the connection at the end, and let Ctrl-C during a query be a `KeyboardInterrupt`."""
     try:
         with connection, _interrupted_by_ctrl_c(connection):
-            connection.execute("SET enable_progress_bar = false")  # it prints among our output
+            with suppress(duckdb.InvalidInputException):  # the sandbox's settings are locked
+                connection.execute("SET enable_progress_bar = false")  # it prints among our output
             yield connection
     except RuntimeError as error:
         if error.args == ("Query interrupted",):

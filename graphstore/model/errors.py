@@ -20,8 +20,24 @@ class StoreError(DensegraphError):
     """The store's file is busy, damaged, too new, read-only or out of space."""
 
 
+class HeldError(StoreError):
+    """The store's file stayed in other hands for longer than we wait."""
+
+
+class KeptError(StoreError):
+    """A result could not be written. It waits beside the store for a later write."""
+
+
 class BusyError(DensegraphError):
     """The server has as much of some work as it takes."""
+
+
+def over_time(work: str, seconds: float) -> str:
+    return f"The {work} was stopped at its time limit of {seconds:g} s."
+
+
+def over_memory(work: str, limit: float) -> str:
+    return f"The {work} went over its {limit / 2**30:g} GB of memory."
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

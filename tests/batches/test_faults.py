@@ -165,5 +165,5 @@ def test_a_worker_gets_the_graph_once_and_the_jobs_in_chunks(monkeypatch):
     sent, send = [], worker.send
     monkeypatch.setattr(worker, "send", lambda *args: sent.append(args[1]) or send(*args))
     dispatch([make_job("cores", {})] * 200, workers=1)
-    assert sum(tables is not None for tables, _ in sent) == 1
-    assert sum(len(jobs) for _, jobs in sent) == 200 > len(sent)
+    assert sum(tables is not None for tables, *_ in sent) == 1
+    assert sum(len(jobs) for _, jobs, _ in sent) == 200 > len(sent)

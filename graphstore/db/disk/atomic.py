@@ -19,17 +19,19 @@ _ABANDONED_AFTER = 24 * 3600
 @contextmanager
 def written_whole(target: Path) -> Iterator[Path]:
     """Yield a scratch path beside `target`, and move it there once the block has succeeded."""
-    scratch_folder = target.absolute().parent / _SCRATCH.format(secrets.token_hex(6))
+    # A link to a folder may lead to another drive, and no rename crosses drives.
+    final = target.resolve() if os.path.isdir(target) else target.absolute()  # noqa: PTH112
+    scratch_folder = final.parent / _SCRATCH.format(secrets.token_hex(6))
     try:
         _require_replaceable(target)
-        _remove_abandoned(target.absolute().parent)
+        _remove_abandoned(final.parent)
         scratch_folder.mkdir()
-        scratch = scratch_folder / target.absolute().name
+        scratch = scratch_folder / final.name
         yield scratch
         for written in [scratch] if scratch.is_file() else scratch.rglob("*.*"):
             with written.open("r+b") as file:
                 os.fsync(file.fileno())
-        scratch.replace(target)
+        _move(scratch, final)
     except (OSError, duckdb.IOException) as error:
         cause = getattr(error, "strerror", None) or error
         raise DensegraphError(f"Cannot write {target}: {cause}.") from error
@@ -40,6 +42,17 @@ def written_whole(target: Path) -> Iterator[Path]:
 def write_whole(path: Path, content: bytes) -> None:
     with written_whole(path) as scratch:
         scratch.write_bytes(content)
+
+
+def _move(scratch: Path, target: Path) -> None:
+    if scratch.is_dir() and target.is_dir():
+        if os.path.ismount(target) and not any(target.iterdir()):
+            # A drive cannot be replaced, so it is filled. The manifest, which vouches, goes last.
+            for part in sorted(scratch.iterdir(), key=lambda each: each.suffix == ".json"):
+                shutil.move(part, target)
+            return
+        target.rmdir()  # which Windows does not do in a rename, even if it is empty
+    scratch.replace(target)
 
 
 def _require_replaceable(target: Path) -> None:

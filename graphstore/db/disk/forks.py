@@ -1,0 +1,91 @@
+"""Make `fork` wait for a moment at which the child can go on.
+
+A child has its parent's locks, but only the thread that forked. It would wait for ever on whatever
+another thread had in hand: an open database, a module half imported or a kernel half compiled.
+"""
+
+import importlib
+import os
+import sys
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
+
+_GIVE_WAY = 1.0  # no longer, since a thread that the fork waits for may be waiting for this one
+
+
+class _Gate:
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._inside = Counter[int]()
+        self._forks = 0
+        self._held = threading.local()
+
+    @contextmanager
+    def passed(self) -> Iterator[None]:
+        thread = threading.get_ident()
+        with self._changed:
+            self._changed.wait_for(lambda: self._inside[thread] or not self._forks, _GIVE_WAY)
+            self._inside[thread] += 1
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._inside -= Counter([thread])
+                self._changed.notify_all()
+
+    def close(self) -> None:
+        self._held.locks = locks = ExitStack()
+        _await_imports()
+        if numba := sys.modules.get("numba.core.compiler_lock"):
+            locks.enter_context(numba.global_compiler_lock._lock)  # the bare lock tells no listener
+        locks.enter_context(self._changed)
+        self._forks += 1
+        try:
+            self._changed.wait_for(lambda: self._inside.keys() <= {threading.get_ident()})
+        finally:
+            self._forks -= 1
+
+    def open(self) -> None:
+        self._changed.notify_all()
+        self._held.locks.close()
+
+    def open_in_child(self) -> None:
+        self._held.locks.close()
+        self._changed, self._forks = threading.Condition(), 0
+        _free_cached_properties()
+
+
+def _await_imports() -> None:
+    """To import a module is to wait for the thread that is importing it, unless it is this one."""
+    awaited = set[str]()
+    while unfinished := _being_imported() - awaited:
+        for name in unfinished:
+            with suppress(Exception):
+                importlib.import_module(name)
+        awaited |= unfinished
+
+
+def _being_imported() -> set[str]:
+    modules = [(name, each) for name, each in sys.modules.copy().items() if type(each) is type(os)]
+    return {name for name, each in modules if getattr(each.__spec__, "_initializing", False)}
+
+
+def _free_cached_properties() -> None:
+    """Before Python 3.12 each has a lock, held while it computes for any instance of its class."""
+    ours = [each for name, each in sys.modules.copy().items() if name.startswith("densegraph.")]
+    for kind in (each for module in ours for each in vars(module).values() if type(each) is type):
+        for member in vars(kind).values():
+            if isinstance(member, cached_property) and "lock" in vars(member):
+                vars(member)["lock"] = threading.RLock()
+
+
+_gate = _Gate()
+no_fork = _gate.passed  # another thread's fork waits for the end of this block
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_gate.close, after_in_parent=_gate.open, after_in_child=_gate.open_in_child
+    )
