@@ -4,12 +4,14 @@ These are k-edge-connected *subgraphs*: the k disjoint paths between two of a se
 inside the set. In a k-edge-connected *component* they may leave it.
 """
 
+import math
+
 import numpy as np
 
 from ..arrays import NONE, Ids, Mask, as_count, mask_of, set_numbers, where
 from ..graph import Graph
-from ..structures.lists import group
-from .contraction import split_into_pieces
+from ..structures.lists import adjacency_on_two_cores, group
+from .cuts import split_into_pieces
 from .stack import Stack, layer_count, levels, stack_of, within, within_parts
 
 
@@ -32,10 +34,13 @@ def maximal_sets(stack: Stack, k: int, min_degree: int) -> list[Ids]:
         return []
     least = [k] + [min_degree] * (layer_count(stack) - 1)
     found: list[Ids] = []
+    reach = 0
     while True:
         stack = within(stack, levels(stack, least) != NONE)
         count, own = len(stack.nodes), slice(stack.first_edge[1])
-        piece = split_into_pieces(stack.source[own], stack.target[own], count, k)
+        neighbours = adjacency_on_two_cores(stack.source[own], stack.target[own], count)
+        piece = split_into_pieces(neighbours, k, reach)
+        reach = min(4 * (reach + k), 8 * math.isqrt(own.stop))  # ever further, as cuts keep coming
         # A piece that lost no edge is k-edge-connected, and its degrees are as peeling left them.
         unsettled = _lost_an_edge(stack, piece, layer_count(stack) if min_degree else 1)
         settled = group(np.where(unsettled, NONE, piece), stack.nodes, count)

@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction
+from unittest.mock import Mock
 
 import networkx as nx
 import numpy as np
@@ -13,6 +14,7 @@ from densegraph.algorithms import (
     densest_subgraph,
     k_edge_connected_subgraphs,
 )
+from densegraph.algorithms.dual import connectivity
 from densegraph.algorithms.figures import describe
 from densegraph.algorithms.structures.flow import Arcs, network_of, route, smallest_best_set
 
@@ -157,3 +159,38 @@ def test_a_graph_that_kernels_could_not_take_is_refused(arguments):
 def test_a_long_path_is_its_own_densest_subgraph():
     nodes = np.arange(300_000)
     assert len(densest_subgraph(Graph(nodes[:-1], nodes[1:])).nodes) == len(nodes)
+
+
+def strip_of_cliques(length):
+    """Three rows of them. With k = 3 only the corners can be cut off, which lays bare the next."""
+    nodes, (first, second) = np.arange(length * 15).reshape(length, 3, 5), np.triu_indices(5, 1)
+    source = nodes[..., first], nodes[1:, :, 0], nodes[:, 1:, 2]
+    target = nodes[..., second], nodes[:-1, :, 1], nodes[:, :-1, 3]
+    return Graph(np.concatenate(source, axis=None), np.concatenate(target, axis=None))
+
+
+def test_a_chain_of_cuts_is_followed_in_few_rounds(monkeypatch):
+    counted = Mock(wraps=connectivity.split_into_pieces)
+    monkeypatch.setattr(connectivity, "split_into_pieces", counted)
+    found = k_edge_connected_subgraphs(strip_of_cliques(2000), 3)
+    assert np.array_equal(found, np.arange(30_000).reshape(-1, 5))
+    assert counted.call_count < 12
+
+
+@pytest.mark.parametrize("k", [3, 4, 6])
+@pytest.mark.parametrize("seed", range(4))
+def test_graphs_in_which_every_node_has_k_edges(k, seed):
+    """Two halves that trade the ends of one to three edges: their cut has two to six."""
+    graph = nx.disjoint_union(*(nx.random_regular_graph(k, 20, seed + side) for side in (0, 9)))
+    matching = sorted(map(sorted, nx.maximal_matching(graph)))
+    for (a, b), (c, d) in zip(matching[: 1 + seed % 3], reversed(matching), strict=False):
+        graph.remove_edges_from([(a, b), (c, d)])
+        graph.add_edges_from([(a, c), (b, d)])
+    found = k_edge_connected_subgraphs(graph_of(list(graph.edges)), k)
+    assert [nodes.tolist() for nodes in found] == split_at_minimum_cuts(graph, k)
+
+
+def test_a_large_torus_is_whole():
+    nodes = np.arange(90_000).reshape(300, 300)
+    torus = Graph(np.tile(nodes.ravel(), 2), np.append(np.roll(nodes, 1, 0), np.roll(nodes, 1, 1)))
+    assert list(map(len, k_edge_connected_subgraphs(torus, 4))) == [90_000]
