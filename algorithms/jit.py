@@ -8,9 +8,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.types import unliteral
 
 from .control import Control
 from .kernel_cache import KernelCache, source_digest
+from .quick_compiler import QuickCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,13 +38,17 @@ def inlined(function: Function) -> Function:
 def _compiled(function: Function, **options: bool | str) -> Function:
     compile = cast(Any, numba.njit)
     options |= {"nogil": True, "no_cfunc_wrapper": True}
-    compiled = compile(error_model="numpy", **options)(function)
+    compiled = compile(error_model="numpy", pipeline_class=QuickCompiler, **options)(function)
+    # A constant argument would have the function compiled once more, for that one value.
+    typed = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: typed(tuple(map(unliteral, types)), named)
     # With no source to read or no folder to write to, each process compiles for itself.
     with suppress(OSError, RuntimeError, ValueError):
         # numba names machine code after its function. Kernels take in code from the files that
         # they import, so those go into the name.
         function.__qualname__ += f"_{source_digest(function.__code__.co_filename)}"
-        compiled._cache = KernelCache(function)
+        if not options.get("no_cpython_wrapper"):  # such a step is kept inside its callers
+            compiled._cache = KernelCache(function)
     return compiled
 
 

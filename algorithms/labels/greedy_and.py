@@ -35,7 +35,8 @@ def and_steps(labelled: LabelledGraph, objective: Objective) -> Steps:
     edge_pairs = group(label_edges.items, first_ids(len(label_edges.items)), len(remaining))
     source, target = graph.source[remaining], graph.target[remaining]
     counters = _count(label_edges, source, target, graph.node_count)
-    return Steps(*_pick_labels(label_edges, edge_pairs, counters, first, objective).T)
+    candidates = heap.empty_heaps(1, labelled.label_count)
+    return Steps(*_pick_labels(label_edges, edge_pairs, counters, candidates, first, objective).T)
 
 
 @kernel
@@ -93,15 +94,17 @@ def _count(label_edges: Lists, source: Ids, target: Ids, node_count: int) -> _Co
 
 @kernel
 def _pick_labels(
-    label_edges: Lists, edge_pairs: Lists, counters: _Counters, first: int, objective: Objective
+    label_edges: Lists,
+    edge_pairs: Lists,
+    counters: _Counters,
+    candidates: heap.Heaps,
+    first: int,
+    objective: Objective,
 ) -> Counts:
     """Return a row of (label, nodes, edges) for each step."""
     label_count = len(counters.label_edges)
     steps, step_count = np.empty((label_count, 3), np.int64), 0
-    candidates, changed = (
-        heap.empty_heaps(wide(1), label_count),
-        np.empty(label_count, np.int64),
-    )
+    changed = np.empty(label_count, np.int64)
     for label in range(label_count):
         changed[label] = label
     alive = members(label_edges, first).copy()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Counts, Ids, wide
-from ..jit import inner, kernel
+from ..jit import inner
 
 _ABSENT = -2
 
@@ -26,7 +26,6 @@ class Heaps(NamedTuple):
     parent: Ids  # stale for a top
 
 
-@kernel
 def empty_heaps(heap_count: int, id_count: int) -> Heaps:
     keys, links = np.zeros((3, id_count), np.int64), np.full((4, id_count), _ABSENT, np.int32)
     top = np.full(heap_count, NONE, np.int32)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Counts, Mask, wide
-from ..jit import inner, kernel
+from ..jit import inner
 
 
 class Hull(NamedTuple):
@@ -21,11 +21,8 @@ class Hull(NamedTuple):
     stale: Mask
 
 
-@kernel
 def empty_hull(largest_x: int) -> Hull:
-    leaves = 2
-    while leaves <= largest_x:
-        leaves *= 2
+    leaves = 2 ** max(1, largest_x.bit_length())
     nodes, stale = np.full((3, 2 * leaves), NONE, np.int64), np.zeros(2 * leaves, np.bool_)
     return Hull(np.zeros(leaves, np.int64), nodes[0], nodes[1], nodes[2], stale)
 
