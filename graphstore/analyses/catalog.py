@@ -85,6 +85,7 @@ _DECLARED = (
             TIME_LIMIT,
         ),
         connected=True,
+        reads_tags=True,
     ),
     Analysis(
         "greedy-and",
@@ -153,6 +154,7 @@ _DECLARED = (
         ),
         exclusive=(("lambda", "mu"), ONE_SIMILARITY),
         null="labels",
+        reads_tags=True,
     ),
     Analysis(
         "bl-den",
@@ -172,6 +174,7 @@ _DECLARED = (
         (GAMMA, TIME_LIMIT, *SIMILARITY),
         exclusive=(ONE_SIMILARITY,),
         null="labels",
+        reads_tags=True,
     ),
     Analysis(
         "dual-dwc",

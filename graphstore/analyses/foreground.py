@@ -29,7 +29,7 @@ def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = No
     """Return the stored run. Bad input stores nothing; a fault or Ctrl-C is stored, then raised."""
     with database.read() as connection:
         found = find_graph(connection, graph)
-        tables = load_graph(connection, found.graph_id, whole=False)
+        tables = load_graph(connection, found.graph_id, [job])
     check_job(job, found.graph, tables.layers.names)
     job = with_pairs(job, lambda query: run_query(database, query))
     record = RunRecord(

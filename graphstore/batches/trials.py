@@ -48,10 +48,11 @@ def explain(
         chosen = [found["solutions"][solution - 1] for solution in solutions]
         explanations = [describe(connection, found, each) for each in chosen]
         graph_id, digest = searched_by(connection, found["run"])
-        tables = None if trials == 0 else load_graph(connection, graph_id, whole=False)
+        questions = [question_of(found, each) for each in chosen]
+        jobs = [question.job for question in questions]
+        tables = None if trials == 0 else load_graph(connection, graph_id, jobs)
     by_search: dict[str, _Trials] = {}
-    for solution, explanation in zip(chosen, explanations, strict=True):
-        question = question_of(found, solution)
+    for question, explanation in zip(questions, explanations, strict=True):
         tried = by_search.setdefault(params_text(question.job.params), _Trials(trials, seed))
         try:
             if tables and not (tried.outcomes or tried.note):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..db.database import Database
 from ..db.graphs import load_graph
 from ..db.sql import Connection, select
-from ..model.errors import NotFoundError
+from ..model.errors import NotFoundError, StoreError
 from ..model.rows import Row
 from .claims import claims_of
 from .plain_graph import PlainGraph
@@ -51,6 +51,9 @@ def _check_version(database: Database, version: Row, report: Row) -> None:
             tables = load_graph(connection, version["graph_id"])
         except NotFoundError:
             return  # it was dropped meanwhile
+        except StoreError as error:
+            report["problems"].append(str(error))
+            return
         parts = select(connection, _PARTS, version["graph_id"])
     if (
         tables.fingerprint() != version["fingerprint"]

@@ -1,16 +1,31 @@
 """A graph's tables as rows of the store, and back."""
 
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
+from duckdb import DuckDBPyRelation
 
 from ..model import graph_tables as schemas
-from ..model.errors import NotFoundError
-from ..model.graph_tables import GraphTables, Tags, numbered, to_column, to_numpy
-from .sql import Connection, column, insert_arrow
+from ..model.errors import NotFoundError, StoreError
+from ..model.graph_tables import (
+    GraphTables,
+    Tags,
+    arrow_table,
+    in_place,
+    numbered,
+    to_column,
+    to_numpy,
+)
+from ..model.job import Job
+from ..model.rows import Row
+from .sql import Connection, insert_arrow, select
 
 LABEL, LAYER = 0, 1
+_EVERYTHING = {"weights", "label", "layer", "rest"}
+_COUNTS = "ifnull(records, 0)"
+_BATCH_ROWS = 500_000
 
 
 def insert_graph(connection: Connection, graph_id: int, tables: GraphTables) -> None:
@@ -51,52 +66,89 @@ def _with_literals(nodes: pa.Table, literals: pa.Table) -> pa.Table:
     )
 
 
-def load_graph(connection: Connection, graph_id: int, *, whole: bool = True) -> GraphTables:
-    """Unless `whole`, leave out what no analysis reads: the nodes' literals, the records' own tags,
-    and the edges' counts of records where no records are kept."""
-
-    def read(table: str, columns: str, condition: str = "true") -> pa.Table:
-        # No ORDER BY: DuckDB keeps the order of insertion, and sorting again would cost the most.
-        query = f"SELECT {columns} FROM _store.{table} WHERE graph_id = ? AND {condition}"
-        return connection.sql(query, params=[graph_id]).to_arrow_table()
-
-    def load(table: str, schema: pa.Schema, condition: str = "true") -> pa.Table:
-        return read(table, ", ".join(schema.names), condition)
-
-    def tags(kind: int) -> Tags:
-        own = f"kind = {kind}"
-        if not (counters := load("tags", schemas.TAGS, own)):
-            return Tags()
-        if merge is None:
-            return Tags(counters, load("members", schemas.MEMBERS, own))
-        rows = read("members", "tag_id, edge_id, ifnull(weight, 'nan'), ifnull(records, 0)", own)
-        weights = to_numpy(rows[2])
-        weights = np.where(
-            np.isnan(weights), to_numpy(edges["weight"])[to_numpy(rows["edge_id"])], weights
-        )
-        found = Tags(counters, rows.select([0, 1]), to_column(weights), rows[3])
-        if whole and records:
-            return replace(found, of_records=load("record_tags", schemas.RECORD_TAGS, own))
-        return found
-
-    merges = column(connection, "SELECT merge FROM _store.graphs WHERE graph_id = ?", graph_id)
-    if not merges:
+def load_graph(
+    connection: Connection, graph_id: int, jobs: Iterable[Job] | None = None
+) -> GraphTables:
+    """Load a whole graph or, to spare memory, leave out the columns that none of `jobs` reads."""
+    if not (found := select(connection, "FROM _store.graphs WHERE graph_id = ?", graph_id)):
         raise NotFoundError("The graph is no longer in the store.")
-    merge = merges[0]  # None for a graph from format 1
-    edges, records = load("edges", schemas.EDGES), load("records", schemas.RECORDS)
-    tables = GraphTables(
-        load("nodes", schemas.NODES),
-        edges,
-        tags(LABEL),
-        tags(LAYER),
-        load("attributes", schemas.ATTRIBUTES),
-        load("similarities", schemas.SIMILARITIES),
-        merge or "sum",
-        read("edges", "ifnull(records, 0)")[0] if merge and (whole or records) else None,
-    )
-    if records:
-        nodes = load("record_nodes", schemas.RECORD_NODES)
-        tables = replace(tables, records=records, record_nodes=nodes)
-    if whole:
-        tables = replace(tables, literals=load("nodes", schemas.LITERALS, "literal IS NOT NULL"))
-    return tables
+    reads = _EVERYTHING if jobs is None else {part for job in jobs for part in job.reads}
+    return _Loader(connection, found[0], reads).graph()
+
+
+@dataclass
+class _Loader:
+    connection: Connection
+    row: Row
+    reads: set[str]
+
+    def graph(self) -> GraphTables:
+        records, size = self._table("records", schemas.RECORDS), self.row["edges"]
+        columns = ["source_id", "target_id"] + ["weight"] * ("weights" in self.reads)
+        edges = self._numbers("edges", columns, size)
+        tables = GraphTables(
+            self._table("nodes", schemas.NODES),
+            edges,
+            self._tags(LABEL, edges, bool(records)),
+            self._tags(LAYER, edges, bool(records)),
+            self._table("attributes", schemas.ATTRIBUTES),
+            self._table("similarities", schemas.SIMILARITIES),
+            self.row["merge"] or "sum",  # a graph from format 1 has none
+        )
+        if self.row["merge"] and (records or "rest" in self.reads):
+            tables = replace(tables, record_counts=self._numbers("edges", [_COUNTS], size)[0])
+        if records:
+            nodes = self._table("record_nodes", schemas.RECORD_NODES)
+            tables = replace(tables, records=records, record_nodes=nodes)
+        if "rest" in self.reads:
+            literals = self._table("nodes", schemas.LITERALS, "literal IS NOT NULL")
+            tables = replace(tables, literals=literals)
+        return tables
+
+    def _tags(self, kind: int, edges: pa.Table, has_records: bool) -> Tags:
+        own = f"kind = {kind}"
+        counters = self._table("tags", schemas.TAGS, own)
+        serves_as = {role for role in ("label", "layer") if self.row[f"{role}_kind"] == kind}
+        if not (counters and serves_as & self.reads):
+            return Tags(counters)
+        size = int(to_numpy(counters["edges"]).sum())
+        if "weights" not in self.reads:
+            return Tags(counters, self._numbers("members", ["edge_id"], size, own))
+        members = self._numbers("members", ["tag_id", "edge_id"], size, own)
+        if not self.row["merge"]:
+            return Tags(counters, members)
+        stored, counts = self._numbers("members", ["ifnull(weight, 'nan')", _COUNTS], size, own)
+        whole = in_place(edges["weight"])[in_place(members["edge_id"])]
+        weights = np.where(np.isnan(in_place(stored)), whole, in_place(stored))
+        tags = Tags(counters, members, to_column(weights), counts)
+        if has_records and "rest" in self.reads:
+            return replace(tags, of_records=self._table("record_tags", schemas.RECORD_TAGS, own))
+        return tags
+
+    def _query(self, table: str, columns: Sequence[str], condition: str) -> DuckDBPyRelation:
+        # No ORDER BY: DuckDB keeps the order of insertion, and sorting again would cost the most.
+        query = (
+            f"SELECT {', '.join(columns)} FROM _store.{table} WHERE graph_id = ? AND {condition}"
+        )
+        return self.connection.sql(query, params=[self.row["graph_id"]])
+
+    def _table(self, table: str, schema: pa.Schema, condition: str = "true") -> pa.Table:
+        return self._query(table, schema.names, condition).to_arrow_table()
+
+    def _numbers(
+        self, table: str, columns: Sequence[str], size: int, condition: str = "true"
+    ) -> pa.Table:
+        """Stream into one array for each column, which the engines can then use with no copy."""
+        batches, filled = self._query(table, columns, condition).to_arrow_reader(_BATCH_ROWS), 0
+        arrays = {each.name: np.empty(size, each.type.to_pandas_dtype()) for each in batches.schema}
+        for batch in batches:
+            for array, values in zip(arrays.values(), batch.columns, strict=True):
+                array[filled : filled + len(batch)] = np.from_dlpack(values)[
+                    : max(0, size - filled)
+                ]
+            filled += len(batch)
+        if filled != size:
+            raise StoreError(
+                f"Version {self.row['version']} of {self.row['graph']!r} is not as it was stored."
+            )
+        return arrow_table(arrays)

@@ -20,6 +20,34 @@ from .schema import private_tables
 from .sql import Connection, delete_rows, insert_arrow, insert_rows, select, take_ids
 
 _ROWS_AT_ONCE = 4_000_000  # bounds the memory that a long frontier's edges take on the way in
+_WEIGH_EDGES = """
+    WITH named AS (SELECT unnest(?) AS run, unnest(?) AS role, unnest(?) AS name), by_role AS (
+        SELECT n.run, m.edge_id, e.weight AS whole, ifnull(m.weight, e.weight) AS part, m.records,
+            n.role, g.merge
+        FROM named n
+        JOIN _store.runs USING (run)
+        JOIN _store.graphs g USING (graph_id)
+        JOIN _store.tags t ON (t.graph_id, t.name) = (g.graph_id, n.name)
+            AND t.kind = if(role = 'label', label_kind, layer_kind)
+        JOIN _store.members m ON (m.graph_id, m.kind, m.tag_id) = (t.graph_id, t.kind, t.tag_id)
+        SEMI JOIN _store.solution_edges s ON (s.run, s.edge_id) = (n.run, m.edge_id)
+        JOIN _store.edges e ON (e.graph_id, e.edge_id) = (m.graph_id, m.edge_id)
+        WHERE g.merge IS NOT NULL
+    ), combined AS (
+        SELECT run, edge_id, whole, CASE merge
+            WHEN 'max' THEN max(part)
+            WHEN 'min' THEN min(part)
+            WHEN 'mean' THEN weighted_avg(part, ifnull(records, 1))
+            ELSE if(count(*) > 1 AND min(part) >= 0, least(sum(part), whole), sum(part)) END AS part
+        FROM by_role GROUP BY run, edge_id, whole, role, merge
+    )
+    UPDATE _store.solution_edges s SET weight = own.weight
+    FROM (
+        SELECT run, edge_id, min(part) AS weight FROM combined
+        GROUP BY run, edge_id, whole HAVING weight <> whole
+    ) own
+    WHERE s.run = own.run AND s.edge_id = own.edge_id
+"""
 
 
 @dataclass
@@ -107,18 +135,24 @@ def _save_solutions(connection: Connection, outcomes: dict[int, Outcome]) -> Non
     insert_rows(connection, "solutions", rows)
     insert_rows(connection, "solution_layers", [key | row for key, s in keyed for row in s.layers])
     _insert_columns(connection, "solution_nodes", [(key, {"node_id": s.nodes}) for key, s in keyed])
-    whole = [(key, {"edge_id": s.edges}) for key, s in keyed if s.weights is None]
-    narrowed = [
-        (key, {"edge_id": s.edges, "weight": s.weights})
-        for key, s in keyed
-        if s.weights is not None
-    ]
-    _insert_columns(connection, "solution_edges", whole)
-    _insert_columns(connection, "solution_edges", narrowed)
+    _insert_columns(connection, "solution_edges", [(key, {"edge_id": s.edges}) for key, s in keyed])
+    _weigh_edges(connection, outcomes)
     _insert_columns(connection, "solution_steps", [(key, s.steps) for key, s in keyed if s.steps])
     for run, outcome in outcomes.items():
         for table, columns in outcome.node_tables.items():
             _insert_columns(connection, table, [({"run": run}, columns)])
+
+
+def _weigh_edges(connection: Connection, outcomes: dict[int, Outcome]) -> None:
+    """Give solutions' edges their weight in the searched layers and labels, as the solvers do."""
+    named = [
+        (run, role, name)
+        for run, outcome in outcomes.items()
+        for role, names in outcome.narrowing.items()
+        for name in names
+    ]
+    if named:
+        connection.execute(_WEIGH_EDGES, list(map(list, zip(*named, strict=True))))
 
 
 def _insert_columns(

@@ -168,6 +168,18 @@ def to_numpy(values: pa.ChunkedArray) -> Array:
     return np.concatenate(chunks) if chunks else np.empty(0, values.type.to_pandas_dtype())
 
 
+def in_place(values: pa.ChunkedArray) -> Array:
+    """Like `to_numpy`, but with no copy where it can: for a caller that only reads."""
+    if (
+        values.num_chunks == 1
+        and len(values)
+        and (chunk := values.chunk(0)).buffers()[1].is_mutable
+    ):
+        whole = np.frombuffer(chunk.buffers()[1], values.type.to_pandas_dtype())
+        return whole[chunk.offset : chunk.offset + len(chunk)]
+    return to_numpy(values)
+
+
 def to_arrow(values: Array) -> pa.Array:
     """Wrap a numeric array as a column."""
     buffer = pa.py_buffer(np.ascontiguousarray(values))

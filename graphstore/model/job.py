@@ -26,6 +26,7 @@ class Analysis:
     exclusive: tuple[tuple[str, ...], ...] = ()  # groups of which one parameter may be given
     null: Literal["labels", "degrees"] = "degrees"  # what a test against chance makes random
     connected: bool = False  # whether each solution holds together, in the layer where it must
+    reads_tags: bool = False  # whether it looks at labels and layers even where it needs none
 
 
 @dataclass(frozen=True)
@@ -40,3 +41,11 @@ class Job:
     @property
     def settings(self) -> Params:
         return with_defaults(self.analysis.parameters, self.params)
+
+    @property
+    def reads(self) -> set[str]:
+        """Name the large parts of a graph, beyond its edges' ends, that the job needs."""
+        named = {each.kind for each in self.analysis.parameters if each.name in self.params}
+        parts = {"label", "layer"}
+        parts &= parts if self.analysis.needs_labels or self.analysis.reads_tags else named
+        return parts | {"weights"} if "weighted" in self.params else parts

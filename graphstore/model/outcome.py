@@ -25,7 +25,6 @@ class Solution:
     steps: dict[str, NDArray[Any]] = field(default_factory=dict)
     layers: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[dict[str, Any]] = field(default_factory=list)
-    weights: NDArray[np.float64] | None = None  # of its edges, if layers or labels narrowed them
 
     def measures(self) -> dict[str, Any]:
         return {"density": len(self.edges) / len(self.nodes)} | self.figures
@@ -35,7 +34,8 @@ class Solution:
 class Outcome:
     """`note` says why there is no solution, or why the answer is `partial`.
 
-    `node_tables` are figures for each node, such as `node_cores`, by table and column.
+    `node_tables` are figures for each node, such as `node_cores`, by table and column. `narrowing`
+    has the names, under `layer` and `label`, that the searched edges were chosen by.
     """
 
     solutions: list[Solution] = field(default_factory=list)
@@ -43,6 +43,7 @@ class Outcome:
     partial: bool = False
     node_tables: dict[str, dict[str, NDArray[Any]]] = field(default_factory=dict)
     searched_density: float | None = None
+    narrowing: dict[str, list[str]] = field(default_factory=dict)
     status: Status = "done"
     error: str | None = None
     seconds: float | None = None

@@ -275,6 +275,8 @@ def test_a_layer_has_its_own_weights(store):
     for analysis in ("densest", "levels"):
         run = store.run(analysis, "g", layer="x", weighted=True)
         assert (run.nodes()["node"].to_pylist(), run.solutions[0]["value"]) == (list("cde"), 3)
+    store.run("cores", "g", layer="x", k=1)
+    assert store.sql("SELECT weight FROM solution_edges WHERE source = 'a'")[0].to_pylist() == [1]
     assert store.run("densest", "g", layer=["x", "y"], weighted=True).solutions[0]["value"] == 50.5
     assert store.check()["problems"] == []
 
@@ -283,3 +285,15 @@ def test_a_group_lists_what_its_edges_mostly_carry(office):
     best = office.run("groups", "office").solutions[0]
     assert (best["nodes"], sorted(best["main_labels"])) == (15, ["deadline", "launch"])
     assert best["main_layers"][0] == "mail"
+
+
+@pytest.mark.parametrize("merge", ["sum", "mean", "max", "min"])
+def test_the_search_the_store_and_the_checker_weigh_alike(store, merge):
+    random = np.random.default_rng(1)
+    rows = {end: random.integers(8, size=150) for end in ("source", "target")}
+    rows |= {tag: random.choice(list("xyz"), (150, 2)).tolist() for tag in ("layers", "labels")}
+    store.ingest("g", pa.table(rows | {"weight": random.random(150)}), merge=merge)
+    for narrowing in ({"layer": ["x", "y"]}, {"label": "z"}, {"layer": "y", "label": ["x", "z"]}):
+        run = store.run("densest", "g", weighted=True, **narrowing)
+        assert sum(run.edges()["weight"].to_pylist()) == pytest.approx(run.solutions[0]["weight"])
+    assert store.check()["problems"] == []

@@ -15,7 +15,7 @@ from ...model.graph_tables import to_arrow, to_numpy
 from ...model.outcome import Outcome, Solution
 from ...model.parameters import as_list
 from .task import Task
-from .weights import narrowed_weights, searched_weights
+from .weights import searched_weights
 
 _NODES_NAMED = 6
 _READABLE_NODES = 30
@@ -27,9 +27,9 @@ def review(task: Task, outcome: Outcome) -> None:
     if not outcome.solutions:
         return
     outcome.searched_density = len(task.searched.edges) / task.searched.node_count
-    reviewer, weights = _Reviewer(task), narrowed_weights(task)
+    outcome.narrowing = {"layer": [*task.searched.layers], "label": [*task.searched.labels]}
+    reviewer = _Reviewer(task)
     for solution in outcome.solutions:
-        solution.weights = None if weights is None else weights[solution.edges]
         source, target = reviewer.ends(solution)
         degrees = np.bincount(np.append(source, target), minlength=len(solution.nodes))
         central = solution.nodes[np.argsort(-degrees, kind="stable")[:_NODES_NAMED]]

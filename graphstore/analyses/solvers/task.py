@@ -11,10 +11,10 @@ import numpy as np
 
 from ....algorithms.arrays import NONE, Ids, first_ids, mask_of, set_numbers, where
 from ....algorithms.control import Control
-from ....algorithms.graph import Graph, degrees, edges_within, only_edges
+from ....algorithms.graph import Graph, edges_within, only_edges
 from ....algorithms.structures.lists import Lists, group
 from ...model.errors import DensegraphError
-from ...model.graph_tables import GraphTables, Tags, to_numpy
+from ...model.graph_tables import GraphTables, Tags, in_place, to_numpy
 from ...model.job import Job
 from ...model.parameters import as_list
 
@@ -31,7 +31,9 @@ class EdgeSet:
     @cached_property
     def node_count(self) -> int:
         """Count the nodes that have one of these edges."""
-        return int(np.count_nonzero(degrees(self.graph)))
+        touched = mask_of(self.graph.source, self.graph.node_count)
+        touched[self.graph.target] = True
+        return int(np.count_nonzero(touched))
 
     def inside(self, sets: Sequence[Ids]) -> Lists:
         """Return the positions of the edges inside each of some disjoint node sets."""
@@ -53,7 +55,7 @@ class Task:
 
     @cached_property
     def graph(self) -> Graph:
-        ends = (to_numpy(self.tables.edges[end]) for end in ("source_id", "target_id"))
+        ends = (in_place(self.tables.edges[end]) for end in ("source_id", "target_id"))
         graph = Graph(*ends, node_count=self.tables.nodes.num_rows)
         if self.null == "labels":  # each id keeps its labels, and gets another edge's ends
             return only_edges(graph, self.random.permutation(first_ids(graph.edge_count)))
@@ -112,4 +114,4 @@ class _Named:
 
 def tag_edges(tags: Tags) -> Lists:
     start = np.cumsum(np.append(0, to_numpy(tags.counters["edges"])), dtype=np.int64)
-    return Lists(start, to_numpy(tags.members["edge_id"]))
+    return Lists(start, in_place(tags.members["edge_id"]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....algorithms.arrays import LARGEST_WEIGHT, Reals
 from ...model.errors import DensegraphError
-from ...model.graph_tables import GraphTables, Tags, to_numpy
+from ...model.graph_tables import GraphTables, Tags, in_place, to_numpy
 from .task import Task
 
 NO_WEIGHT = "Every edge has weight 0."
@@ -16,8 +16,11 @@ def searched_weights(task: Task) -> Reals | None:
     """Return the weight of each searched edge, or None without `--weighted`."""
     if not task.settings["weighted"]:
         return None
-    weights = narrowed_weights(task)
-    weights = to_numpy(task.tables.edges["weight"]) if weights is None else weights
+    parts = [
+        _within(task.tables, *each) for each in _narrowing(task) if each[0].weights is not None
+    ]
+    # The store does not weigh a label within a layer, so with both named the lesser stands in.
+    weights = np.min(parts, axis=0) if parts else in_place(task.tables.edges["weight"])
     weights = weights[task.searched.edges]
     if (weights < 0).any():
         raise DensegraphError(
@@ -28,13 +31,6 @@ def searched_weights(task: Task) -> Reals | None:
     if (weights > LARGEST_WEIGHT).any():
         raise DensegraphError(f"--weighted needs weights of at most {LARGEST_WEIGHT:g}.")
     return weights
-
-
-def narrowed_weights(task: Task) -> Reals | None:
-    """Return every edge's weight in the searched layers and labels, if any are named and known."""
-    known = [(tags, names) for tags, names in _narrowing(task) if tags.weights is not None]
-    # The store does not weigh a label within a layer, so with both named the lesser stands in.
-    return np.min([_within(task.tables, *each) for each in known], axis=0) if known else None
 
 
 def weights_note(task: Task) -> str | None:
