@@ -59,7 +59,7 @@ def main() -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     try:
-        app(prog_name="densegraph")
+        app(prog_name="densegraph", windows_expand_args=False)  # or it expands the * of SELECT *
     except DensegraphError as error:
         sys.exit(f"Error: {error}")
     except SystemExit as exit:

@@ -77,8 +77,9 @@ class Store:
         dry_run: bool = False,
         **options: Any,
     ) -> Row:
-        """Read files, tables, data frames, networkx graphs or sparse matrices as one graph.
+        """Read files, tables, data frames, networkx or igraph graphs, or matrices as one graph.
 
+        A dict names them, as layers or as the tables of a `query`.
         `options` are the flags of `densegraph ingest`, with underscores. Returns the summary.
         """
         from .ingest.pipeline import read_graph

@@ -3,15 +3,17 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 
 from ...algorithms.control import Control
 from ..db.database import Database
 from ..db.disk.leases import held_lease
 from ..db.graphs import find_graph, load_graph
 from ..db.queries import run_query
+from ..db.results import FinishedRuns
 from ..db.runs import RunRecord, delete_runs, read_run, save_runs
-from ..model.errors import DensegraphError
+from ..model.errors import DensegraphError, KeptError, NotFoundError, StoreError
 from ..model.graph_tables import GraphTables
 from ..model.job import Job
 from ..model.outcome import Outcome, failure
@@ -31,6 +33,7 @@ def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = No
         found = find_graph(connection, graph)
         tables = load_graph(connection, found.graph_id, [job])
     check_job(job, found.graph, tables.layers.names)
+    database.require_writable()
     job = with_pairs(job, lambda query: run_query(database, query))
     record = RunRecord(
         found.graph_id,
@@ -43,8 +46,13 @@ def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = No
     with ExitStack() as leases:
 
         def register() -> None:
-            record.lease = leases.enter_context(held_lease(database.path))
-            _save(database, record)
+            """Show the run as running. A store that is held or full does not stop the engine."""
+            with suppress(StoreError):
+                if record.run is None:
+                    record.lease = record.lease or leases.enter_context(held_lease(database.path))
+                    with database.write(wait=_REGISTER_AFTER) as connection:
+                        (run,) = save_runs(connection, [replace(record)])
+                    record.run = run
 
         try:
             record.outcome = _compute(job, tables, register, watch)
@@ -53,13 +61,14 @@ def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = No
             raise
         except KeyboardInterrupt:
             record.outcome = Outcome(status="cancelled", error="Stopped with Ctrl-C.")
-            _save(database, record)
+            with suppress(KeptError):
+                _save(database, record, found.fingerprint, wait=_REGISTER_AFTER)
             raise
         except Exception as error:
             record.outcome = failure(error)
-            run = _save(database, record)["run"]
+            run = _save(database, record, found.fingerprint)["run"]
             raise DensegraphError(f"Run {run} failed. {record.outcome.error}") from error
-        return _save(database, record)
+        return _save(database, record, found.fingerprint)
 
 
 def _compute(
@@ -79,7 +88,7 @@ def _compute(
     try:
         while not wait([result], timeout=_LOOK_EVERY).done:
             looks += 1
-            if looks == round(_REGISTER_AFTER / _LOOK_EVERY):
+            if looks % round(_REGISTER_AFTER / _LOOK_EVERY) == 0:
                 register()
             if watch:
                 watch(control)
@@ -88,9 +97,14 @@ def _compute(
     return result.result()
 
 
-def _save(database: Database, record: RunRecord) -> Row:
-    with database.write(patient=record.outcome.status != "cancelled") as connection:
-        return read_run(connection, save_runs(connection, [record])[0])
+def _save(
+    database: Database, record: RunRecord, fingerprint: str, wait: float | None = None
+) -> Row:
+    finished = FinishedRuns(record.lease, [record], {record.graph_id: fingerprint})
+    if not (runs := database.deliver(finished, wait)):
+        raise NotFoundError("The run was removed from the store while it was being computed.")
+    with database.read() as connection:
+        return read_run(connection, runs[0])
 
 
 def _forget(database: Database, record: RunRecord) -> None:

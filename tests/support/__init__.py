@@ -47,7 +47,18 @@ class Cli:
             **{"cwd": self.store.parent, "stdout": -1, "stderr": -1, "text": True} | options,
         )
 
+    def fork(self, *args, input=None, env=None, cwd=None):
+        from .forks import Command
+
+        env = {"DENSEGRAPH_STORE": str(self.store)} | (env or {})
+        return Command(args, cwd or self.store.parent, env, input)
+
     def run(self, *args, input=None, **options):
+        """A fork is quicker, and will do unless the start of Python itself is at stake."""
+        ours = all(name.startswith("DENSEGRAPH") for name in options.get("env", {}))
+        if ours and options.keys() <= {"env", "cwd"}:
+            with self.fork(*args, input=input, **options) as command:
+                return command.result()
         with self.start(*args, stdin=subprocess.PIPE, **options) as process:
             try:
                 output = process.communicate(input, timeout=300)
