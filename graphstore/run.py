@@ -1,13 +1,16 @@
 """A stored run, as the library gives it to a user."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from .db.database import Database
-from .db.queries import run_query
+from .db.node_objects import solution_objects
 from .db.runs import require_solution
 from .db.selection import select_run
+from .db.sql import Connection, scalar
 from .model.errors import NotFoundError
 from .model.rows import Row, jsonable
 
@@ -44,10 +47,17 @@ class Run:
     def to_arrow(self) -> pa.Table:
         """Return the run's rows of the `solutions` view."""
         query = "SELECT * FROM solutions WHERE run = ? ORDER BY solution"
-        return run_query(self._database, query, [self.run])
+        with self._stored() as connection:
+            return connection.sql(query, params=[self.run]).to_arrow_table()
 
     def nodes(self, solution: int = 1) -> pa.Table:
         return self._members("node", "solution_nodes", solution)
+
+    def node_set(self, solution: int = 1) -> set[Any]:
+        """Return the nodes as the objects that were ingested, for `G.subgraph(run.node_set())`."""
+        require_solution(self._row, solution)
+        with self._stored() as connection:
+            return solution_objects(self._database, connection, self.run, solution)
 
     def edges(self, solution: int = 1) -> pa.Table:
         return self._members("source, target, weight", "solution_edges", solution)
@@ -57,14 +67,21 @@ class Run:
         from .export.networks import to_networkx
 
         require_solution(self._row, solution)
-        with self._database.read() as connection:
+        with self._stored() as connection:
             selection = select_run(connection, self.run, solution)[1]
             return to_networkx(connection, selection, stand_ins=True)
 
     def _members(self, columns: str, view: str, solution: int) -> pa.Table:
         require_solution(self._row, solution)
         query = f"SELECT {columns} FROM {view} WHERE run = ? AND solution = ? ORDER BY ALL"
-        members = run_query(self._database, query, [self.run, solution])
-        if not members and not self.to_arrow():
-            raise NotFoundError(f"Run {self.run} is no longer in the store.")
-        return members
+        with self._stored() as connection:
+            return connection.sql(query, params=[self.run, int(solution)]).to_arrow_table()
+
+    @contextmanager
+    def _stored(self) -> Iterator[Connection]:
+        """Open the store, unless the run was pruned, or a new store gave its number to another."""
+        with self._database.read() as connection:
+            made = scalar(connection, "SELECT created_at FROM runs WHERE run = ?", self.run)
+            if made != self._row["created_at"]:
+                raise NotFoundError(f"Run {self.run} is no longer in the store.")
+            yield connection

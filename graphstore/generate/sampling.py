@@ -72,4 +72,6 @@ def graph_of(pairs: Pairs, **columns: Any) -> GraphTables:
     """Build through ingest, so that a generated graph is like any other."""
     if not pairs.size:
         raise DensegraphError("These settings gave a graph with no edges.")
-    return read_graph([pa.table({"source": pairs[0], "target": pairs[1]} | columns)], {})[0]
+    ends = {"source": pairs[0], "target": pairs[1]}
+    ends = {end: pa.array(ids).cast(pa.string()) for end, ids in ends.items()}  # names, not numbers
+    return read_graph([pa.table(ends | columns)], {})[0]
