@@ -36,7 +36,7 @@ run_app = typer.Typer(
 )
 app.add_typer(run_app, name="run")
 
-_SOLUTIONS_SHOWN, _GROUPS_SHOWN = 40, 15
+_SOLUTIONS_SHOWN, _GROUPS_SHOWN, _LAYERS_SHOWN = 40, 15, 12
 _NOT_COLUMNS = ("layers", "shared_labels", "first_nodes", "formula")
 _COMPILING = "Compiling this analysis's kernels. That happens once, and takes a few seconds."
 
@@ -137,7 +137,9 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
     print_table([(_group_row if are_groups else _solution_row)(each, bool(only)) for each in shown])
     if len(shown) == 1 and "layers" in shown[0]:
         say("")
-        print_table(shown[0]["layers"])
+        print_table(layers := shown[0]["layers"][: None if only else _LAYERS_SHOWN])
+        if more := len(shown[0]["layers"]) - len(layers):
+            say(f"and {counted(more, 'more layer')}: see the view solution_layers.")
     if not only and (more := len(run["solutions"]) - len(shown)):
         say(f"and {counted(more, 'more solution')}: use --json, or the view solutions.")
     if run["note"]:

@@ -18,6 +18,7 @@ from .db.pruning import drop_graph, prune
 from .db.queries import QueryParams, run_query
 from .db.runs import read_run
 from .db.selection import Selection
+from .model.errors import NotFoundError
 from .model.explanation import EXPLAIN_OPTIONS
 from .model.parameters import parse_params, with_defaults
 from .model.rows import Row, jsonable
@@ -147,6 +148,8 @@ class Store:
 
         given = {"solution": solution, "trials": trials, "seed": seed}
         asked = with_defaults(EXPLAIN_OPTIONS, parse_params(EXPLAIN_OPTIONS, given, "explain"))
+        if isinstance(run, Run) and self.show(run.run)["created_at"] != run["created_at"]:
+            raise NotFoundError(f"That run {run.run} is not this store's.")
         which = run.run if isinstance(run, Run) else run, [asked.pop("solution")]
         with open_executor(workers, cluster) as executor:
             return explain(self._database, executor, *which, progress=progress, **asked)[0]
