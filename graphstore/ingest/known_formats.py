@@ -33,12 +33,16 @@ _CX = (
     r'\[\s*\{\s*"((numberVerification|metaData|networkAttributes|@context)"\s*:\s*\['
     r'|(nodes|edges)"\s*:\s*\[\s*\{[^{}]*"@id")'
 )
+_HEADERS = r"(From .*\n)?(?>[\w-]+:.*\n|[ \t].*\n)*?"
 _MAIL = (
-    r"(From .*\n)?(?=(?>[\w-]+:.*\n|[ \t].*\n)*?(?i:from):)"
-    r"(?>[\w-]+:.*\n|[ \t].*\n)*?(?i:to|cc|date|subject|message-id):"
+    r"From (?=.*\d:\d\d).*\n[A-Za-z][\w-]*:"
+    rf"|(?={_HEADERS}(?i:from):.*@){_HEADERS}(?i:to|cc|message-id):"
 )
 # Version 4 has no signature: it starts with a type, a shape, a flag and a variable's name.
-_MATLAB = rb"(?s)MATLAB \d\.\d MAT|[\0-\x34]\0{3}.{8}[\0\1]\0{3}[\2-\x40]\0{3}[A-Za-z]\w*\0"
+_MATLAB = (
+    rb"(?s)MATLAB \d\.\d MAT|([\0-\x34]\0{3}.{8}[\0\1]\0{3}[\2-\x40]\0{3}"
+    rb"|\0\0[\3\4].{9}\0{3}[\0\1]\0{3}[\2-\x40])[A-Za-z]\w*\0"
+)
 _MPX = (
     r"(--.*\s+)*+#(TYPE|VERSION|LAYERS|ACTORS|EDGES|(ACTOR|NODE|VERTEX|EDGE) ATTRIBUTES)\b"
     r"( \w+| [\d.]+)?[ \t,;]*\n"

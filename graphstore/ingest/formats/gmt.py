@@ -26,6 +26,12 @@ def read_gmt(file: File, context: Context) -> Sheet:
         # Enrichr writes a gene's degree of membership after a comma.
         genes = [re.sub(r",-?\d+\.\d+$", "", gene) for gene in rest[1:] if gene]
         rows.append({"set": [name], "description": "".join(rest[:1]), "genes": genes})
+    if all(len(row["genes"]) < 2 for row in rows):  # some programs put a set in one cell
+        for row in rows:
+            row["genes"] = re.findall(r"[^\s,;]+", "".join(row["genes"]))
+    others = {gene for row in rows for gene in row["genes"]} - {row["set"][0] for row in rows}
+    if 2 * sum(row["description"] in others for row in rows) > len(rows):
+        sheet.note("its second cells look like genes, but in GMT they are descriptions.")
     sheet.fill(rows, [number for number, _ in lines])
     sheet.roles = {"members": ["genes"], "label": ["set"]}
     sheet.caption = "set"

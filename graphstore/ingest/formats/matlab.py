@@ -24,7 +24,7 @@ _Named = Iterator[tuple[str, Any]]
 
 def read_matlab(file: File, context: Context) -> Sheet:
     sheet = Sheet(file.name)
-    read = _hdf5_variables if file.data.startswith(b"MATLAB 7.3") else _variables
+    read = _hdf5_variables if file.data.startswith(b"\x89HDF", 512) else _variables
     try:
         with warnings.catch_warnings(action="ignore"):
             variables = dict(read(sheet, file.data))

@@ -66,7 +66,7 @@ def _fill(sheet: Sheet, text: bytes) -> None:
     places = np.arange(len(numbers)) - starts[owners] - len(leading)
     at = np.flatnonzero((places >= 0) & (places % (1 + weighted) == 0))
     values = numbers[at + 1] if weighted else np.ones(len(at))
-    _fill_edges(sheet, owners[at] + 1, numbers[at], values)
+    _fill_edges(sheet, owners[at] + 1, numbers[at], values, edges)
     if edges not in (sheet.cells.num_rows, len(at), len(at) // 2):
         sheet.note(f"its first line promises {edges:,} edges, but it has {sheet.cells.num_rows:,}.")
 
@@ -88,15 +88,15 @@ def _rows(sheet: Sheet, text: bytes) -> tuple[re.Match[str], pa.Array]:
     return sizes, lines.take(kept)
 
 
-def _fill_edges(sheet: Sheet, sources: Array, neighbours: Array, weights: Array) -> None:
-    """Each edge is listed from both ends, which shows that no line was lost or added."""
+def _fill_edges(sheet: Sheet, sources: Array, neighbours: Array, weights: Array, edges: int) -> None:
+    """Edges that are listed from both ends, or once and all there, show that no line was lost."""
     count = sheet.node_count
     if (odd := ~((neighbours >= 1) & (neighbours <= count) & (neighbours % 1 == 0))).any():
         problem = f"{neighbours[odd][0]:g} is no node: METIS counts them from 1 to {count:,}."
         raise sheet.error(problem, int(sources[odd][0]) - 1)
     targets = neighbours.astype(np.int64)
     kept = without_mirrors(sheet, sources, targets, weights)
-    if len(kept[0]) == len(sources) and (sources != targets).any():
+    if len(kept[0]) == len(sources) != edges and (sources != targets).any():
         raise _one_sided(sheet, sources, targets, weights)
     sheet.cells = pa.table(list(kept), names=["node", "neighbour", "weight"])
     sheet.roles = {"source": ["node"], "target": ["neighbour"], "weight": ["weight"]}

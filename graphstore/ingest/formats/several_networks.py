@@ -40,6 +40,8 @@ def fill_matrices(sheet: Sheet, matrices: Mapping[str, Entries], square: bool) -
     if len(tables) > 1:
         sheet.cells = pa.concat_tables(tables)
         sheet.roles["layer"] = ["layer"]
+    if not sheet.cells.num_rows:
+        raise sheet.error("every entry is 0, so the graph would be empty.")
     del sheet.details["format"]  # the file's own is more telling than `matrix`
 
 

@@ -267,6 +267,12 @@ def _in_order_of_rows(header: _Header, matrices: list[Entries]) -> list[Entries]
 def _name_nodes(sheet: Sheet, header: _Header, one_mode: bool) -> None:
     axes = (header.rows, header.columns)
     sheet.node_count = sum(max(axis.size, len(axis.labels)) for axis in axes[one_mode:]) or None
+    for axis in axes:
+        if 0 < axis.size < len(axis.labels):
+            sheet.note(
+                f"it names {len(axis.labels):,} nodes, where its header says {axis.size:,}. "
+                "Labels that have spaces need quotes."
+            )
     named = []
     for position, axis in enumerate(axes):
         numbers = sheet.cells.column(position).cast(TEXT)

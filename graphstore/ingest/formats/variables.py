@@ -47,6 +47,10 @@ def _is_sparse(array: Any) -> bool:
     return not isinstance(array, np.ndarray)
 
 
+def _is_matrix(array: Any) -> bool:
+    return any(_is_sparse(each) or min(each.shape) > 1 for _, each in _slices("", array))
+
+
 def _is_square(array: Any) -> bool:
     return any(
         each.shape[0] == each.shape[1] > 2 - _is_sparse(each) for _, each in _slices("", array)
@@ -120,7 +124,7 @@ def _describe_nodes(sheet: Sheet, variables: Variables, first: int) -> None:
 
 
 def _no_graph(sheet: Sheet, variables: Variables) -> DensegraphError:
-    shapes = {name: each.shape for name, each in variables.items() if each.ndim > 1}
+    shapes = {name: each.shape for name, each in variables.items() if _is_matrix(each)}
     shown = ", ".join(f"{name} ({' × '.join(map(str, shape))})" for name, shape in shapes.items())
     if not shown:
         return sheet.error("it holds no matrix of real numbers.")

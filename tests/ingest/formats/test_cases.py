@@ -39,6 +39,7 @@ def skipped(case):
 SENTENCES = {
     "metis_plain.graph": lambda case: (
         case.edges == {tuple(edge) for edge in ("12", "13", "23", "35", "56")},
+        case.summary["isolated_nodes"] == 1,
     ),
     "metis_weights.graph": lambda case: (case.weights["1", "2"] == 7, case.weights["4", "5"] == 15),
     "triples.nt": lambda case: (

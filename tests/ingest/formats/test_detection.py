@@ -52,6 +52,7 @@ def test_content_shows_the_format(read, write, name):
             'source,target,text\n@a,@b,x\n@b,@c,"See\n@misc{k, a = 1}"\n',
             2,
         ),
+        ("statement.csv", "From: May\nTo: June\nsource,target\na,b\n", 1),
         ("iris.txt", "<a> <b>\n<b> <c>\n", 2),
     ],
 )

@@ -14,6 +14,10 @@ def test_metis_with_sizes_and_weights(read):
     assert (result.attributes["3", "size"], result.attributes["2", "weight_2"]) == ("8", "7")
 
 
+def test_metis_that_lists_each_edge_once(read):
+    assert read("3 3 1\n2 5 3 6\n3 7\n", "g.graph").weights["2", "3"] == 7
+
+
 def test_metis_whose_rows_are_alike(read):
     ring = "4 4\n2 4\n1 3\n2 4\n1 3\n"
     assert read(ring, "ring.graph").edges == {("1", "2"), ("2", "3"), ("3", "4"), ("1", "4")}
@@ -79,6 +83,11 @@ def test_dl_modes_and_labels(read, text, edges):
 )
 def test_damaged_dl(refusal, text, problem):
     assert problem in refusal(f"DL {text}\n")
+
+
+def test_dl_tells_of_more_nodes_than_it_promised(read):
+    text = "dl n=2 format=nodelist1 labels embedded data:\nAnn Lee,Bo Day\n"
+    assert "names 4 nodes, where its header says 2" in read(text).notes
 
 
 def test_a_tudataset(write, read_sources):

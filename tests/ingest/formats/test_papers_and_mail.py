@@ -108,6 +108,8 @@ def test_gene_sets_keep_their_names_whole(read, refusal):
     result = read(sets, "Library.txt")
     assert set(result.labels) == {"a; b 2", "a; b 5", "a; b 10"}
     assert len(result.edges) == 45
+    assert read("one\tna\tA B\n", "sets.gmt").edges == {("A", "B")}
+    assert "look like genes" in read("one\tA\tB\tC\ntwo\tB\tA\tC\n", "sets.gmt").notes
     assert "with tabs" in refusal("one na A B\n", "sets.gmt")
 
 
