@@ -8,12 +8,13 @@ last and holds every densest subgraph, so the networks are small from the start 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Ids, Reals, as_weights, where, wide
+from .arrays import Reals, as_weights, where
 from .graph import Graph, Subgraph, spanned_by
-from .jit import kernel
 from .structures.closure import profitable_edges
+from .structures.remnant import WORTH_A_SWEEP, Remnant
 
 _EXACT_BELOW = 2.0**50
+_SHORT_STRIDES = 20
 TOLERANCE, NOISE = 1e-11, 1e-14  # relative, where weights are not exact
 
 
@@ -27,15 +28,17 @@ def densest_subgraph(graph: Graph, weights: ArrayLike | None = None) -> Subgraph
     >>> densest_subgraph(Graph([0, 0, 0, 1, 1, 2, 3], [1, 2, 3, 2, 3, 3, 4])).density
     Fraction(3, 2)
     """
-    count = graph.edge_count
-    weight = np.ones(count) if weights is None else as_weights(weights, "weights", count)
-    if not weight.any():
+    given = None if weights is None else as_weights(weights, "weights", graph.edge_count)
+    if not (graph.edge_count if given is None else given.any()):
         return None
-    exact = weights is None or is_exact(weight, graph.node_count)
+    exact = given is None or is_exact(given, graph.node_count)
+    core = Remnant.whole(graph, given, graph.node_count)
+    total, size = _good_density(core)
+    core = _core_at(core, total * (1 - 2 * TOLERANCE), size)
+    edges, source, target = core.ids, core.graph.source, core.graph.target
+    weight = np.ones(len(source)) if core.weight is None else core.weight
     if not exact:
-        weight = weight / weight.max()
-    total, size = _good_density(graph.source, graph.target, graph.node_count, weight)
-    edges, source, target = None, graph.source, graph.target
+        weight, total = weight / weight.max(), total / weight.max()
     while True:
         # Both sides are scaled by the size, which keeps whole numbers whole.
         cost, noise = (total, 0.0) if exact else (total * (1 - TOLERANCE), total * NOISE)
@@ -53,29 +56,28 @@ def is_exact(weight: Reals, node_count: int) -> bool:
     return bool(weight.sum() * node_count < _EXACT_BELOW and (weight == np.floor(weight)).all())
 
 
-@kernel
-def _good_density(source: Ids, target: Ids, node_count: int, weight: Reals) -> tuple[float, int]:
+def _good_density(left: Remnant) -> tuple[float, int]:
     """Return the weight and node count of a subgraph at least half as dense as the densest."""
-    edges, degree = np.empty(len(source), np.int32), np.zeros(node_count, np.float64)
-    count = 0
-    for edge in range(len(source)):  # an edge of weight 0 would have its ends counted again
-        edges[count] = edge
-        count += wide(weight[edge] > 0)
-    edges = edges[:count]
-    best_total, best_size = 0.0, 1
-    while len(edges):
-        total, size = 0.0, 0
-        degree[:] = 0.0
-        for edge in edges:
-            size += (degree[source[edge]] == 0) + (degree[target[edge]] == 0)
-            degree[source[edge]] += weight[edge]
-            degree[target[edge]] += weight[edge]
-            total += weight[edge]
-        if total * best_size > best_total * size:
-            best_total, best_size = total, size
-        kept, least = 0, 2.0001 * total / size
-        for edge in edges:
-            edges[kept] = edge
-            kept += min(degree[source[edge]], degree[target[edge]]) > least
-        edges = edges[:kept]
-    return float(best_total), best_size
+    best = left
+    while left.size:
+        best = max(best, left, key=_density)
+        left = left.within(left.strength * left.size > 2.0001 * left.total)
+    # Those strides are long, and may have passed something denser that shorter ones find.
+    for _ in range(_SHORT_STRIDES):
+        left = best.within(best.strength > 1.1 * _density(best))
+        if _density(left) <= _density(best):
+            break
+        best = left
+    return best.total, best.size
+
+
+def _density(left: Remnant) -> float:
+    return left.total / max(left.size, 1)
+
+
+def _core_at(left: Remnant, total: float, size: int) -> Remnant:
+    """Drop most of the nodes that no subgraph of density total ÷ size or more would need."""
+    while True:
+        before, left = left.edge_count, left.within(left.strength * size >= total)
+        if left.edge_count >= WORTH_A_SWEEP * before:
+            return left.copied()

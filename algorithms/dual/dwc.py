@@ -1,18 +1,23 @@
 """Dual-DWC: the highest minimum degree in some layers, subject to k-edge-connectivity in another.
 
-The paper peels one level at a time from the bottom, and decomposes at each. Here one peeling of
-all layers gives each node the highest degree at which it could still count. The search starts at
-the top of those levels and strides down, so the decompositions see only the small inner cores.
+The paper peels one level at a time from the bottom, and decomposes at each. Here the search
+starts at the top. It cuts out the core for a high degree, and one peeling of all layers gives each
+node there the highest degree at which it could still count. It strides down those levels, so the
+decompositions see only small inner cores, and most of a large graph is never copied.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
 
 from ..arrays import NONE, Ids, as_count
 from ..graph import Graph
 from ..structures.peeling import RISING
+from ..structures.remnant import Remnant
 from .connectivity import inside, maximal_sets
-from .stack import Stack, layer_count, levels, stack_of, within
+from .stack import Stack, common_node_count, core_stack, layer_count, levels, within
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,31 +51,55 @@ def sweep(
     """Solve for each of the rising `ks`, until one has no solution. Each narrows the next."""
     if not dense:
         raise ValueError("dense must hold at least one layer")
-    stack = stack_of([connected, *dense])
-    best = None
+    count = common_node_count([connected, *dense])
+    layers = [Remnant.whole(layer, None, count) for layer in (connected, *dense)]
+    best, stack = None, None
     for k in ks:
         # The sets are nested in k, so the last answer holds this one unless the degree must fall.
-        if best and (sets := maximal_sets(inside(stack, best.sets), k, best.min_degree)):
+        if best and stack and (sets := maximal_sets(inside(stack, best.sets), k, best.min_degree)):
             best = DualSolution(k, best.min_degree, sets)
-        elif min_degree is not None:
-            sets = [] if best else maximal_sets(stack, k, min_degree)
+        elif min_degree is None:
+            ceiling = best.min_degree - 1 if best else _degree_bound(layers[1:])
+            best, stack = _highest(layers, k, ceiling)
+        elif best is None:
+            stack = core_stack(layers, [k] + [as_count(min_degree, "min_degree", 0)] * len(dense))
+            sets = maximal_sets(stack, k, min_degree)
             best = DualSolution(k, min_degree, sets) if sets else None
         else:
-            level = levels(stack, [k] + [RISING] * (layer_count(stack) - 1))
-            ceiling = int(level.max(initial=NONE))
-            best = _highest(stack, level, k, min(ceiling, best.min_degree - 1) if best else ceiling)
+            return
         if best is None:
             return
         yield best
 
 
-def _highest(stack: Stack, level: Ids, k: int, ceiling: int) -> DualSolution | None:
-    """Stride down from the ceiling to a degree that has sets, then bisect inside those."""
-    degree, stride, sets = ceiling + 1, 1, []
+def _degree_bound(dense: Sequence[Remnant]) -> int:
+    """A set of minimum degree d has more than d nodes of at least that degree."""
+    degree = reduce(np.minimum, (layer.strength for layer in dense)).astype(np.int64)
+    at_least = np.bincount(degree)[::-1].cumsum()[::-1]
+    return int(np.count_nonzero(at_least > np.arange(len(at_least)))) - 1
+
+
+def _highest(
+    layers: Sequence[Remnant], k: int, ceiling: int
+) -> tuple[DualSolution | None, Stack | None]:
+    """Search the core at half the ceiling, and halve again until there are sets."""
+    while ceiling >= 0:
+        floor = ceiling // 2
+        stack = core_stack(layers, [k] + [floor] * (len(layers) - 1))
+        if found := _highest_in(stack, k, floor, ceiling):
+            return found, stack
+        ceiling = floor - 1
+    return None, None
+
+
+def _highest_in(stack: Stack, k: int, floor: int, ceiling: int) -> DualSolution | None:
+    """Stride down from the top level to a degree that has sets, then bisect inside those."""
+    level = levels(stack, [k] + [RISING] * (layer_count(stack) - 1))
+    degree, stride, sets = min(ceiling, int(level.max(initial=NONE))) + 1, 1, []
     while not sets:
-        if degree <= 0:
+        if degree <= floor:
             return None
-        ceiling, degree, stride = degree - 1, max(0, degree - stride), 2 * stride
+        ceiling, degree, stride = degree - 1, max(floor, degree - stride), 2 * stride
         candidates = within(stack, level >= degree)
         if sets := maximal_sets(candidates, k, degree):
             stack = candidates

@@ -10,6 +10,7 @@ from ..graph import Graph
 from ..jit import kernel
 from ..structures.lists import adjacency_on_two_cores
 from ..structures.peeling import peel
+from ..structures.remnant import WORTH_A_SWEEP, Remnant
 
 MOST_VERTICES = 100_000_000
 
@@ -23,10 +24,15 @@ class Stack(NamedTuple):
     target: Ids
 
 
-def stack_of(layers: Sequence[Graph]) -> Stack:
+def common_node_count(layers: Sequence[Graph]) -> int:
     count = max(layer.node_count for layer in layers)
     if count * len(layers) > MOST_VERTICES:
         raise ValueError(f"{len(layers):,} layers of {count:,} nodes are too many: choose fewer")
+    return count
+
+
+def stack_of(layers: Sequence[Graph]) -> Stack:
+    count = common_node_count(layers)
     first_edge = np.cumsum([0] + [layer.edge_count for layer in layers], dtype=np.int64)
     ends = np.empty((2, first_edge[-1]), np.int32)
     for index, layer in enumerate(layers):
@@ -34,6 +40,17 @@ def stack_of(layers: Sequence[Graph]) -> Stack:
         np.add(layer.source, index * count, out=ends[0, own])
         np.add(layer.target, index * count, out=ends[1, own])
     return Stack(first_ids(count), first_edge, ends[0], ends[1])
+
+
+def core_stack(layers: Sequence[Remnant], least: Sequence[int]) -> Stack:
+    """Stack what peeling to these degrees would leave, and a little more. No more is copied."""
+    while True:
+        before = sum(layer.edge_count for layer in layers)
+        enough = [layer.strength >= degree for layer, degree in zip(layers, least, strict=True)]
+        nodes = np.all(enough, axis=0)
+        layers = [layer.within(nodes) for layer in layers]
+        if sum(layer.edge_count for layer in layers) >= WORTH_A_SWEEP * before:
+            return within(stack_of([layer.copied().graph for layer in layers]), nodes)
 
 
 def layer_count(stack: Stack) -> int:

@@ -1,4 +1,5 @@
 import random
+import tracemalloc
 from fractions import Fraction
 from unittest.mock import Mock
 
@@ -12,6 +13,7 @@ from densegraph.algorithms import (
     Graph,
     core_numbers,
     densest_subgraph,
+    dual_dwc,
     k_edge_connected_subgraphs,
 )
 from densegraph.algorithms.dual import connectivity
@@ -194,3 +196,18 @@ def test_a_large_torus_is_whole():
     nodes = np.arange(90_000).reshape(300, 300)
     torus = Graph(np.tile(nodes.ravel(), 2), np.append(np.roll(nodes, 1, 0), np.roll(nodes, 1, 1)))
     assert list(map(len, k_edge_connected_subgraphs(torus, 4))) == [90_000]
+
+
+@pytest.mark.parametrize("analysis", [densest_subgraph, lambda graph: dual_dwc(graph, [graph], 3)])
+def test_the_edges_outside_the_core_are_not_copied(analysis):
+    """A clique of 100 in a sparse graph. One copy of the ends would take 8 bytes an edge."""
+    ring, (first, second) = np.arange(100, 20_100), np.triu_indices(100, 1)
+    source = np.concatenate([first, *[ring] * 20])
+    graph = Graph(source, np.concatenate([second, *(np.roll(ring, by) for by in range(1, 21))]))
+    analysis(graph)
+    tracemalloc.start()
+    try:
+        analysis(graph)
+        assert tracemalloc.get_traced_memory()[1] < 8 * graph.edge_count
+    finally:
+        tracemalloc.stop()
