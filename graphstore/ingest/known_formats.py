@@ -73,12 +73,12 @@ FORMATS = {
     "bibtex": Format("formats.bibtex:read_bibtex", opening=_BIBTEX, suffixes=(".bib", ".bibtex")),
     "ris": Format(
         "formats.tagged:read_ris",
-        opening=r"(.*\n){0,20}?[ \t]*TY {1,2}- .*\s+[A-Z]\w {1,2}-",
+        opening=r"(.*\n){0,20}?[ \t]*TY {1,2}- .*\n\s*[A-Z]\w {1,2}-",
         suffixes=(".ris",),
     ),
     "wos": Format(
         "formats.tagged:read_wos",
-        opening=r"(FN .*\s+VR .*\s+|(.*\n){0,5}?)PT [A-Z] *\n\s*(A[UFN]|TI|B[AE]|CA|GP|PN) ",
+        opening=r"(FN .*\n\s*VR .*\n\s*|(.*\n){0,5}?)PT [A-Z] *\n\s*(A[UFN]|TI|B[AE]|CA|GP|PN) ",
         suffixes=(".ciw", ".isi"),
     ),
     "cx2": Format("formats.cx:read_cx", opening=r'\[\s*\{[^{}\[]*"CXVersion"', suffixes=(".cx2",)),

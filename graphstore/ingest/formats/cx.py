@@ -7,7 +7,8 @@ from ...model.parameters import as_list
 from ..files import File
 from ..sheet import Context, Sheet
 from .json_text import json_values
-from .objects import flattened
+from .plain_values import flattened, joined
+from .several_networks import with_ends
 
 _Element = dict[str, Any]
 _Aspects = defaultdict[str, list[_Element]]
@@ -26,7 +27,7 @@ def read_cx(file: File, context: Context) -> Sheet:
     ids = set()
     for node, attributes in described(aspects, "node"):
         ids.add(node_id := str(node.get("@id", node.get("id"))))
-        texts = {key: ";".join(as_list(each)) for key, each in flattened(attributes).items()}
+        texts = joined(flattened(attributes))
         sheet.nodes.add(node_id, texts.pop("name", None) or texts.get("represents"), texts)
     sheet.fill_edges([_row(sheet, *each, ids) for each in described(aspects, "edge")])
     if "interaction" in sheet.cells.column_names:
@@ -80,7 +81,7 @@ def _row(sheet: Sheet, edge: _Element, attributes: dict[str, Any], ids: set[str]
     ends = {"source": str(edge.get("s")), "target": str(edge.get("t"))}
     if unknown := set(ends.values()) - ids:
         raise sheet.error(f"an edge ends at {min(unknown):.40}, which is no node. Is it whole?")
-    row = {f"edge.{k}" if k in ends else k: v for k, v in flattened(attributes).items()}
+    row = with_ends(flattened(attributes), ends)
     if "interaction" in row:
         row["interaction"] = as_list(row["interaction"])
-    return ends | row
+    return row

@@ -1,10 +1,11 @@
 """Tell a file's format by the signs in known_formats.py, and call its reader."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from pkgutil import resolve_name
 from typing import Any
 
+from ...model.errors import DensegraphError
 from ..files import File
 from ..files.decoding import opening
 from ..known_formats import FORMATS
@@ -71,10 +72,13 @@ def read_file(file: File, context: Context) -> Sheet:
     return sheet
 
 
-def read_tables(file: File, context: Context) -> dict[str, Sheet] | None:
-    """Read each table of a database, by its name. Other formats give None."""
-    reader = FORMATS[format_of(file, context)].tables
-    return _function(reader)(file) if reader else None
+def read_tables(file: File, context: Context, wanted: Container[str]) -> dict[str, Sheet | None]:
+    """Name the tables of a database, and read those whose names, in lower case, are wanted."""
+    try:
+        reader = FORMATS[format_of(file, context)].tables
+    except DensegraphError:  # which matters only if the query uses the file
+        return {}
+    return _function(reader)(file, context, wanted) if reader else {}
 
 
 def _function(name: str) -> Callable[..., Any]:

@@ -8,7 +8,7 @@ from typing import Any
 from .. import limits
 from ..files import File
 from ..sheet import Context, Sheet
-from .objects import add_node, flattened
+from .plain_values import add_node, flattened
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\"(?![ \t]*(?:\n|\]))|\\)*+"|#.*|[\[\]"\n]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,8};")

@@ -16,7 +16,7 @@ from ..tables.columns.roles import names_the_ends
 from ..tables.grid import interpret
 from ..tables.splitting import text_table
 from .json_layouts import rows_in
-from .objects import add_node, flattened, text_of
+from .plain_values import add_node, flattened, text_of
 
 # Numbers stay as they are written, so that a long id keeps all its digits.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)

@@ -17,7 +17,7 @@ from ..sheet import Context, Sheet
 from .papers import describe_records
 
 # Not every program escapes a body's `From `, so a header must follow it.
-_SEPARATOR = re.compile(rb"(?m)^From (?:.*\d:\d\d.*|\S* *)\n(?:>From .*\n)*(?=[!-9;-~]+:)")
+_SEPARATOR = re.compile(rb"(?m)^From (?:(?=.*\d:\d\d).*+|\S* *)\n(?:>From .*\n)*(?=[!-9;-~]+:)")
 # Newer Pythons give no address at all from a list that has one fault.
 _LENIENT: dict[str, Any] = {"strict": False} if hasattr(utils, "supports_strict_parsing") else {}
 

@@ -88,7 +88,9 @@ def _rows(sheet: Sheet, text: bytes) -> tuple[re.Match[str], pa.Array]:
     return sizes, lines.take(kept)
 
 
-def _fill_edges(sheet: Sheet, sources: Array, neighbours: Array, weights: Array, edges: int) -> None:
+def _fill_edges(
+    sheet: Sheet, sources: Array, neighbours: Array, weights: Array, edges: int
+) -> None:
     """Edges that are listed from both ends, or once and all there, show that no line was lost."""
     count = sheet.node_count
     if (odd := ~((neighbours >= 1) & (neighbours <= count) & (neighbours % 1 == 0))).any():

@@ -10,7 +10,7 @@ from ..tables.grid import read_delimited
 from ..tables.header import is_named_header
 from ..tables.splitting import SPACES, split_line
 from ..values.cells import is_measure
-from .objects import flattened
+from .plain_values import flattened
 
 _EDGE_WITH_DATA = r"(\S+)[ \t]+(\S+)[ \t]+(\{.*\})"
 _OWN_HEADERS = ("", "id", "name", "node", "ego", "source", "respondent")

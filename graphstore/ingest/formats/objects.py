@@ -16,9 +16,7 @@ from ..tables.columns.roles import named_columns
 from ..tables.matrix import fill_entries, fill_matrix
 from .columnar import table_sheet
 from .graph_objects import read_igraph, read_networkx
-from .plain_values import NAME_KEYS, add_node, flattened, text_of
-
-__all__ = ["NAME_KEYS", "add_node", "flattened", "read_object", "read_object_table", "text_of"]
+from .plain_values import text_of
 
 
 def read_object(source: Any, options: Params) -> Sheet:

@@ -12,7 +12,7 @@ from ..tables.delimited import read_cells
 from ..tables.grid import drop_trailing_columns
 from ..tables.header import use_first_row_as_header
 from ..tables.node_tables import plain_context
-from .detection import format_of, read_file
+from .detection import format_of, read_file, read_tables
 from .objects import read_object
 from .queries import run_query, sandbox
 from .statement import parse_statement
@@ -49,7 +49,7 @@ def read_query(
             if name.lower() in asked.tables:
                 add(name, read_object(source, reading.options | {"two_mode": options["two_mode"]}))
         for file in files:
-            inner: dict[str, Sheet] = {}
+            inner = read_tables(file, reading, asked.tables)
             own = [] if inner else [table_name(file), file.path.name]
             offered += [*inner, *own[:1]]
             used = [name for name in dict.fromkeys([*inner, *own]) if name.lower() in asked.tables]

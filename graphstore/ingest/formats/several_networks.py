@@ -45,6 +45,11 @@ def fill_matrices(sheet: Sheet, matrices: Mapping[str, Entries], square: bool) -
     del sheet.details["format"]  # the file's own is more telling than `matrix`
 
 
+def with_ends(attributes: Mapping[str, Any], ends: dict[str, str]) -> dict[str, Any]:
+    """Make an edge's row. An attribute called `source` becomes the column `edge.source`."""
+    return {f"edge.{key}" if key in ends else key: each for key, each in attributes.items()} | ends
+
+
 def fill_networks(sheet: Sheet, networks: Sequence[Network]) -> None:
     networks = [network for network in networks if network.edges]
     for network in networks:
@@ -64,4 +69,5 @@ def _as_layer(network: Network) -> Nodes:
         own_layers = as_list(edge.get("layer") or [])
         edge["layer"] = [f"{network.name}/{each}" for each in own_layers] or [network.name]
     attributes = network.nodes.attributes
-    return Nodes({}, {names[each]: attributes[each] for each in names if each in attributes})
+    described = {names[each]: attributes[each] for each in names if each in attributes}
+    return Nodes({}, described, {names.get(each, each) for each in network.nodes.listed})

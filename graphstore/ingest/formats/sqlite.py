@@ -1,7 +1,7 @@
 """SQLite databases. Only stored tables are read: a view or a computed column is code."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any, NamedTuple
 
@@ -13,9 +13,10 @@ from ..files import File
 from ..sheet import Context, Sheet, header_key
 from ..tables.columns import vocabulary
 from ..tables.columns.roles import UNUSED, named_columns
+from ..tables.node_joins import join_nodes
 from ..tables.node_tables import read_nodes
 from ..values.cells import TEXT
-from .objects import text_of
+from .plain_values import text_of
 from .several_networks import named_part
 
 _EDGE_TABLES = ("edges", "edge", "links", "link")
@@ -36,15 +37,7 @@ class _Table(NamedTuple):
 
 
 def read_sqlite(file: File, context: Context) -> Sheet:
-    context.companion(file, f"{file.path.name}-shm")
-    for log in ("wal", "journal"):
-        found = context.companion(file, f"{file.path.name}-{log}")
-        if found and any(found.data[:8]):
-            raise Sheet(file.name).error(
-                f"its last changes are still in {found.name}. Close the program that uses it, "
-                "or make a whole copy with sqlite3's .backup."
-            )
-    with _opened(file) as db:
+    with _opened(file, context) as db:
         tables = _tables(db)
         name = _choose_table(file, tables, context.options)
         sheet = _read_table(db, file, name, tables[name])
@@ -57,14 +50,31 @@ def read_sqlite(file: File, context: Context) -> Sheet:
     return sheet
 
 
-def read_sqlite_tables(file: File) -> dict[str, Sheet]:
-    with _opened(file) as db:
-        return {name: _read_table(db, file, name, table) for name, table in _tables(db).items()}
+def read_sqlite_tables(
+    file: File, context: Context, wanted: Container[str]
+) -> dict[str, Sheet | None]:
+    with _opened(file, context) as db:
+        return {
+            name: _read_table(db, file, name, table) if name.lower() in wanted else None
+            for name, table in _tables(db).items()
+        }
+
+
+def _check_logs(file: File, context: Context) -> None:
+    context.companion(file, f"{file.path.name}-shm")
+    for log in ("wal", "journal"):
+        found = context.companion(file, f"{file.path.name}-{log}")
+        if found and any(found.data[:8]):
+            raise Sheet(file.name).error(
+                f"its last changes are still in {found.name}. Close the program that uses it, "
+                "or make a whole copy with sqlite3's .backup."
+            )
 
 
 @contextmanager
-def _opened(file: File) -> Iterator[sqlite3.Connection]:
+def _opened(file: File, context: Context) -> Iterator[sqlite3.Connection]:
     """Open a copy in memory, which cannot keep a write-ahead log, so its header must deny one."""
+    _check_logs(file, context)
     try:
         with closing(sqlite3.connect(":memory:")) as db:
             db.deserialize(b"".join([file.data[:18], b"\1\1", memoryview(file.data)[20:]]))
@@ -136,15 +146,15 @@ def _quoted(name: str) -> str:
 
 
 def _read_table(db: sqlite3.Connection, file: File, name: str, table: _Table) -> Sheet:
-    sheet = Sheet(file.name, details={"table": name})
+    sheet = Sheet(file.name, details={"table": name}, table=name)
     (count,) = db.execute(f"SELECT count(*) FROM {_quoted(name)}").fetchone()
     if count * len(table.columns) > limits.CELLS:
         raise sheet.error(f"the table {name!r} is over the limit of {limits.CELLS:,} cells.")
-    # A column at a time, and with no index, which would give its own order.
-    selects = (f"SELECT {_quoted(each)} FROM {_quoted(name)} NOT INDEXED" for each in table.columns)
-    sheet.cells = pa.table(
-        [_column([value for (value,) in db.execute(select)]) for select in selects], table.columns
-    )
+    rows = db.execute(
+        f"SELECT {', '.join(map(_quoted, table.columns))} FROM {_quoted(name)}"
+    ).fetchall()
+    columns = [_column([row[place] for row in rows]) for place in range(len(table.columns))]
+    sheet.cells = pa.table(columns, table.columns)
     sheet.name_columns(table.columns)
     return sheet
 
@@ -159,28 +169,40 @@ def _column(values: list[Any]) -> pa.Array:
     return pa.array(values, TEXT)
 
 
+def _chosen_ends(sheet: Sheet, table: _Table, options: Params) -> list[str | None]:
+    """Return the columns that hold the nodes, with None for one that is not known yet."""
+    told = [options["member"]] if options["member"] else [options["source"], options["target"]]
+    if any(told) or options["members"] or options["columns"]:
+        return [_matching(table.columns, name) for name in told]
+    ends = _ends(table)
+    if ends and not vocabulary.named_ends(ends):
+        sheet.roles = {"source": [ends[0].strip()], "target": [ends[1].strip()]}
+    return list(ends or vocabulary.paired_ends(table.columns) or [None])
+
+
 def _name_nodes(
     db: sqlite3.Connection, file: File, sheet: Sheet, tables: dict[str, _Table], options: Params
 ) -> list[str]:
     """Take names and attributes from the tables that the ends refer to, and list those."""
     table = tables[sheet.details["table"]]
-    told = [options["member"]] if options["member"] else [options["source"], options["target"]]
-    is_told = any(told) or options["members"] or options["columns"]
-    ends = [_matching(table.columns, name) for name in told] if is_told else _ends(table)
-    by_name = next((_Key(name, None) for name in tables if name.lower() in _NODE_TABLES), None)
-    keys = [table.keys.get(end or "", by_name) for end in ends or [""]]
-    kinds = list(dict.fromkeys(key for key in keys if key))
-    if len(kinds) == 2:  # two tables each count their own rows from 1
-        sheet.sides = (f"{kinds[0].table}:", f"{kinds[1].table}:")
-    elif None in keys:
+    ends = _chosen_ends(sheet, table, options)
+    keys = list(dict.fromkeys(table.keys.get(end or "") for end in ends))
+    if keys == [None]:
+        usual = [name for name in tables if name.lower() in _NODE_TABLES and name != sheet.table]
+        for name in usual[:1]:
+            roles = {"source": [end.strip() for end in ends if end]}
+            join_nodes([_read_table(db, file, name, tables[name])], [(sheet, roles)])
+        return usual[:1]
+    kinds = [key for key in keys if key]
+    if len(kinds) < len(keys):
         return []
-    if ends and not is_told:
-        sheet.roles = {"source": [str(ends[0]).strip()], "target": [str(ends[1]).strip()]}
-    for key, side in zip(kinds, sheet.sides or [""], strict=False):
-        about = tables[key.table]
-        rows = _read_table(db, file, key.table, about)
-        column = _matching(rows.cells.column_names, key.column or about.primary)
-        nodes = read_nodes(rows, column if key is not by_name else None)
-        for node in {**nodes.names, **nodes.attributes}:
+    if len({key.table for key in kinds}) == 2:  # each table counts its own rows from 1
+        sheet.sides = (f"{kinds[0].table}:", f"{kinds[1].table}:")
+    for key, side in zip(kinds, sheet.sides or ("", ""), strict=False):
+        rows = _read_table(db, file, key.table, tables[key.table])
+        nodes = read_nodes(
+            rows, _matching(rows.cells.column_names, key.column or tables[key.table].primary)
+        )
+        for node in sorted(nodes.listed):
             sheet.nodes.add(side + node, nodes.names.get(node), nodes.attributes.get(node, {}))
     return [key.table for key in kinds]

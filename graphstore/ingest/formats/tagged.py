@@ -14,6 +14,7 @@ _FIELDS = Fields(authors="AU", title="TI", year="PY")
 
 class _Dialect(NamedTuple):
     field: str  # the pattern of a line that has a tag
+    stray: str  # the start of a line that has none, and yet does not look like a continuation
     first: str  # the tag that starts a paper
     by_line: str  # tags that have an item on each line
     by_semicolon: str  # tags whose items are parted by `;`
@@ -21,7 +22,8 @@ class _Dialect(NamedTuple):
 
 
 _RIS = _Dialect(
-    field=r"\s*([A-Z][A-Z\d])\s{1,3}-(?:\s(.*)|(?<=\s\s-)(.*))?",
+    field=r"\s*([A-Z][A-Z\d])(?:\s[-–—](?!\S)|\s{2,3}[-–—])(.*)",
+    stray=r".{0,9}[A-Z][A-Z\d]\s\s\W",
     first="TY",
     by_line="KW",  # as EndNote writes them
     by_semicolon="AU A1 A2 A3 A4 ED KW",
@@ -29,6 +31,7 @@ _RIS = _Dialect(
 )
 _WOS = _Dialect(
     field=r"(?!FN|VR|EF)([A-Z][A-Z\d])(?:\s(.*))?",
+    stray=r"\S",
     first="PT",
     by_line="AU AF BA BF BE CA GP C1 CR",
     by_semicolon="AU AF DE ID WC SC",
@@ -57,6 +60,7 @@ def _read(file: File, context: Context, dialect: _Dialect) -> Sheet:
 
 def _records(sheet: Sheet, lines: list[str], dialect: _Dialect) -> Iterator[tuple[int, _Tagged]]:
     start, record, is_field = 0, [], re.compile(dialect.field).fullmatch
+    strays = []
     for number, line in enumerate(lines, 1):
         match = is_field(line)
         tag = "ER" if line.rstrip() == "ER" else match and match[1]
@@ -65,11 +69,14 @@ def _records(sheet: Sheet, lines: list[str], dialect: _Dialect) -> Iterator[tupl
             record = []
         if match and tag != "ER":
             start = start if record else number
-            record.append((match[1], ["".join(match.groups("")[1:])]))
+            record.append((match[1], [match[2] or ""]))
         elif record:
             record[-1][1].append(line)
+            strays += [number] if re.match(dialect.stray, line) else []
         elif tag != "ER":
             sheet.other_lines["title" if line.strip() else "empty"] += 1
+    if strays:
+        sheet.note(f"line {strays[0]} has no proper tag, and was read as part of the field above.")
     if record:
         sheet.note(f"the paper on line {start} does not end with ER. Is the file whole?")
         yield start, record

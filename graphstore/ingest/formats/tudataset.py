@@ -12,7 +12,7 @@ from ..tables.grid import read_delimited
 from ..tables.matrix import without_mirrors
 from ..values.cells import TEXT, distinct, numpy, pc
 
-_EDGE = r"^(?P<source>[0-9]{1,15})\s*,\s*(?P<target>[0-9]{1,15})$"
+_EDGE = r'^"?(?P<source>[0-9]{1,15})[",;\s]+(?P<target>[0-9]{1,15})[",;]*$'
 _MOST_ATTRIBUTES = 20  # more are a vector of features, which describe nothing to a reader
 
 
@@ -67,7 +67,7 @@ def _lines(file: File, context: Context) -> tuple[Sheet, pa.Array]:
     check_line_lengths(text, file.name)
     lines = pc.split_pattern(pa.array([text.utf8], TEXT), "\n").flatten()
     lines = pc.utf8_trim_whitespace(lines)
-    filled = numpy(pc.not_equal(lines, ""))
+    filled = numpy(pc.match_substring_regex(lines, "[^,;]"))
     sheet.lines = np.flatnonzero(filled) + 1
     return sheet, lines.filter(filled)
 

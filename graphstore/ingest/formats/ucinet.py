@@ -10,6 +10,7 @@ import numpy as np
 from ..files import File
 from ..sheet import Context, Sheet
 from ..values.cells import MISSING, TEXT, is_number
+from ..values.lists import NO_SEPARATOR
 from ..values.names import renamed, unique_names
 from .several_networks import Entries, fill_matrices
 
@@ -273,6 +274,7 @@ def _name_nodes(sheet: Sheet, header: _Header, one_mode: bool) -> None:
                 f"it names {len(axis.labels):,} nodes, where its header says {axis.size:,}. "
                 "Labels that have spaces need quotes."
             )
+    sheet.defaults["target_separator"] = NO_SEPARATOR
     named = []
     for position, axis in enumerate(axes):
         numbers = sheet.cells.column(position).cast(TEXT)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.errors import DensegraphError
 from ..sheet import Array, Sheet
-from .objects import text_of
+from .plain_values import text_of
 from .several_networks import Entries, fill_matrices, named_part
 
 Variables = Mapping[str, Any]  # NumPy's arrays, and SciPy's sparse ones

@@ -12,8 +12,8 @@ from .. import limits
 from ..files import File
 from ..sheet import Context, Nodes, Sheet
 from ..tables.columns import vocabulary
-from .objects import NAME_KEYS, add_node
-from .several_networks import Network, fill_networks
+from .plain_values import NAME_KEYS, add_node
+from .several_networks import Network, fill_networks, with_ends
 
 _GRAPH_DEPTH = 2  # just below the root
 
@@ -94,7 +94,7 @@ class _Graph:
             add_node(network.nodes, self._required(element, "id"), values)
         else:
             ends = {end: self._required(element, end).strip() for end in ("source", "target")}
-            network.edges.append((element.line, values | ends))
+            network.edges.append((element.line, with_ends(values, ends)))
 
     def close(self, graph: _Element) -> None:
         """End a network, unless this graph is only a group within a node."""

@@ -3,6 +3,7 @@
 import pytest
 from ingest.samples import PATHS, TEXTS
 
+from densegraph.graphstore.ingest import limits
 from densegraph.graphstore.model.errors import DensegraphError
 
 AB_BC = {("a", "b"): 2, ("b", "c"): 3}
@@ -124,6 +125,23 @@ def test_rdf_names(read):
 def test_blank_nodes_of_two_files_stay_apart(write, read_sources):
     files = [write(name, "<a:a> <a:p> _:b .\n") for name in ("one.nt", "two.nt")]
     assert len(read_sources(*files).nodes) == 3
+
+
+def test_turtles_prefixes_count_as_packing(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
+    assert "limit" in refusal(f"@prefix : <a:{'x' * 5000}> .\n" + ":a :b :c .\n" * 100)
+
+
+def test_triples_nested_past_the_limit(refusal):
+    text = "<a:a> <a:p> " + "<<( <a:a> <a:p> " * 200 + "<a:b>" + " )>> # x\n" * 200 + "."
+    assert "nested past the limit" in refusal(text, "g.ttl")
+
+
+def test_an_attribute_called_source_is_kept(read):
+    graphml = """<graphml><key id="s" for="edge" attr.name="source"/><graph>
+        <edge source="a" target="b"><data key="s">a survey</data></edge></graph></graphml>"""
+    for text in (graphml, TEXTS["g.cx"]):
+        assert set(read(text, label="edge.source").labels) == {"a survey"}
 
 
 def test_broken_rdf_is_refused_with_its_line(refusal):

@@ -68,6 +68,12 @@ def test_ris_passes_over_what_lies_between_papers(read):
     assert "does not end with ER" in result.notes
 
 
+def test_a_damaged_tag_is_read_or_told_of(read):
+    assert "dens" in read(PAPERS["p.ris"].replace("T1  -", "T1  –")).labels
+    assert "line 4 has no proper tag" in read(PAPERS["p.ris"].replace("T1  -", "T1  :")).notes
+    assert "line 4 has no proper tag" in read(PAPERS["p.txt"].replace("TI", "ti")).notes
+
+
 def test_web_of_science_has_other_networks(read):
     text = "PT J\nAU A\nCR Lee A, 2001, X\n   Day B, 1999, Y\nDE dense\n   graphs; sets\nER\n"
     result = read(text, "savedrecs.txt", members="CR", label="DE")

@@ -36,6 +36,23 @@ def test_tables_that_fit_alike_need_a_choice(read, refusal):
     assert read(saved, sheet="texts").edges == {("1", "a"), ("2", "ff")}
 
 
+def test_a_query_sees_each_table(read):
+    query = """FROM people p JOIN "the ""seats"" " s ON p.id = s.who"""
+    result = read(BOARDS, query=query, source="name", target="since")
+    assert result.edges == {("Ann", "May"), ("5", "Bo")}
+
+
+def test_a_table_called_nodes_needs_no_foreign_key(read):
+    result = read(
+        database("""
+        CREATE TABLE nodes(id, name, age); INSERT INTO nodes VALUES (1, 'a', 30), (2, 'z', 40);
+        CREATE TABLE ties(node1, node2, PRIMARY KEY (node1, node2)) WITHOUT ROWID;
+        CREATE INDEX backwards ON ties(node2); INSERT INTO ties VALUES ('a', 'z'), ('b', 'a');
+    """)
+    )
+    assert (result.edges, result.attributes["z", "age"]) == ({("a", "z"), ("a", "b")}, "40")
+
+
 def test_no_code_in_the_file_is_run(read):
     endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i FROM n) SELECT i, i FROM n"
     result = read(
