@@ -24,6 +24,8 @@ _METADATA = {
     r"(?:ent|rel)\.([^.]+)\..+": r"out.\1",  # KONECT
     r"(.+)\.(?:node|link|graph)_(?:labels|attrs|idx)": r"\1.edges",  # Network Repository
     r"(.+)_activity\.txt": r"\1_multiplex.edges",  # CoMuNe
+    r"(.+)\.(?:circles|feat|egofeat|featnames)": r"\1.edges",  # SNAP
+    r"(.+)_(?:features|genres)\.json": r"\1_edges.csv",
     r"gprops\.csv": "edges.csv",  # Netzschleuder
 }
 _NODE_TABLES = {

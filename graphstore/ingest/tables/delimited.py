@@ -86,12 +86,13 @@ def _separator(head: Lines, options: Params) -> str:
     if options["members"] and lines[0].strip(' "').lower() == options["members"].lower():
         return _STAND_IN  # the one column is the lists
     shapes = {mark: _shape(lines, mark) for mark in _SEPARATORS}
+    # One line of prose has a width too, so spaces must part more rows than anything else does.
+    rivals = max(shapes[mark][0] for mark in _SEPARATORS[:-1])
     for mark, (rows, width) in shapes.items():
         tops = (split_line(line, mark) for line in islice(head.values(), TITLE_ROWS))
         fitting = [row for row in tops if mark != SPACES or len(row) == width]
         paired = mark == "\t" and any(map(vocabulary.paired_nodes, fitting))
-        # One line of prose has a width too, so spaces must part as many rows as anything does.
-        parts = rows and (mark != SPACES or rows >= max(shapes.values())[0])
+        parts = rows > (rivals if mark == SPACES else 0)
         if parts and (paired or any(is_named_header(row, options) for row in fitting if row[1:])):
             return mark
     if all(line.count("::") == lines[0].count("::") > 1 for line in lines):

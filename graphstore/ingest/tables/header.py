@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,7 @@ from ..sheet import Sheet, header_key
 from ..values.cells import DATE, MISSING, TEXT, head_rows, is_number, numpy, pc
 from .columns import vocabulary
 from .columns.known_exports import are_export_rows, is_export_header
-from .columns.question import Reading, ask
+from .columns.question import ask, ends_reading
 from .columns.roles import UNUSED, named_columns
 from .splitting import SPACES, split_line
 
@@ -48,7 +49,8 @@ def find_start(rows: Sequence[Row], options: Params) -> int:
     for index, row in enumerate(rows[:TITLE_ROWS]):
         full_rows_above = sum(filled(above) >= filled(row) for above in rows[:index])
         over_data = row[: max(map(len, rows[index + 1 :]), default=len(row))]
-        if filled(row) > 1 and full_rows_above < 4 and is_named_header(over_data, options):
+        named = filled(row) > 1 and full_rows_above < 4 and is_named_header(over_data, options)
+        if named and not (full_rows_above and _is_like_others(row, rows)):
             return index
         # NodeXL and others put the titles of groups of columns above the header.
         if (
@@ -62,6 +64,12 @@ def find_start(rows: Sequence[Row], options: Params) -> int:
         if usual < 2 or not _is_title(row, rows[-1]):
             return index
     return 0
+
+
+def _is_like_others(row: Row, rows: Sequence[Row]) -> bool:
+    """`bait` and `prey` may be values, in which case other rows have them too."""
+    ends = vocabulary.named_ends(row)
+    return ends is not None and sum(other != row and ends[0] in other for other in rows) > 1
 
 
 def _is_title(row: Row, data: Row) -> bool:
@@ -109,7 +117,12 @@ def use_first_row_as_header(sheet: Sheet) -> None:
     sheet.keep(slice(1, None))
     sheet.other_lines["header"] += 1
     _drop_repeats(sheet, first)
-    if first[-1] is None and sheet.cells.num_rows:
+    # Some exports end their rows with cells that their header does not name.
+    if (
+        first[-1] is None
+        and sheet.cells.num_rows
+        and not is_export_header(list(filter(None, first)))
+    ):
         first = _over_row_names(sheet, first)
     sheet.name_columns(" ".join((name or "").split()) for name in first)
 
@@ -208,10 +221,13 @@ def _is_stranger(sheet: Sheet, first: Row, body: Sequence[Row], told: bool) -> b
     if rare and len(first) > 2:
         sheet.note(f"{shown} was read as a header. If it is an edge, add --skip {line - 1}.")
         return True
-    if rare and not told:
+    if rare and not told and len(first) == 2:
+        names, below = sheet.cells.column_names, replace(sheet, cells=sheet.cells[1:])
         readings = [
-            Reading({"skip": line}, "if it is a header"),
-            Reading({"columns": "source,target"}, "if it is an edge"),
+            replace(ends_reading(below, {"skip": line}, *names), sample="if it is a header"),
+            replace(
+                ends_reading(sheet, {"columns": "source,target"}, *names), sample="if it is an edge"
+            ),
         ]
         raise ask(sheet, f"cannot tell whether {shown} is a header or an edge.", readings, "")
     sheet.note(f"{shown} was read as an edge. If it is a header, add --skip {line}.")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,12 @@ from ...model.errors import DensegraphError
 from ...model.parameters import Params
 from ...model.question import ColumnsQuestion
 from ...model.wording import listed
-from ..sheet import Roles, Sheet
+from ..sheet import Roles, Sheet, sql_name
 from .columns import vocabulary
+from .columns.profiles import Profiles
 from .columns.roles import choose_roles, named_columns, names_the_ends
+
+_COMPARED = 10
 
 
 def choose_tables(
@@ -30,23 +34,37 @@ def choose_tables(
     if not faults:
         return chosen
     sure = {name: roles for name, roles in chosen.items() if _is_sure(sheets[name], roles, options)}
-    layouts = [sheets[name].cells.column_names for name in sure]
-    packs = tuple(
-        f"{Path(each).expanduser()}{os.sep}"
-        for each in sources
-        if isinstance(each, str | os.PathLike)
-    )
+    edges = [sheets[name] for name in sure]
     others = {name: sheet for name, sheet in sheets.items() if name not in sure}
     for name, sheet in others.items():
-        # One that was asked for by name, or is laid out as the edges are, is meant as a layer.
-        if not sure or not sheet.origin.startswith(packs) or sheet.cells.column_names in layouts:
-            raise faults.get(name) or next(iter(faults.values()))
-    first = sheets[next(iter(sure))]
+        if not _comes_along(sheet, edges, options, sources):
+            raise _with_join(faults.get(name) or next(iter(faults.values())), list(sheets.values()))
     names = listed([sheet.origin for sheet in others.values()])
-    first.notes.insert(0, f"No ends were found in {names}, so only the rest was read.")
-    if (top := next(iter(sheets.values()))) is not first:  # it has the notes on the other files
-        first.notes += [note for note in top.notes if not note.startswith(top.origin)]
+    edges[0].notes.insert(0, f"No ends were found in {names}, so only the rest was read.")
+    if (top := next(iter(sheets.values()))) is not edges[0]:  # it has the notes on the other files
+        edges[0].notes += [note for note in top.notes if not note.startswith(top.origin)]
     return sure
+
+
+def _comes_along(sheet: Sheet, edges: list[Sheet], options: Params, sources: Sequence[Any]) -> bool:
+    """A table is meant to be read if it was given by name, is like the edges, or outweighs them."""
+    paths = [Path(each).expanduser() for each in sources if isinstance(each, str | os.PathLike)]
+    inside = sheet.origin.startswith(tuple(f"{path}{os.sep}" for path in paths))
+    alike = any(sheet.cells.column_names == each.cells.column_names for each in edges)
+    larger = sheet.cells.num_rows > 2 * sum(each.cells.num_rows for each in edges)
+    return bool(edges) and inside and not alike and (_lacks_the_ends(sheet, options) or not larger)
+
+
+def _with_join(error: DensegraphError, sheets: list[Sheet]) -> DensegraphError:
+    """Tables that differ, and share a column that is the key of one, are meant to be joined."""
+    for one, two in permutations([sheet for sheet in sheets[:_COMPARED] if sheet.table], 2):
+        names = one.cells.column_names
+        shared = [name for name in two.plain_columns() if name in names and not name.isdigit()]
+        if len(shared) == 1 and Profiles(two)[shared[0]].is_key:
+            join = f"JOIN {sql_name(two.table or '')} USING ({sql_name(shared[0])})"
+            error.args = (f"{error}\nTo read the tables as one, add {one.query_option(join=join)}",)
+            break
+    return error
 
 
 def _lacks_the_ends(sheet: Sheet, options: Params) -> bool:
@@ -55,7 +73,10 @@ def _lacks_the_ends(sheet: Sheet, options: Params) -> bool:
 
 
 def _is_sure(sheet: Sheet, roles: Roles, options: Params) -> bool:
-    """Ends that are merely the two columns left are not."""
+    """Ends that are merely the first two columns, or the two that are left, are not."""
     ends = [*roles.get("source", []), *roles.get("target", [])]
-    told = names_the_ends(sheet.cells.column_names, options)
-    return bool(told or sheet.roles or vocabulary.end_pairs(ends))
+    if names_the_ends(sheet.cells.column_names, options):
+        return True
+    if any(map(str.isdigit, ends)):
+        return "export" in sheet.details or sheet.details.get("format") not in ("csv", "excel")
+    return bool(sheet.roles or vocabulary.end_pairs(ends))

@@ -155,8 +155,11 @@ def _fitted(
     extra = " ".join(row[width:]).strip()
     if extra and not re.match(PLAIN_COMMENT, extra):
         cure = "Put quotes around a cell that holds the separator."
-        if lists_neighbours([cells for _, cells in batch if cells]):
+        rows = [cells for _, cells in batch if cells]
+        if lists_neighbours(rows):
             cure += " If each line lists a node's neighbours, add --format adjlist."
+        elif 2 * sum(len(cells) == width for cells in rows) < len(rows):
+            cure = "Most lines differ in length. If this is no table, name its --format."
         raise sheet.error_on_line(line, f"{len(row)} cells, where the table has {width}. {cure}")
     return [*row[:width], *[None] * (width - len(row))]
 

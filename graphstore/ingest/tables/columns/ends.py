@@ -1,14 +1,16 @@
 """Find the two columns that are an edge's ends: by their headers, checked against their values."""
 
+from itertools import product
+
 import pyarrow as pa
 
 from ...sheet import header_key
-from ...values.cells import TEXT, as_text, pc
+from ...values.cells import TEXT, as_text, is_measure, pc
 from . import vocabulary
 from .judging import collapse, flaw, hold_no_names
-from .profiles import Profiles
+from .profiles import Profile, Profiles
 from .question import flags
-from .readings import likely_ends, may_be_nodes, mostly_unnamed
+from .readings import describes, is_amount, likely_ends, mostly_unnamed
 from .vocabulary import Pair
 
 _COMPARED_PAIRS = 40
@@ -28,8 +30,10 @@ def find_ends(columns: Profiles, chosen: list[str], others: list[str]) -> list[s
     if not pairs or (not chosen and _is_doubtful(columns, pairs[0], names)):
         return []
     best, *rivals = pairs
-    likely = (pair for pair in rivals if not any(_weakness(columns, pair)))
-    if not chosen and (rival := next(likely, None)):
+    likely = (
+        pair for pair in rivals if not (vocabulary.are_twins(pair) or any(_weakness(columns, pair)))
+    )
+    if not chosen and (rival := next(likely, None) or _described(columns, best, names)):
         options = flags({"source": rival[0], "target": rival[1]})
         columns.sheet.note(f"other columns could be the ends. For those, add, say, {options}.")
     return list(best)
@@ -37,8 +41,27 @@ def find_ends(columns: Profiles, chosen: list[str], others: list[str]) -> list[s
 
 def _two_left(columns: Profiles, chosen: list[str], others: list[str]) -> list[str]:
     rest = vocabulary.without_roles(others)
-    fit = len(rest) + len(chosen) == 2 and all(may_be_nodes(columns[name]) for name in rest)
+    fit = len(rest) + len(chosen) == 2 and all(_may_be_left(columns[name]) for name in rest)
     return rest if fit and not mostly_unnamed(others) else []
+
+
+def _may_be_left(column: Profile) -> bool:
+    if header_key(column.name) in vocabulary.RECORD_WORDS or is_amount(column):
+        return False
+    return not all(map(is_measure, column.values)) and (column.years or not column.measures)
+
+
+def _described(columns: Profiles, pair: Pair, names: list[str]) -> Pair | None:
+    """Find the firms of which `country1` and `country2` are only the countries."""
+    if vocabulary.named_ends(pair):
+        return None
+    others = [
+        name for name in vocabulary.without_roles(names)[:_COMPARED_PAIRS] if name not in pair
+    ]
+    owners = ([name for name in others if describes(columns[end], columns[name])] for end in pair)
+    return next(
+        ((u, v) for u, v in product(*owners) if u != v and columns[u].overlap(columns[v])), None
+    )
 
 
 def _weakness(columns: Profiles, pair: Pair) -> tuple[bool, bool]:
@@ -66,7 +89,7 @@ def _is_doubtful(columns: Profiles, pair: Pair, names: list[str]) -> bool:
     if not (vague or collapsed or hold_no_names(columns, pair)):
         return False
     if not (likely := likely_ends(columns, names, [])) or likely[0] == pair:
-        return vague and bool(collapsed)
+        return vague and bool(collapsed or hold_no_names(columns, pair))
     if hold_no_names(columns, pair) or (vague and flaw(columns, pair)):
         return True
     one, two = likely[0]

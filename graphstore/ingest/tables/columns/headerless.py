@@ -1,7 +1,7 @@
 """Give roles to columns that have no header, or ask where that would be a guess."""
 
 import re
-from itertools import combinations
+from itertools import combinations, starmap
 
 import numpy as np
 
@@ -82,10 +82,10 @@ def _of_formats(profiles: Profiles) -> list[Reading]:
         relates = not second.numeric and not second.overlap(first) and first.overlap(third)
         if relates and sheet.details.get("separator") in (" ", "\t"):
             return [ends_reading(sheet, {"format": "sif"}, names[0], *names[2:])]
-    if len(rest) == 2 and rest[1].numeric:
-        if max(first.overlap(third), second.overlap(rest[0])) >= 0.5:
-            extended = ends_reading(sheet, {"format": "extended"}, names[0], names[2])
-            return [extended, *_by_position(profiles)]
+    weighted = len(rest) == 2 and rest[1].numeric
+    if weighted and max(first.overlap(third), second.overlap(rest[0])) >= 0.5:
+        extended = ends_reading(sheet, {"format": "extended"}, names[0], names[2])
+        return [extended, *_by_position(profiles)]
     return matrix_reading(profiles, names)
 
 
@@ -93,17 +93,16 @@ def _by_position(profiles: Profiles) -> list[Reading]:
     names = profiles.sheet.cells.column_names
     columns = [profiles[name] for name in names[:_COMPARED_COLUMNS]]
     row_numbers = ["_"] * (names[0] == "2")  # pandas' index, which was set aside
-    short = {
-        name for name in names if profiles.sheet.padded and profiles.sheet.cells[name].null_count
-    }
-    readings = []
-    for pair in _likely_pairs(profiles, columns):
-        for roles in _with_others(columns, *pair):
-            if short.isdisjoint(
-                name for name, role in zip(names, roles, strict=False) if role != "_"
-            ):
-                options = {"columns": ",".join([*row_numbers, *roles])}
-                readings.append(pair_reading(profiles, (names[pair[0]], names[pair[1]]), options))
+    cells = profiles.sheet.cells
+    short = [
+        n for n, column in enumerate(cells.columns) if profiles.sheet.padded and column.null_count
+    ]
+    readings = [
+        pair_reading(profiles, (names[u], names[v]), {"columns": ",".join([*row_numbers, *roles])})
+        for u, v in _likely_pairs(profiles, columns)
+        for roles in _with_others(columns, u, v)
+        if len(roles) <= min(short, default=len(roles))
+    ]
     return [reading for reading in readings if reading.edges]
 
 
@@ -114,13 +113,22 @@ def _likely_pairs(profiles: Profiles, columns: list[Profile]) -> list[tuple[int,
         shared = columns[u].values & columns[v].values
         return columns[u].overlap(columns[v]) * np.log1p(len(shared))
 
-    fit = [n for n, each in enumerate(columns) if not (each.measures or each.sentences)]
-    pairs = sorted(combinations(fit, 2), key=lambda pair: -likeness(*pair))
+    def breadth(u: int, v: int) -> float:
+        """Where no columns share any, those with the most names are likeliest."""
+        return min(len(columns[u].values), len(columns[v].values))
+
+    fit = [
+        n for n, each in enumerate(columns) if not (each.measures or each.times or each.sentences)
+    ]
+    pairs = list(combinations(fit, 2))
     if len(columns) == 3 and all(column.numeric for column in columns):
         pairs = [pair for pair in pairs if pair != (0, 2)]
-    sound = [(u, v) for u, v in pairs if not flaw(profiles, (columns[u].name, columns[v].name))]
-    pairs = sound or pairs
-    return [pair for pair in pairs[:3] if 4 * likeness(*pair) >= likeness(*pairs[0])]
+    pairs = [
+        (u, v) for u, v in pairs if not flaw(profiles, (columns[u].name, columns[v].name))
+    ] or pairs
+    score = likeness if any(starmap(likeness, pairs)) else breadth
+    pairs.sort(key=lambda pair: -score(*pair))
+    return [pair for pair in pairs[:3] if 4 * score(*pair) >= score(*pairs[0])]
 
 
 def _is_extended(columns: list[Profile]) -> bool:

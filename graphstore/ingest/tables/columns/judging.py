@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from ....model.wording import counted
-from ...sheet import Roles, Sheet
+from ...sheet import Roles, Sheet, sql_name, sql_text
 from ...values.cells import as_text, distinct, numpy, pc
 from ...values.names import placeholders
 from . import vocabulary
@@ -89,13 +89,9 @@ def note_doubts(columns: Profiles, pair: Pair, guessed: bool, two_mode: bool) ->
             "For others, add --source and --target."
         )
     first, second = (columns[name] for name in pair)
-    apart = two_mode or sheet.sides or sheet.defaults.get("two_mode")
-    apart = apart or any(map(vocabulary.id_space, pair))
-    if (
-        apart
-        or sheet.details.get("format") in _ONE_MODE
-        or not (shared := first.values & second.values)
-    ):
+    apart = two_mode or sheet.sides or any(map(vocabulary.id_space, pair))
+    known = "export" in sheet.details or sheet.details.get("format") in _ONE_MODE
+    if apart or known or not (shared := first.values & second.values):
         return
     unlike = not (any(map(str.isdigit, pair)) or vocabulary.end_pairs(pair))  # userId, movieId
     if (unlike and first.whole and second.whole) or are_two_kinds(columns, pair):
@@ -136,4 +132,10 @@ def note_placeholders(sheet: Sheet, roles: Roles, nodes: pa.Array) -> None:
         remark = f"{mark!r} was read as a node, but looks like a mark for a missing value."
         if rows := int(holds.sum()):
             remark += f" It is an end in {counted(rows, 'row')}."
+        if rows and sheet.table:
+            kept = f"{sql_text(mark)} NOT IN ({', '.join(map(sql_name, ends))})"
+            remark += f" To leave those out, add {sheet.query_option(where=kept)}"
+            # A query's rows come without the roles that a format, or their position, gave them.
+            if sheet.roles and "export" not in sheet.details:
+                remark += "".join(f" {flags({role: own[0]})}" for role, own in roles.items())
         sheet.note(remark)

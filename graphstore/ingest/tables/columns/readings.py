@@ -4,6 +4,7 @@ from itertools import combinations
 from math import sqrt
 
 from ....model.question import ColumnsQuestion
+from ....model.wording import listed
 from ...sheet import UNNAMED, header_key
 from ...values.cells import is_list
 from ...values.lists import likely_separator, lists_neighbours
@@ -20,12 +21,15 @@ _OFFERED, _MARGIN = 3, 1.5  # a reading that scores further below the best is no
 def likely_ends(columns: Profiles, names: list[str], chosen: list[str]) -> list[Pair]:
     """List the few pairs of columns that look most like ends, and give a sound graph."""
     free = [*chosen, *(name for name in vocabulary.without_roles(names) if name not in chosen)]
-    fit = [columns[name] for name in free[:_SAMPLED_COLUMNS] if may_be_nodes(columns[name])]
+    fit = [columns[name] for name in free[:_SAMPLED_COLUMNS] if _may_be_nodes(columns[name])]
     fit = sorted(fit, key=lambda column: -_merit(column))[:_COMPARED_COLUMNS]
     fit.sort(key=lambda column: names.index(column.name))
-    # A country that goes with each buyer only describes the buyer.
-    merits = {one: _merit(one) - 1.5 * any(_describes(one, two) for two in fit) for one in fit}
     headed = vocabulary.end_pairs(names)
+    spans = {name for pair in headed if _is_span(columns, pair) for name in pair}
+    merits = {
+        one: _merit(one) - 6 * (one.name in spans) - 1.5 * any(describes(one, two) for two in fit)
+        for one in fit
+    }
     scores = {
         (one.name, two.name): merits[one] + merits[two] + _affinity(one, two, headed)
         for one, two in combinations(fit, 2)
@@ -36,36 +40,52 @@ def likely_ends(columns: Profiles, names: list[str], chosen: list[str]) -> list[
     return [pair for pair in sound[:_OFFERED] if scores[pair] > scores[sound[0]] - _MARGIN]
 
 
-def may_be_nodes(column: Profile) -> bool:
-    if header_key(column.name) in vocabulary.RECORD_WORDS:
-        return False
-    return bool(column.values) and not column.measures
+def _may_be_nodes(column: Profile) -> bool:
+    is_record = header_key(column.name) in vocabulary.RECORD_WORDS
+    return bool(column.values) and not (is_record or column.measures)
+
+
+def is_amount(column: Profile) -> bool:
+    kinds = vocabulary.word_kinds(column.name)
+    return column.numeric and "amount" in kinds and "node" not in kinds
 
 
 def _merit(column: Profile) -> float:
     """Score a column on its own: by the words of its header, and by having many names."""
     kinds = vocabulary.word_kinds(column.name)
-    numbers_rows = column.is_key and "id" in kinds and "node" not in kinds
-    is_amount = column.numeric and "amount" in kinds
-    unfit = numbers_rows or is_amount or column.sentences or "class" in kinds
-    return ("node" in kinds) - 3 * unfit - (len(column.values) < 3)
+    if is_amount(column) or column.sentences or "class" in kinds:
+        return -6
+    if kinds & {"node", "end"}:
+        return 1 - (len(column.values) < 3)
+    numbers_rows = column.is_key and ("id" in kinds or (column.numeric and len(column.cells) > 20))
+    return -(3 if column.numeric else 1.5) * numbers_rows - (len(column.values) < 3)
 
 
-def _describes(one: Profile, two: Profile) -> bool:
+def _is_span(columns: Profiles, pair: Pair) -> bool:
+    """Under `start` and `end`, numbers that never fall are times or places, and not nodes."""
+    first, second = (columns[name] for name in pair)
+    whole = first.whole and second.whole and "start" in header_key(pair[0])
+    return whole and all((len(u), u) <= (len(v), v) for u, v in first.pairs(second))
+
+
+def describes(one: Profile, two: Profile) -> bool:
+    """Tell whether a column only describes another, as a country goes with each buyer."""
+    if not 0 < len(one.values) < len(two.values) < len(two.cells) or one.overlap(two):
+        return False
     rows = two.pairs(one)
-    owners, classes = ({row[end] for row in rows} for end in (0, 1))
-    return len(rows) > len(set(rows)) == len(owners) > len(classes) and not one.overlap(two)
+    return len(rows) > len(set(rows)) == len({owner for owner, _ in rows})
 
 
 def _affinity(one: Profile, two: Profile, headed: list[Pair]) -> float:
     """Score two columns together: ends share their names, and neither settles the other."""
     pair, rows = (one.name, two.name), set(one.pairs(two))
     by_header = -1 if vocabulary.are_twins(pair) else 1.5 * (pair in headed)
-    if overlap := one.overlap(two):
-        by_chance = one.numeric and max(map(len, one.values | two.values)) < 3
-        return by_header + (1.5 if by_chance else 3) * sqrt(overlap)
+    counts = [each for each in (one, two) if each.whole and max(map(len, each.values)) < 3]
+    if overlap := one.overlap(two):  # small numbers meet by chance
+        return by_header + (1.5 if len(counts) == 2 else 3) * sqrt(overlap)
     settled = sum(len({row[end] for row in rows}) == len(rows) for end in (0, 1))
-    return by_header - settled**2 / 2
+    unexplained = sum(not vocabulary.word_kinds(each.name) for each in counts)
+    return by_header - settled**2 / 2 - 1.5 * unexplained
 
 
 def pair_reading(columns: Profiles, pair: Pair, options: dict[str, str]) -> Reading:
@@ -85,13 +105,14 @@ def no_ends(columns: Profiles, chosen: dict[str, str]) -> ColumnsQuestion:
     ]
     readings = [pair_reading(columns, (u, v), {"source": u, "target": v}) for u, v in pairs]
     if not chosen:
-        readings = _of_the_whole(columns, names) or _with_lists(columns, readings, pairs)
-    shown = ", ".join(f"{name!r:.40}" for name in names[:20]) + ", ..." * (len(names) > 20)
+        readings = _of_the_whole(columns, names) or _of_lists(columns, pairs) or readings
+    shown = listed([f"{name!r:.40}" for name in names], most=20)
     return ask(
         sheet,
         f"cannot tell which columns are the ends, among {shown}.",
         [reading for reading in readings if reading.edges != 0][:_OFFERED],
-        f"{'Or name' if readings else 'Name'} the columns with --source and --target.",
+        "You can name any columns with --source and --target or, if the rows are memberships, "
+        "with --group and --member.",
     )
 
 
@@ -100,9 +121,9 @@ def _of_the_whole(columns: Profiles, names: list[str]) -> list[Reading]:
     sheet = columns.sheet
     if mostly_unnamed(names):
         return [Reading({"skip": sheet.other_lines.total()}, "if the header is lower down")]
-    if len(names) > 2 and vocabulary.are_numbered(names[1:]) and names == sheet.plain_columns():
-        if lists_neighbours(text_rows(sheet, 1000)):
-            return [ends_reading(sheet, {"format": "adjlist"}, *names)]
+    series = len(names) > 2 and vocabulary.are_numbered(names[1:])
+    if series and names == sheet.plain_columns() and lists_neighbours(text_rows(sheet, 1000)):
+        return [ends_reading(sheet, {"format": "adjlist"}, *names)]
     return matrix_reading(columns, names)
 
 
@@ -118,22 +139,21 @@ def matrix_reading(columns: Profiles, names: list[str]) -> list[Reading]:
     return []
 
 
-def _with_lists(columns: Profiles, readings: list[Reading], pairs: list[Pair]) -> list[Reading]:
-    """Authors are what a table of papers is about. Other lists come after a sound pair of ends."""
+def _of_lists(columns: Profiles, pairs: list[Pair]) -> list[Reading]:
+    """Join the names in a column of lists: of authors, or any if no two columns share names."""
     sheet = columns.sheet
-    members = vocabulary.members(sheet.cells.column_names)
-    if pairs and not members and columns[pairs[0][0]].overlap(columns[pairs[0][1]]):
-        return readings
-    lists = []
-    for name in [members] if members else sheet.cells.column_names[:_SAMPLED_COLUMNS]:
+    names = sheet.cells.column_names[:_SAMPLED_COLUMNS]
+    if members := vocabulary.members(names):
+        names = [members]
+    elif pairs and columns[pairs[0][0]].overlap(columns[pairs[0][1]]):
+        return []
+    elif pairs:
+        names = [name for name in names if vocabulary.word_kinds(name) == {"node"}]
+    for name in sorted(names, key=lambda name: "node" not in vocabulary.word_kinds(name)):
         separator = likely_separator(list(columns[name].values), promised=bool(members))
         if separator or is_list(sheet.cells[name]):
-            lists.append((name, separator))
-    lists.sort(key=lambda each: "node" not in vocabulary.word_kinds(each[0]))
-    tried = [members_reading(sheet, *each) for each in lists[:_OFFERED]]
-    if tried and (members or "node" in vocabulary.word_kinds(lists[0][0])):
-        return tried[:1]
-    return [*readings[: _OFFERED - 1], *tried] if tried else readings
+            return [members_reading(sheet, name, separator)]
+    return []
 
 
 def mostly_unnamed(names: list[str]) -> bool:

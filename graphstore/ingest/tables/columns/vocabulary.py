@@ -43,10 +43,10 @@ _NODE_WORDS = (
 # What single words of a header say of its column. They only rank the readings that are offered.
 _WORD_KINDS = {
     "id": "id|index|no|num|number|key|uuid|hash",
-    "node": rf"(?!id$|index$|page$)({_NODE_WORDS}|acct|merchant|username|inventor|director)s?"
-    "|source|target|from|to|sender|receiver|recipient|orig|dest|cast",
+    "node": rf"(?!id$|index$|page$)({_NODE_WORDS}|acct|merchant|username|inventor|director)s?|cast",
+    "end": "source|target|from|to|sender|receiver|recipient|orig|dest",
     "amount": "count|amount|amt|total|sum|balance|score|price|cost|age|rank|length|duration|lat|lon"
-    "|year|month|day|hour|time|timestamp|date|step|start|end|since|seconds|volume|issue|pages?",
+    "|year|month|day|hour|time|timestamp|date|step|since|seconds|volume|issue|pages?|position",
     "class": "type|kind|class|category|status|role|lang|language|currency|gender|sex|is|has|flag"
     "|url|link|comment|description|notes?",
 }
