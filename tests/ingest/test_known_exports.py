@@ -5,6 +5,7 @@ import shlex
 
 import pytest
 
+from densegraph.graphstore.ingest.sheet import header_key
 from densegraph.graphstore.ingest.tables.columns.known_exports import exports
 from densegraph.graphstore.model.question import ColumnsQuestion
 
@@ -20,9 +21,7 @@ def test_each_line_reads_a_table_with_its_columns(read, export):
     members = f"a{export.defaults.get('member_separator', ';')}b"
     values = {"source": "a", "target": "b", "members": members, "text": "graphs", "label": "x"}
     cells = {header: values.get(role, "2020") for role, header in export.roles.items()}
-    cells = dict.fromkeys(export.headers, "7") | {
-        "".join(filter(str.isalnum, header)).lower(): cell for header, cell in cells.items()
-    }
+    cells = dict.fromkeys(export.headers, "7") | {header_key(name): cells[name] for name in cells}
     result = read("\t".join(cells) + "\n" + "\t".join(cells.values()) + "\n")
     reading = result.summary["inputs"][0]
     assert reading["export"] == export.name
@@ -50,9 +49,7 @@ def test_the_users_options_override_an_exports(read):
     assert read(papers, source="Title", target="Source title").nodes == ["Annals", "Dense graphs"]
 
 
-@pytest.mark.parametrize(
-    "header", ["", "\t".join(["#uidA", "uidB", "c", "d", "e", "f", "g", "h", "i", "j", "k", "kind", "m", "n", "o"]) + "\n"]
-)
+@pytest.mark.parametrize("header", ["", "#uidA\tuidB\t" + "\t".join("cdefghijklmno") + "\n"])
 def test_mitab_is_known_by_its_cells_whatever_its_header(read, header):
     rest = "\t-" * 9 + '\tpsi-mi:"MI:0915"(physical association)' + "\t-" * 3
     result = read(f"{header}db:1|x:1\tdb:2|x:2{rest}\ndb:3\t-{rest}\n")

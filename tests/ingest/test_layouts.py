@@ -292,3 +292,7 @@ def test_one_layer_of_a_multiplex_is_no_multiplex(read):
 
 def test_a_refusal_offers_to_keep_both_time_and_label(refusal):
     assert "source,label,target,time" in refusal("a likes b 2014-05-13\nb hates a 2014-05-14\n")
+
+
+def test_a_matrixs_empty_rows_are_counted_as_isolated(read):
+    assert read(",a,b,c\na,0,1,0\nb,1,0,0\nc,0,0,0\n").summary["isolated_nodes"] == 1

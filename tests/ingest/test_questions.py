@@ -12,7 +12,7 @@ from densegraph.graphstore.model.question import ColumnsQuestion
 
 from support import zipped
 
-PEOPLE = [first + last for first in ["Al", "Bo", "Cy", "Di", "Ed", "Fay"] for last in ["ran", "sel", "tov"]]
+PEOPLE = [one + two for one in ("Al", "Bo", "Cy", "Di", "Ed", "Fay") for two in "ran"]
 
 
 def table(header, form, count=120):
@@ -118,7 +118,7 @@ def test_a_preview_has_the_roles_or_else_the_question(write):
 
 def test_typed_tables_are_asked_about_too(read_sources):
     frame = pd.DataFrame({"paper": [1, 2], "cast": [["a", "b"], ["b", "c"]], "raw": [b"\xff", b""]})
-    with pytest.raises(ColumnsQuestion, match="--members cast\n +3 nodes, 2 edges"):
+    with pytest.raises(ColumnsQuestion, match=r"--members cast\n +3 nodes, 2 edges"):
         read_sources(frame)
 
 

@@ -79,8 +79,7 @@ class _Unpacker:
     def __init__(self, packed: File, passed_over: list[str]) -> None:
         self.name = packed.name
         self.passed_over = passed_over
-        by_ratio = min(limits.UNPACKED_RATIO * len(packed.data), limits.FILE_BYTES)
-        self.limit = max(limits.UNPACKED_BYTES, by_ratio)
+        self.limit = limits.unpacked_bytes(len(packed.data))
         self.used = 0
 
     def unpack(self, file: File, depth: int) -> Iterator[File]:

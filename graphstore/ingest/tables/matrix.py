@@ -139,6 +139,9 @@ def fill_matrix(
         sheet.note(f"{unknown:,} entries are empty or NA, and were read as no edge.")
     sources, targets = np.nonzero(np.nan_to_num(values))
     fill_entries(sheet, sources, targets, values[sources, targets], square and rows == columns)
+    sheet.node_count = len(values) if square else sum(values.shape)
+    if rows and columns and not two_modes:
+        sheet.node_count = len({*rows, *columns})
     if (rows or columns) and not two_modes:
         sheet.sides = None
     for position, names in enumerate((rows, columns)):

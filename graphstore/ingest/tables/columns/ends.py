@@ -7,7 +7,7 @@ import pyarrow as pa
 from ...sheet import header_key
 from ...values.cells import TEXT, as_text, is_measure, pc
 from . import vocabulary
-from .judging import collapse, flaw, hold_no_names
+from .judging import collapse, hold_no_names
 from .profiles import Profile, Profiles
 from .question import flags
 from .readings import describes, is_amount, likely_ends, mostly_unnamed
@@ -48,7 +48,7 @@ def _two_left(columns: Profiles, chosen: list[str], others: list[str]) -> list[s
 def _may_be_left(column: Profile) -> bool:
     if header_key(column.name) in vocabulary.RECORD_WORDS or is_amount(column):
         return False
-    return not all(map(is_measure, column.values)) and (column.years or not column.measures)
+    return not all(map(is_measure, column.values)) and not column.measures
 
 
 def _described(columns: Profiles, pair: Pair, names: list[str]) -> Pair | None:
@@ -88,12 +88,12 @@ def _is_doubtful(columns: Profiles, pair: Pair, names: list[str]) -> bool:
     collapsed = not vocabulary.named_ends(pair) and collapse(columns, pair)
     if not (vague or collapsed or hold_no_names(columns, pair)):
         return False
-    if not (likely := likely_ends(columns, names, [])) or likely[0] == pair:
-        return vague and bool(collapsed or hold_no_names(columns, pair))
-    if hold_no_names(columns, pair) or (vague and flaw(columns, pair)):
-        return True
-    one, two = likely[0]
-    return not {one, two} & set(pair) and (vague or columns[one].overlap(columns[two]) > 0)
+    likely = likely_ends(columns, names, [])
+    if hold_no_names(columns, pair):
+        return vague or bool(likely)
+    if not likely or set(likely[0]) & set(pair):
+        return False
+    return vague or columns[likely[0][0]].overlap(columns[likely[0][1]]) > 0
 
 
 def _lists_friends(columns: Profiles, names: list[str]) -> bool:

@@ -20,7 +20,15 @@ def hold_no_names(columns: Profiles, pair: Pair) -> bool:
     """`from` and `to` may be dates or years, and `source` may be where all the data came from."""
     first, second = (columns[name] for name in pair)
     constant = len(first.cells) > 10 and len(first.values) == len(second.values) == 1
-    return constant or (first.measures and second.measures)
+    years = first.years and second.years and never_fall(columns, pair)
+    return constant or years or (first.measures and second.measures)
+
+
+def never_fall(columns: Profiles, pair: Pair) -> bool:
+    """Tell whether each row has two whole numbers in order, as the ends of a span of time are."""
+    first, second = (columns[name] for name in pair)
+    ordered = ((len(u), u) <= (len(v), v) for u, v in first.pairs(second))
+    return first.whole and second.whole and all(ordered)
 
 
 def collapse(columns: Profiles, pair: Pair) -> str | None:

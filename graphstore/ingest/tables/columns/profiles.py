@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
 
+from ....model.errors import DensegraphError
 from ...sheet import Sheet
 from ...values.cells import DATE, MISSING, YEAR, as_text, is_measure, is_number
 from ...values.lists import are_sentences
@@ -44,10 +46,10 @@ class Profile:
 
     @cached_property
     def measures(self) -> bool:
-        """Amounts, years or dates. A data frame writes the id 7 as 7.0, and that is no amount."""
+        """Amounts or dates. A data frame writes the id 7 as 7.0, and that is no amount."""
         fit = all(is_number(value) or is_measure(value) for value in self.values)
         measured = (is_measure(each) and not each.endswith(".0") for each in self.values)
-        return fit and (self.years or any(measured))
+        return fit and any(measured)
 
     @cached_property
     def sentences(self) -> bool:
@@ -79,11 +81,17 @@ class Profiles(dict[str, Profile]):
         self._rows = np.linspace(0, count - 1, min(count, _SAMPLE_ROWS), dtype=np.int64)
 
     def __missing__(self, name: str) -> Profile:
+        try:
+            cells = self._sampled(self.sheet.cells[name])
+        except DensegraphError:  # lists, objects or bytes
+            cells = [""] * len(self._rows)
+        return self.setdefault(name, Profile(name, cells))
+
+    def _sampled(self, column: pa.ChunkedArray) -> list[str]:
+        """Go chunk by chunk, since Arrow would copy the whole column to take from it."""
         cells, start = [], 0
-        # Chunk by chunk, since Arrow would copy the whole column to take from it.
-        for chunk in self.sheet.cells[name].chunks if self.sheet.is_plain(name) else ():
+        for chunk in column.chunks:
             first, last = np.searchsorted(self._rows, [start, start + len(chunk)])
             cells += as_text(chunk.take(self._rows[first:last] - start)).to_pylist()
             start += len(chunk)
-        texts = [(cell or "").strip() for cell in cells] or [""] * len(self._rows)
-        return self.setdefault(name, Profile(name, texts))
+        return [(cell or "").strip() for cell in cells]

@@ -9,7 +9,7 @@ from ...sheet import UNNAMED, header_key
 from ...values.cells import is_list
 from ...values.lists import likely_separator, lists_neighbours
 from . import vocabulary
-from .judging import are_two_kinds, flaw
+from .judging import are_two_kinds, flaw, never_fall
 from .profiles import Profile, Profiles
 from .question import Reading, ask, ends_reading, members_reading, text_rows
 from .vocabulary import Pair
@@ -22,10 +22,12 @@ def likely_ends(columns: Profiles, names: list[str], chosen: list[str]) -> list[
     """List the few pairs of columns that look most like ends, and give a sound graph."""
     free = [*chosen, *(name for name in vocabulary.without_roles(names) if name not in chosen)]
     fit = [columns[name] for name in free[:_SAMPLED_COLUMNS] if _may_be_nodes(columns[name])]
+    headed = vocabulary.end_pairs(names)
+    fit = [each for each in fit if not each.years or any(each.name in pair for pair in headed)]
     fit = sorted(fit, key=lambda column: -_merit(column))[:_COMPARED_COLUMNS]
     fit.sort(key=lambda column: names.index(column.name))
-    headed = vocabulary.end_pairs(names)
-    spans = {name for pair in headed if _is_span(columns, pair) for name in pair}
+    starts = (pair for pair in headed if "start" in header_key(pair[0]))
+    spans = {name for pair in starts if never_fall(columns, pair) for name in pair}
     merits = {
         one: _merit(one) - 6 * (one.name in spans) - 1.5 * any(describes(one, two) for two in fit)
         for one in fit
@@ -59,13 +61,6 @@ def _merit(column: Profile) -> float:
         return 1 - (len(column.values) < 3)
     numbers_rows = column.is_key and ("id" in kinds or (column.numeric and len(column.cells) > 20))
     return -(3 if column.numeric else 1.5) * numbers_rows - (len(column.values) < 3)
-
-
-def _is_span(columns: Profiles, pair: Pair) -> bool:
-    """Under `start` and `end`, numbers that never fall are times or places, and not nodes."""
-    first, second = (columns[name] for name in pair)
-    whole = first.whole and second.whole and "start" in header_key(pair[0])
-    return whole and all((len(u), u) <= (len(v), v) for u, v in first.pairs(second))
 
 
 def describes(one: Profile, two: Profile) -> bool:
