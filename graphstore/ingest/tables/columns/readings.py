@@ -4,7 +4,6 @@ from itertools import combinations
 from math import sqrt
 
 from ....model.question import ColumnsQuestion
-from ....model.wording import listed
 from ...sheet import UNNAMED, header_key
 from ...values.cells import is_list
 from ...values.lists import likely_separator, lists_neighbours
@@ -101,7 +100,7 @@ def no_ends(columns: Profiles, chosen: dict[str, str]) -> ColumnsQuestion:
     readings = [pair_reading(columns, (u, v), {"source": u, "target": v}) for u, v in pairs]
     if not chosen:
         readings = _of_the_whole(columns, names) or _of_lists(columns, pairs) or readings
-    shown = listed([f"{name!r:.40}" for name in names], most=20)
+    shown = ", ".join(f"{name!r:.40}" for name in names[:20]) + " and more" * (len(names) > 20)
     return ask(
         sheet,
         f"cannot tell which columns are the ends, among {shown}.",
