@@ -13,6 +13,7 @@ from ..model.rows import Row
 from .database import Database
 from .disk.atomic import written_whole
 from .disk.folders import new_folder, read_parquet, require_folder, write_parquet
+from .disk.logs import log_of, room_for_log
 from .schema import migrate, private_tables, scripts
 from .sql import Connection, insert_arrow, scalar, scratch_database
 
@@ -77,7 +78,7 @@ def back_up(database: Database, target: Path) -> Path:
         raise NotFoundError(f"There is no store at {database.path}.")
     if os.path.exists(target):  # noqa: PTH110 (Path.exists raises for a name that is too long)
         raise ConflictError(f"{target} exists, and a backup replaces nothing. Choose a new name.")
-    with written_whole(target) as scratch:
+    with written_whole(target) as scratch, room_for_log(scratch):
         with database.read():
             fault = _copy(database.path, scratch)
         if fault:  # raised out here, where it is not put down to the store
@@ -90,9 +91,9 @@ def back_up(database: Database, target: Path) -> Path:
 def _copy(store: Path, copy: Path) -> OSError | None:
     """Copy the log first: closing the store's own file gives up the lock that keeps writers out."""
     try:
-        for suffix in (".wal", ""):
-            if Path(f"{store}{suffix}").exists():
-                shutil.copyfile(f"{store}{suffix}", f"{copy}{suffix}")
+        for source, target in ((log_of(store), log_of(copy)), (store, copy)):
+            if source.exists():
+                shutil.copyfile(source, target)
     except OSError as error:
         return error
     return None

@@ -12,6 +12,36 @@ from .sql import Connection, scalar, select
 
 _TAG_COLUMNS = {LABEL: "labels", LAYER: "layers"}
 _OF_RUN = "run = $run AND solution BETWEEN $first AND $last"
+_OF_TAG = {
+    "name": "tag.name",
+    "weight": "coalesce(tag.weight, e.weight)",
+    "records": "coalesce(tag.records, 0)",
+}
+SIDE_TABLES = {
+    "graph": "SELECT coalesce(merge, 'sum') AS merge FROM _store.graphs WHERE graph_id = $graph",
+    "edge_similarities": """
+        SELECT source1, target1, source2, target2, similarity
+        FROM all_edge_similarities JOIN _store.graphs USING (graph, version)
+        WHERE graph_id = $graph ORDER BY ALL""",
+    "node_literals": """
+        SELECT node, literal FROM _store.nodes
+        WHERE graph_id = $graph AND literal IS NOT NULL ORDER BY node_id""",
+    "records": f"""
+        WITH people AS (
+            SELECT record_id, list_sort(list(node) FILTER (joins_all)) AS members,
+                list_sort(list(node) FILTER (NOT joins_all)) AS recipients
+            FROM _store.record_nodes JOIN _store.nodes USING (graph_id, node_id)
+            WHERE graph_id = $graph GROUP BY record_id
+        ), tagged AS (
+            SELECT record_id, list_sort(list(name) FILTER (kind = {LABEL})) AS labels,
+                list_sort(list(name) FILTER (kind = {LAYER})) AS layers
+            FROM _store.record_tags JOIN _store.tags USING (graph_id, kind, tag_id)
+            WHERE graph_id = $graph GROUP BY record_id
+        )
+        SELECT record_id AS record, input, line, text, members, recipients, labels, layers
+        FROM _store.records JOIN people USING (record_id) LEFT JOIN tagged USING (record_id)
+        WHERE graph_id = $graph ORDER BY record_id""",
+}
 
 
 @dataclass(frozen=True)
@@ -32,29 +62,51 @@ class Selection:
         """
         return connection.sql(query, params=self._params).to_arrow_table()
 
-    def edges(self, connection: Connection, *, stand_ins: bool = False) -> pa.Table:
+    def edges(
+        self, connection: Connection, *, stand_ins: bool = False, exact: bool = False
+    ) -> pa.Table:
         """Return (source, target, weight) and the lists `labels` and `layers`, if there are any.
 
         With `stand_ins` there are both, and one serves for the other as it does in the views.
+        `records`, `label_weights` and `layer_weights` follow where they say more. If `exact`, they
+        always do, with `label_records` and `layer_records`, and a count of 0 is unknown.
         """
         kinds = self._tag_kinds(connection, stand_ins)
-        lists = "".join(f", coalesce(tags_{kind}, []) AS {name}" for name, kind in kinds.items())
+        lists = {name: (kind, "name") for name, kind in kinds.items()}
+        for name, kind in kinds.items():
+            if exact or self._any(connection, "members", f"kind = {kind} AND weight IS NOT NULL"):
+                lists[f"{name[:-1]}_weights"] = kind, "weight"
+            if exact:
+                lists[f"{name[:-1]}_records"] = kind, "records"
+        columns = [
+            f", list_transform(coalesce(tags_{kind}, []), lambda tag: {_OF_TAG[part]}) AS {name}"
+            for name, (kind, part) in lists.items()
+        ]
+        if exact or (self.run is None and self._any(connection, "edges", "records > 1")):
+            columns.insert(len(kinds), ", coalesce(e.records, 0) AS records")
+        weight = "e.weight" if self.run is None else "coalesce(chosen.weight, e.weight) AS weight"
         query = f"""
             WITH chosen AS ({self._chosen("edge")}), tagged AS (
                 SELECT edge_id,
-                    list_sort(list(name) FILTER (kind = {LABEL})) AS tags_{LABEL},
-                    list_sort(list(name) FILTER (kind = {LAYER})) AS tags_{LAYER}
+                    list_sort(list({{name: name, weight: weight, records: records}})
+                        FILTER (kind = {LABEL})) AS tags_{LABEL},
+                    list_sort(list({{name: name, weight: weight, records: records}})
+                        FILTER (kind = {LAYER})) AS tags_{LAYER}
                 FROM _store.members JOIN _store.tags USING (graph_id, kind, tag_id)
                 WHERE graph_id = $graph AND edge_id IN (SELECT edge_id FROM chosen)
                 GROUP BY edge_id
             )
-            SELECT {self._key} source, target, weight {lists}
+            SELECT {self._key} source, target, {weight} {"".join(columns)}
             FROM chosen
             JOIN _store.named_edges e ON e.graph_id = $graph AND e.edge_id = chosen.edge_id
             LEFT JOIN tagged ON tagged.edge_id = chosen.edge_id
             ORDER BY {self._key} e.edge_id
         """
         return connection.sql(query, params=self._params).to_arrow_table()
+
+    def side_table(self, connection: Connection, name: str) -> pa.RecordBatchReader:
+        """Read one of the whole graph's `SIDE_TABLES`."""
+        return connection.sql(SIDE_TABLES[name], params={"graph": self.graph_id}).to_arrow_reader()
 
     def attributes(self, connection: Connection) -> pa.Table:
         query = f"""
@@ -66,8 +118,11 @@ class Selection:
         return connection.sql(query, params=self._params).to_arrow_table()
 
     def has(self, connection: Connection, table: str) -> bool:
-        """Tell whether the graph has any `tags`, `attributes` or `similarities`."""
-        query = f"SELECT EXISTS (FROM _store.{table} WHERE graph_id = ?)"
+        """Tell whether the graph has any `tags`, `attributes`, `similarities` or `records`."""
+        return self._any(connection, table, "true")
+
+    def _any(self, connection: Connection, table: str, condition: str) -> bool:
+        query = f"SELECT EXISTS (FROM _store.{table} WHERE graph_id = ? AND {condition})"
         return scalar(connection, query, self.graph_id)
 
     @property
@@ -82,7 +137,7 @@ class Selection:
     def _chosen(self, member: str) -> str:
         if self.run is None:
             return f"SELECT {member}_id FROM _store.{member}s WHERE graph_id = $graph"
-        return f"SELECT solution, {member}_id FROM _store.solution_{member}s WHERE {_OF_RUN}"
+        return f"SELECT * FROM _store.solution_{member}s WHERE {_OF_RUN}"
 
     def _tag_kinds(self, connection: Connection, stand_ins: bool) -> dict[str, int]:
         (graph,) = select(

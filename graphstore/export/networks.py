@@ -1,17 +1,23 @@
 """Graphs and solutions as networkx graphs, and through those as GraphML and GEXF."""
 
+import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
+import pyarrow as pa
+from networkx.readwrite.gexf import GEXFWriter
 
 from ..db.selection import Selection
 from ..db.sql import Connection
+from ..ingest.formats.plain_values import NAME_KEYS
+from ..ingest.sheet import Sheet
+from ..ingest.values.lists import read_lists
+from ..model.errors import DensegraphError
+from ..model.escapes import RESERVED_ATTRIBUTES, xml_token
 from ..model.public_text import xml_safe
 from ..model.rows import Row
-
-# networkx takes node attributes of these names for parts of the GEXF format itself.
-_GEXF_WORDS = {"id", "pid", "start", "end", "parents", "slices", "spells", "viz", "key"}
 
 
 def to_networkx(
@@ -39,21 +45,46 @@ def to_networkx(
 
 def write_network(network: "nx.Graph[str]", path: Path, format: str) -> None:
     """Lists become text parted by semicolons, since neither Gephi nor Cytoscape reads them."""
-    reserved = _GEXF_WORDS if format == "gexf" else set()
-
-    def flat(data: Row) -> Row:
-        return {xml_safe(key) + "_" * (key in reserved): _flat(each) for key, each in data.items()}
-
+    spell = xml_token if format == "graphml" else xml_safe
+    ids = {node: spell(node) for node in network}
+    # Readers would otherwise call a node by its coded id, or by one of its attributes.
+    labelled = format == "graphml" and any(
+        ids[node] != node or not data.keys().isdisjoint(NAME_KEYS)
+        for node, data in network.nodes.items()
+    )
     plain: nx.Graph[str] = nx.Graph()
-    plain.add_nodes_from((xml_safe(node), flat(data)) for node, data in network.nodes.items())
+    for node, data in network.nodes.items():
+        own = {_attribute_name(key, format, spell): _flat(each) for key, each in data.items()}
+        plain.add_nodes_from([(ids[node], own | ({"label": xml_safe(node)} if labelled else {}))])
+    as_json = {key for key in ("labels", "layers") if not _can_be_joined(network, key)}
     plain.add_edges_from(
-        (xml_safe(source), xml_safe(target), flat(data))
+        (ids[source], ids[target], {key: _flat(each, key in as_json) for key, each in data.items()})
         for (source, target), data in network.edges.items()
     )
     with path.open("wb") as file:
-        (nx.write_gexf if format == "gexf" else nx.write_graphml)(plain, file)
+        if format == "graphml":
+            return nx.write_graphml(plain, file)
+        writer = GEXFWriter(plain)
+        writer.graph_element.attrib.pop("name", None)  # which the format's schema does not have
+        return writer.write(file)
 
 
-def _flat(value: Any) -> Any:
-    text = ";".join(map(str, value)) if isinstance(value, list) else value
-    return xml_safe(text) if isinstance(text, str) else text
+def _attribute_name(key: str, format: str, spell: Callable[[str], str]) -> str:
+    return spell(key + "_" * (key.rstrip("_") in RESERVED_ATTRIBUTES[format]))
+
+
+def _can_be_joined(network: "nx.Graph[str]", key: str) -> bool:
+    """Would ingest part these lists again as they were?"""
+    lists = [own for *_, own in network.edges(data=key, default=[])]
+    sheet = Sheet(key, pa.table({key: pa.array(map(";".join, lists), pa.large_string())}))
+    try:
+        read = read_lists(sheet, key, None, "--label-separator")
+    except DensegraphError:
+        return False
+    return read.names.take(read.codes).to_pylist() == [name for own in lists for name in own]
+
+
+def _flat(value: Any, as_json: bool = False) -> Any:
+    if isinstance(value, list):
+        value = json.dumps(value, ensure_ascii=False) if as_json else ";".join(map(str, value))
+    return xml_safe(value) if isinstance(value, str) else value

@@ -1,9 +1,11 @@
 """Write a table as CSV, JSON or Parquet: the one way that query results leave the product."""
 
+import codecs
 import csv
 import io
 import json
 import re
+import shutil
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -14,11 +16,11 @@ import pyarrow as pa
 from ..db.disk.atomic import written_whole
 from ..db.sql import in_memory
 from ..model.errors import DensegraphError
+from ..model.escapes import inert_cell
 from ..model.rows import jsonable
 
 TABLE_FORMATS = ("csv", "json", "parquet")
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LIKE_A_COMMENT = re.compile(r"^(?:[#%]|//)[^,]*")  # a first cell that needs quotes to be read
 
 
 def table_format(path: Path, format: str | None = None) -> str:
@@ -32,8 +34,24 @@ def save_table(
     table: pa.Table, path: Path, format: str | None = None, more: Iterable[pa.Table] = ()
 ) -> None:
     chosen = table_format(path, format)
-    with written_whole(path) as scratch, scratch.open("wb") as file:
-        write_table(table, file, chosen, more)
+    with written_whole(path) as scratch:
+        with scratch.open("wb") as file:
+            write_table(table, file, chosen, more)
+        if chosen == "csv":
+            _mark_as_utf8(scratch)
+
+
+def _mark_as_utf8(path: Path) -> None:
+    """Excel garbles UTF-8 that has no BOM. Plain ASCII gets none, since it trips other readers."""
+    marked = path.with_name("marked" + "_" * (path.name == "marked"))
+    with path.open("rb") as file:
+        if all(map(bytes.isascii, iter(lambda: file.read(2**20), b""))):
+            return
+        file.seek(0)
+        with marked.open("wb") as copy:
+            copy.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(file, copy)
+    marked.replace(path)
 
 
 def write_table(
@@ -73,7 +91,8 @@ class _PlainLineEnds:
         self._file = file
 
     def write(self, line: str) -> None:
-        self._file.write(line.removesuffix("\r\n") + "\n")
+        line = _LIKE_A_COMMENT.sub(r'"\g<0>"', line.removesuffix("\r\n"), count=1)
+        self._file.write(line + "\n")
 
 
 def table_rows(table: pa.Table) -> Iterator[tuple[Any, ...]]:
@@ -114,6 +133,4 @@ def _distinct(names: list[str]) -> list[str]:
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, list | dict):
         return json.dumps(jsonable(value), ensure_ascii=False)
-    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
-        return f"'{value}"  # or a spreadsheet would run it
-    return value
+    return inert_cell(value) if isinstance(value, str) else value

@@ -12,11 +12,11 @@ import pyarrow as pa
 from ..db.copies import write_archive
 from ..db.database import Database
 from ..db.disk.atomic import write_whole, written_whole
-from ..db.disk.folders import GRAPH_FORMAT, new_folder, write_parquet
+from ..db.disk.folders import new_folder, write_parquet
 from ..db.graphs import GraphVersion, find_graph
-from ..db.selection import Selection, select_run
+from ..db.selection import SIDE_TABLES, Selection, select_run
 from ..db.sql import Connection
-from ..ingest.build.own_pairs import COLUMNS
+from ..ingest.exported import GRAPH_FORMAT
 from ..model.errors import DensegraphError, NotFoundError
 from ..model.rows import Row, jsonable
 from .file_types import FOLDER, GRAPH_FORMATS, RUN_FORMATS, chosen_format
@@ -74,19 +74,15 @@ def _export_graph(database: Database, graph: str, path: Path, format: str) -> No
 
 def _write_graph_folder(connection: Connection, graph: GraphVersion, path: Path) -> None:
     selection = Selection(graph.graph_id)
-    similarities = connection.sql(
-        f"SELECT {', '.join(COLUMNS)} FROM all_edge_similarities "
-        "WHERE graph = ? AND version = ? ORDER BY ALL",
-        params=[graph.graph, graph.version],
-    )
     with new_folder(path, "graph", GRAPH_FORMAT) as folder:
-        write_parquet(folder, "edges", selection.edges(connection).to_reader())
+        write_parquet(folder, "edges", selection.edges(connection, exact=True).to_reader())
         write_parquet(folder, "node_attributes", selection.attributes(connection).to_reader())
-        write_parquet(folder, "edge_similarities", similarities.to_arrow_reader())
+        for name in SIDE_TABLES:
+            write_parquet(folder, name, selection.side_table(connection, name))
 
 
 def _warn_of_losses(connection: Connection, selection: Selection, format: str) -> None:
-    lost = {"similarities": "edge similarities"}
+    lost = {"similarities": "edge similarities", "records": "records"}
     if format in TABLE_FORMATS:
         lost["attributes"] = "node attributes"
     for table, what in lost.items():

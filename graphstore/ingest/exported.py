@@ -1,7 +1,8 @@
-"""Read a graph's exported folder, which keeps what a list of edges cannot."""
+"""Read our own exports: undo a file's escapes, and add to a folder's edges what it keeps beside."""
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,16 +10,65 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from ..db.disk.folders import (
-    GRAPH_FORMAT,
-    is_exported,
-    read_parquet,
-    require_folder,
-)
-from ..db.sql import query, scratch_database
+from ..db.disk.folders import is_exported, read_parquet, require_folder
+from ..db.sql import Connection, query, scratch_database
 from ..model.errors import DensegraphError
-from ..model.graph_tables import ATTRIBUTES, SIMILARITIES, GraphTables, numbered
+from ..model.escapes import RESERVED_ATTRIBUTES, original_cell, original_name
+from ..model.graph_tables import ATTRIBUTES, LITERALS, RECORDS, SIMILARITIES, GraphTables, numbered
+from .build.kept_rows import with_kept_rows
 from .build.own_pairs import pairs_by_edge_id
+from .build.records import KeptRows, stored_records
+from .sheet import Nodes, Sheet
+from .values.cells import TEXT, Lists, distinct, pc
+from .values.lists import NO_SEPARATOR
+
+GRAPH_FORMAT = 2  # a whole store's folder has the format of the store
+_ENDS = ("source", "target")
+_COLUMNS = re.compile("source|target|weight|records|solutions?|(label|layer)(s|_weights|_records)")
+
+
+def take_as_export(sheet: Sheet) -> None:
+    """Know an export by its columns and by weights like 1.0, and give its names back."""
+    names = sheet.cells.column_names
+    if not ({*_ENDS, "weight"} <= set(names) and all(map(_COLUMNS.fullmatch, names))):
+        return
+    weights = sheet.cells["weight"][:100]
+    if not sheet.is_plain("weight") or not all(
+        re.fullmatch(r"-?\d+\.\d+|-?[\d.]+e[-+]\d+", str(each)) for each in weights.to_pylist()
+    ):
+        return
+    sheet.is_export, format = True, sheet.details.get("format")
+    if len(names) > 3 or sheet.nodes.listed:  # three bare columns may be anyone's
+        sheet.defaults["target_separator"] = NO_SEPARATOR
+    if format == "csv":
+        _respell_ends(sheet, "'", original_cell)
+    elif format in RESERVED_ATTRIBUTES:
+        _respell_nodes(
+            sheet, RESERVED_ATTRIBUTES[format], original_name if format == "graphml" else str
+        )
+
+
+def _respell_ends(sheet: Sheet, sign: str, original: Callable[[str], str]) -> None:
+    for end in _ENDS:
+        if pc.any(pc.match_substring(sheet.cells[end], sign)).as_py():
+            codes, names = distinct(sheet.cells[end])
+            cells = pa.array(map(original, names.to_pylist()), TEXT).take(codes)
+            sheet.cells = sheet.cells.set_column(sheet.cells.column_names.index(end), end, cells)
+
+
+def _respell_nodes(sheet: Sheet, reserved: set[str], original: Callable[[str], str]) -> None:
+    """A GraphML node whose id is coded has its name as its label."""
+    given, sheet.nodes = sheet.nodes, Nodes()
+    names = {node: original(node) for node in given.names}
+    for node in given.listed:
+        keys = {original(key): value for key, value in given.attributes.get(node, {}).items()}
+        own = {
+            key.removesuffix("_") if key.rstrip("_") in reserved else key: value
+            for key, value in keys.items()
+        }
+        name = names.get(node, node)
+        sheet.nodes.add(name, given.names.get(node) if name == node else name, own)
+    _respell_ends(sheet, "_x", lambda node: names.get(node, node))
 
 
 def exported_folder(sources: Sequence[Any], alone: bool) -> Path | None:
@@ -34,29 +84,62 @@ def exported_folder(sources: Sequence[Any], alone: bool) -> Path | None:
     return folder
 
 
-def with_side_tables(tables: GraphTables, folder: Path) -> GraphTables:
-    attributes, pairs = (
-        pa.concat_tables(read_parquet(folder, name))
-        for name in ("node_attributes", "edge_similarities")
-    )
+def with_side_tables(graph: GraphTables, folder: Path) -> GraphTables:
+    def read(name: str) -> pa.Table:
+        return pa.concat_tables(read_parquet(folder, name))
+
     try:
-        return _completed(tables, attributes, pairs)
-    except duckdb.Error as error:
+        with scratch_database() as db:
+            graph = _with_attributes(db, graph, read)
+            if require_folder(folder, "graph", GRAPH_FORMAT) > 1:
+                graph = _with_records(db, graph, read)
+    except (duckdb.Error, pa.ArrowException, LookupError) as error:
         raise DensegraphError(f"The tables in {folder} were changed. {error}") from error
+    return graph
 
 
-def _completed(tables: GraphTables, attributes: pa.Table, pairs: pa.Table) -> GraphTables:
-    with scratch_database() as db:
-        by_id = query(
-            db,
-            "SELECT node_id, attribute::VARCHAR AS attribute, max(value::VARCHAR) AS value "
-            "FROM attributes JOIN nodes USING (node) GROUP BY ALL ORDER BY ALL",
-            attributes=attributes,
-            nodes=numbered(tables.nodes, "node_id"),
-        )
-    ordered = pairs_by_edge_id(pairs, tables).sort_by(
+def _with_attributes(
+    db: Connection, graph: GraphTables, read: Callable[[str], pa.Table]
+) -> GraphTables:
+    by_id = query(
+        db,
+        "SELECT node_id, attribute::VARCHAR AS attribute, max(value::VARCHAR) AS value "
+        "FROM attributes JOIN nodes USING (node) GROUP BY ALL ORDER BY ALL",
+        attributes=read("node_attributes"),
+        nodes=numbered(graph.nodes, "node_id"),
+    )
+    ordered = pairs_by_edge_id(read("edge_similarities"), graph).sort_by(
         [("first", "ascending"), ("second", "ascending")]
     )
     return replace(
-        tables, attributes=by_id.cast(ATTRIBUTES), similarities=ordered.cast(SIMILARITIES)
+        graph, attributes=by_id.cast(ATTRIBUTES), similarities=ordered.cast(SIMILARITIES)
     )
+
+
+def _with_records(
+    db: Connection, graph: GraphTables, read: Callable[[str], pa.Table]
+) -> GraphTables:
+    nodes, records = numbered(graph.nodes, "node_id"), read("records")
+    literals = query(
+        db,
+        "SELECT node_id, max(literal) AS literal FROM literals JOIN nodes USING (node) "
+        "GROUP BY ALL ORDER BY ALL",
+        literals=read("node_literals"),
+        nodes=nodes,
+    )
+    members = query(
+        db,
+        """
+        SELECT row, node_id AS code, joins_all FROM (
+            SELECT row, unnest(members) AS node, true AS joins_all FROM records
+            UNION ALL SELECT row, unnest(recipients), false FROM records
+        ) JOIN nodes USING (node)
+        """,
+        records=numbered(records, "row"),
+        nodes=nodes,
+    )
+    tags = (Lists.of(records[kind]) for kind in ("labels", "layers"))
+    kept = KeptRows(records.select(RECORDS.names).cast(RECORDS), members, *tags)
+    graph = with_kept_rows(db, graph, [replace(stored_records(graph), kept=kept)], filtered=False)
+    merge = read("graph")["merge"][0].as_py()
+    return replace(graph, merge=merge, literals=literals.cast(LITERALS))

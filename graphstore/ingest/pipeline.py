@@ -13,7 +13,7 @@ from .build.appending import matched_to_stored
 from .build.graph import build_graph
 from .build.records import Records, read_records
 from .build.summary import Summary
-from .exported import exported_folder, with_side_tables
+from .exported import exported_folder, take_as_export, with_side_tables
 from .inputs import read_sheets, read_side_table
 from .options import OPTIONS
 from .sheet import Context
@@ -43,6 +43,8 @@ def read_graph(
         return with_side_tables(graph, folder), reading
     params = with_defaults(OPTIONS, given)
     sheets, node_tables = read_sheets(sources, params, follow_paths)
+    for sheet in sheets.values():
+        take_as_export(sheet)
     chosen = choose_tables(sheets, params, sources)
     join_nodes(node_tables, [(sheets[name], roles) for name, roles in chosen.items()])
     summary, parts = Summary(), {}
@@ -78,9 +80,9 @@ def read_table(path: str | os.PathLike[str]) -> pa.Table:
 
 def _keeping_stand_ins(base: GraphTables, parts: list[Records]) -> GraphTables:
     """Where labels served as layers too, or the reverse, new ones must not take that away."""
-    if any(len(part.labels.codes) for part in parts):
+    if any(len(part.labels.lists.codes) for part in parts):
         base = replace(base, own_labels=base.labels)
-    if any(len(part.layers.codes) for part in parts):
+    if any(len(part.layers.lists.codes) for part in parts):
         base = replace(base, own_layers=base.layers)
     return base
 
@@ -89,7 +91,7 @@ def _placed(
     part: Records, name: str, count: int, params: Params, base: GraphTables | None, summary: Summary
 ) -> Records:
     """Make each of several sources a layer, and put tags where the stored graph has its own."""
-    has_labels, has_layers = len(part.labels.codes) > 0, len(part.layers.codes) > 0
+    has_labels, has_layers = len(part.labels.lists.codes) > 0, len(part.layers.lists.codes) > 0
     only_labels = base is not None and bool(base.own_labels) and not base.own_layers
     only_layers = base is not None and bool(base.own_layers) and not base.own_labels
     joins_layers = base is not None and bool(base.own_layers) and not (has_labels and only_layers)

@@ -5,7 +5,7 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path, PurePath
 from typing import Any
@@ -70,6 +70,7 @@ class Sheet:
     node_count: int | None = None  # where the file says it: those with no edge count too
     caption: str | None = None  # the column that says what a row is, where none is the text
     table: str | None = None  # its name in --query
+    is_export: bool = False  # one of ours, whose further columns give weights by layer and label
     objects: dict[str, Any] | None = None  # from Python: the nodes that are not text, by their ids
 
     def place(self, row: int) -> str:
@@ -107,11 +108,6 @@ class Sheet:
         """Keep only these rows: a slice, or a mask."""
         self.lines = None if self.lines is None else self.lines[rows]
         self.cells = self.cells[rows] if isinstance(rows, slice) else self.cells.filter(rows)
-
-    def spread(self, count: int) -> "Sheet":
-        """Take rows from top to bottom. Files are often sorted, so their top would mislead."""
-        rows = np.unique(np.linspace(0, self.cells.num_rows - 1, count, dtype=np.int64))
-        return replace(self, cells=self.cells.take(rows[: self.cells.num_rows]), lines=None)
 
     def name_columns(self, names: Iterable[str]) -> None:
         """Name the columns. One whose name is taken gets its number too."""

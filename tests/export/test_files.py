@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from xml.etree import ElementTree
 
 import networkx as nx
 import pyarrow as pa
@@ -66,12 +67,43 @@ def test_names_stay_text(results, awkward_names, tmp_path):
     assert "'=1+1" in cells
     assert not any(cell.startswith("=") for cell in cells)
     spelled = {name.replace("\a", "\\x07") for name in awkward_names}
-    assert set(nx.read_graphml(exported("graphml"))) == spelled
+    assert set(dict(nx.read_graphml(exported("graphml")).nodes(data="label")).values()) == spelled
     assert set(nx.read_gexf(exported("gexf"))) == spelled
     report = exported("html").read_text(encoding="utf-8")
     assert "&lt;script&gt;" in report
     assert "<script" not in report
     assert "<b>" not in report
+
+
+def test_csv_has_a_bom_where_excel_needs_one(results, tmp_path):
+    store, runs = results
+    starts = [
+        store.export(tmp_path / "out.csv", run=runs[name]).read_bytes()[:11]
+        for name in ("awkward", "path")
+    ]
+    assert starts == [b"\xef\xbb\xbfsolution", b"solution,so"]
+
+
+def test_xml_keeps_to_the_rules_of_its_schema_that_networkx_breaks(store, tmp_path):
+    network = nx.path_graph(["Ann Lee", "a/b", "Zoë", "🙂"])
+    nx.set_node_attributes(network, "x", "home town")
+    store.ingest("g", network)
+    gexf = ElementTree.parse(store.export(tmp_path / "g.gexf", graph="g"))
+    assert gexf.find("{*}graph").attrib.keys() == {"defaultedgetype", "mode"}
+    graphml = ElementTree.parse(store.export(tmp_path / "g.graphml", graph="g"))
+    keys = ("id", "source", "target", "attr.name")
+    tokens = {each.get(key) for each in graphml.iter() for key in keys} - {None}
+    assert {"Ann_x0020_Lee", "Zoë", "home_x0020_town"} < tokens
+    assert all(re.fullmatch(r"[\w.:-]+", token) for token in tokens)
+
+
+def test_a_run_on_one_layer_is_exported_with_that_layers_weights(store, tmp_path):
+    ends = {"source": list("aacde"), "target": list("bbdec")}
+    store.ingest("g", pa.table(ends | {"layer": list("xyxxx"), "weight": [1, 100, 3, 3, 3]}))
+    assert store.run("densest", "g", layer="x", weighted=True).node_set() == set("cde")
+    run = store.run("densest", "g", layer="y", weighted=True).run
+    (row,) = pq.read_table(store.export(tmp_path / "run.parquet", run=run)).to_pylist()
+    assert (row["weight"], row["layers"], row["layer_weights"]) == (100, ["x", "y"], [1, 100])
 
 
 def test_attributes_named_like_parts_of_gexf_do_not_merge_nodes(store, tmp_path):

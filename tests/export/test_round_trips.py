@@ -3,6 +3,7 @@
 import json
 import shutil
 import time
+from itertools import pairwise
 
 import duckdb
 import networkx as nx
@@ -33,6 +34,65 @@ def test_one_parquet_file_gives_the_same_graph(store, tmp_path, awkward_names, t
     store.ingest("first", pa.table(edges | {name: [["x;y", name], [], ["NA"]] for name in tags}))
     store.ingest("second", store.export(tmp_path / "graph.parquet", graph="first"))
     assert len(set(fingerprints(store).values())) == 1
+
+
+NAMES = [
+    "=a",
+    "-d",
+    "'=a",
+    "'s",
+    "@",
+    "-5",
+    "x;y",
+    "a b",
+    "a|b",
+    "c,d",
+    "# e",
+    "_x0020_",
+    '["f"]',
+    "é",
+]
+
+
+@pytest.mark.parametrize("format", ["csv", "parquet", "json", "graphml", "gexf"])
+@pytest.mark.parametrize("labels", [NAMES, ["x", "y z"], ["a|b"]])
+def test_every_file_gives_back_its_names_and_its_weights_by_layer(store, tmp_path, format, labels):
+    rows = [
+        {"source": one, "target": other, "weight": at / 3, "layers": [layer]}
+        | {"labels": [labels[at % len(labels)]]}
+        for at, (one, other) in enumerate(pairwise(NAMES * 2))
+        for layer in ["P", "Q"][: 1 + at % 2]
+    ]
+    about = {"id": NAMES[:1], "label": ["A"], "name": ["B"], "key_": ["C"], "home town": ["D"]}
+    network = nx.MultiGraph([(row.pop("source"), row.pop("target"), row) for row in rows])
+    if format in ("graphml", "gexf"):
+        network.nodes["=a"].update(about)
+    store.ingest("first", network)
+    store.ingest("second", store.export(tmp_path / f"graph.{format}", graph="first"))
+    for view in ("edges", "edge_labels", "edge_layers", "node_attributes"):
+        query = f"SELECT * EXCLUDE (graph) FROM {view} WHERE graph = ? ORDER BY ALL"
+        assert store.sql(query, ["second"]).to_pylist() == store.sql(query, ["first"]).to_pylist()
+
+
+def test_a_quote_in_someone_elses_file_stays_and_a_changed_export_is_refused(store, tmp_path):
+    (path := tmp_path / "g.csv").write_text("source,target,weight\n'=a,b,1\n")
+    store.ingest("g", path)
+    assert list(store.to_networkx("g")) == ["'=a", "b"]
+    path.write_text("source,target,weight,layers,layer_weights\na,b,3.0,x;y,3.0\n")
+    with pytest.raises(DensegraphError, match="'layer_weights' is not as it was exported"):
+        store.ingest("changed", path)
+
+
+def test_a_folder_keeps_records_and_how_they_were_merged(store, tmp_path, caplog):
+    mail = {"from": list("aab"), "to": [["b", "c"], ["b"], ["c"]], "weight": [1, 2, 4]}
+    mail |= {"subject": ["Budget plans", None, "Plans"], "layer": list("xxy")}
+    store.ingest("first", pa.table(mail), text="subject", merge="mean")
+    store.ingest("second", store.export(tmp_path / "folder", graph="first"))
+    assert len(set(fingerprints(store).values())) == 1
+    places = store.sql("SELECT DISTINCT record, input, line FROM records")
+    assert sorted(places["line"].to_pylist()) == [1, 2, 3]
+    store.export(tmp_path / "edges.csv", graph="first")
+    assert "records are left out" in caplog.text
 
 
 def test_a_folder_also_keeps_attributes_and_similarities(store, cli, tmp_path, caplog):

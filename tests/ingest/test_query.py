@@ -41,10 +41,8 @@ def test_files_are_joined_whatever_their_headers_and_are_no_layers(write, read_s
 
 
 def test_what_a_reader_knows_of_its_file_outlasts_the_query(read, write):
-    assert read("1 2 5\n2 3 1\n3 4 7\n", query='FROM g WHERE "3" > 2').weights == {
-        ("1", "2"): 5,
-        ("3", "4"): 7,
-    }
+    bare = read("a b 5.5\nb c 1.5\nc a 7.5\n", query='FROM g WHERE "3" > 2')
+    assert bare.weights == {("a", "b"): 5.5, ("a", "c"): 7.5}
     pajek = '*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n*Edges\n1 2 1\n2 3 4\n'
     assert read(pajek, "g.net", query="FROM g WHERE weight > 2").weights == {("b", "c"): 4}
     commas = "source;target;weight\na;b;-1,5\n"

@@ -7,12 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pyarrow as pa
 import pytest
 
 from densegraph.graphstore import Store
 from densegraph.graphstore.db import schema
-from densegraph.graphstore.db.database import connect
+from densegraph.graphstore.db.handle import SETTINGS
 
 from support import ROOT
 
@@ -31,7 +32,7 @@ print(json.dumps([duckdb.__version__, rows], default=str))
 @pytest.fixture(params=RELEASED)
 def released(request, tmp_path):
     """A store as that release wrote it, built with no help from today's code."""
-    with connect(tmp_path / "old.duckdb") as connection:
+    with duckdb.connect(str(tmp_path / "old.duckdb"), config=SETTINGS) as connection:
         for script in schema.scripts()[: request.param]:
             connection.execute(script.read_text())
         connection.execute(Path(__file__).with_name(f"format_{request.param}.sql").read_text())
@@ -66,6 +67,9 @@ def test_duckdb_1_reads_every_view_as_duckdb_2_does(released):
     released.run("densest", "large")
     papers = pa.table({"by": [["a", "b", "c"], ["b", "c"]], "title": ["Dense graphs", "Cuts"]})
     released.ingest("papers", papers, members="by", text="title")
+    released.run("levels", "papers")
+    released.generate("office", "office")
+    released.explain(released.run("greedy-and", "office"), trials=0)
 
     def read(**env):
         command = [sys.executable, "-c", READ_EVERY_VIEW, released.path]

@@ -14,6 +14,7 @@ from ...model.errors import DensegraphError
 from ...model.parameters import Params
 from ..sheet import Array
 from ..values.cells import Column, Lists, numpy, pc, whole
+from .amounts import Tagging
 from .ranks import Ranked
 from .records import Records
 
@@ -43,13 +44,14 @@ def _of_frequent_pairs(db: Connection, records: Ranked, least: int) -> Ranked:
 def _with_common_labels(
     db: Connection, records: Ranked, rows: list[Lists], share: Fraction
 ) -> Ranked:
-    names = records.labels.names
+    names = records.labels.lists.names
     if not len(names):
         raise DensegraphError("--min-label-share needs labels. Add --label or --text.")
     common = _common_in_rows(db, rows, names, share) if rows else _common(db, records, share)
-    labels = records.labels.where(_among(records.labels.codes, common["tag"]))
+    kept, own = _among(records.labels.lists.codes, common["tag"]), records.labels.own
+    labels = records.labels.lists.where(kept)
     labelled = _among(records.pairs, pa.array(records.pairs[labels.counts > 0]))
-    return replace(records, labels=labels).where(labelled)
+    return replace(records, labels=Tagging(labels, own and own[kept])).where(labelled)
 
 
 def _among(values: Array, kept: Column) -> Array:
@@ -57,7 +59,7 @@ def _among(values: Array, kept: Column) -> Array:
 
 
 def _common(db: Connection, records: Ranked, share: Fraction) -> pa.Table:
-    labels = records.labels
+    labels = records.labels.lists
     return query(
         db,
         "SELECT tag FROM uses GROUP BY tag HAVING count(DISTINCT pair) >= $least",

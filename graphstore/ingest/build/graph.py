@@ -25,9 +25,10 @@ from ...model.graph_tables import (
 from ...model.parameters import Params
 from ..sheet import Array
 from ..values.cells import Lists, numpy, pc
+from .amounts import Amounts
 from .filters import apply_filters, count_edges
 from .kept_rows import with_kept_rows
-from .merging import Amounts, chosen_merge, is_mirrored, merged
+from .merging import chosen_merge, is_mirrored, merged
 from .ranks import Ranked, rank_records
 from .records import Records, stored_records
 
@@ -57,27 +58,23 @@ def build_graph(
         stored, given = ranked[: -len(parts)], Ranked.join(ranked[-len(parts) :])
         new, skipped = apply_filters(db, given, parts, options)
         records = Ranked.join([*stored, new])
-        amounts = Amounts(new.weights).after(base and Amounts.of_edges(base))
-        has_tags = len(records.labels.codes) or len(records.layers.codes)
-        pairs, totals, edge_ids = merged(db, records.pairs, amounts, merge, bool(base or has_tags))
+        placing = bool(base or len(records.labels.lists.codes) or len(records.layers.lists.codes))
+        pairs, totals, edge_ids = merged(db, records.pairs, records.amounts, merge, placing)
         nodes, edges = _number(db, pairs, totals.weights, node_names)
-
-        def tags(kind: str) -> Tags:
-            uses = getattr(records, kind)
-            if not len(uses.codes):
-                return Tags()
-            before = base and Amounts.of_members(getattr(base, f"own_{kind}"))
-            own = Amounts(np.repeat(new.weights, getattr(new, kind).counts)).after(before)
-            return _tags(db, uses, own, merge, edge_ids, edges)
-
+        labels, layers = (
+            _tags(db, each.lists, each.amounts(records.amounts), merge, edge_ids, edges)
+            if len(each.lists.codes)
+            else Tags()
+            for each in (records.labels, records.layers)
+        )
         graph = GraphTables(
             nodes,
             edges,
-            tags("labels"),
-            tags("layers"),
+            labels,
+            layers,
             _attributes(db, everything, nodes),
             merge=merge,
-            record_counts=to_column(totals.counts),
+            record_counts=to_column(totals.records),
             literals=_literals(db, everything, nodes),
             objects={
                 part.nodes[code].as_py(): node
@@ -131,13 +128,13 @@ def _tags(
     ends = edges.select(["source_id", "target_id"]).take(members)
     counters = _count(db, ends.append_column("tag", pa.array(ranks)), len(uses.names))
     tag_ids = _ids_of_ranks(counters["tag"], len(uses.names))
-    unknown = totals.counts == 0
+    unknown = totals.records == 0
     totals.weights[unknown] = numpy(edges["weight"])[members[unknown]]
     return Tags(
         _table([uses.names.take(counters["tag"]), counters["nodes"], counters["edges"]], TAGS),
         _table([tag_ids[ranks], members], MEMBERS),
         to_column(totals.weights),
-        to_column(totals.counts),
+        to_column(totals.records),
     )
 
 

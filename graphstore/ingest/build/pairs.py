@@ -65,7 +65,7 @@ def end_pairs(rows: Rows, roles: Roles, options: Params) -> Pairs:
 def listed_members(rows: Rows, roles: Roles, options: Params) -> Lists:
     column, flag = roles["members"][0], "--member-separator"
     members = read_lists(rows.sheet, column, options["member_separator"], flag).without_repeats()
-    if members.counts.max(initial=0) < 2:
+    if members.counts.max(initial=0) < 2 and not is_list(rows.sheet.cells[column]):
         raise rows.sheet.error(
             f"no cell of {column!r} has two members. Say what parts them with {flag}."
         )

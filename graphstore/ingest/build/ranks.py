@@ -14,6 +14,7 @@ from ...db.sql import Connection, query
 from ...model.graph_tables import packed_pairs
 from ..sheet import Array
 from ..values.cells import Lists, numpy, offsets_of
+from .amounts import Amounts, Tagging
 from .records import Records
 
 
@@ -22,9 +23,9 @@ class Ranked:
     """Records by rank. The codes of `labels` and `layers` are ranks too."""
 
     pairs: Array
-    weights: Array
-    labels: Lists
-    layers: Lists
+    amounts: Amounts
+    labels: Tagging
+    layers: Tagging
     is_reversed: Array  # whether the row had the higher rank first
 
     def __len__(self) -> int:
@@ -34,17 +35,25 @@ class Ranked:
         if kept.all():
             return self
         labels, layers = self.labels.of_rows(kept), self.layers.of_rows(kept)
-        return Ranked(self.pairs[kept], self.weights[kept], labels, layers, self.is_reversed[kept])
+        return Ranked(self.pairs[kept], self.amounts[kept], labels, layers, self.is_reversed[kept])
 
     @classmethod
     def join(cls, parts: Sequence["Ranked"]) -> "Ranked":
         if len(parts) == 1:
             return parts[0]
+
+        def stacked(taggings: list[Tagging]) -> Tagging:
+            lists = Lists.stacked([each.lists for each in taggings])
+            if not any(each.own for each in taggings):
+                return Tagging(lists)
+            own = [each.amounts(part.amounts) for each, part in zip(taggings, parts, strict=True)]
+            return Tagging(lists, Amounts.joined(own))
+
         return cls(
             np.concatenate([part.pairs for part in parts]),
-            np.concatenate([part.weights for part in parts]),
-            Lists.stacked([part.labels for part in parts]),
-            Lists.stacked([part.layers for part in parts]),
+            Amounts.joined([part.amounts for part in parts]),
+            stacked([part.labels for part in parts]),
+            stacked([part.layers for part in parts]),
             np.concatenate([part.is_reversed for part in parts]),
         )
 
@@ -75,12 +84,15 @@ def _rank(db: Connection, parts: list[pa.Array]) -> tuple[pa.Array, list[Array]]
     return names.take(code_of_rank).cast(pa.string()), np.split(ranks, ends[1:-1])
 
 
-def _ranked_tags(db: Connection, parts: list[Lists]) -> list[Lists]:
-    names, ranks = _rank(db, [part.names for part in parts])
-    return [Lists(p.counts, own[p.codes], names) for p, own in zip(parts, ranks, strict=True)]
+def _ranked_tags(db: Connection, parts: list[Tagging]) -> list[Tagging]:
+    names, ranks = _rank(db, [part.lists.names for part in parts])
+    return [
+        Tagging(Lists(part.lists.counts, own[part.lists.codes], names), part.own)
+        for part, own in zip(parts, ranks, strict=True)
+    ]
 
 
-def _ranked(part: Records, ranks: Array, labels: Lists, layers: Lists) -> Ranked:
+def _ranked(part: Records, ranks: Array, labels: Tagging, layers: Tagging) -> Ranked:
     sources, targets = ranks[part.sources], ranks[part.targets]
-    ranked = Ranked(packed_pairs(sources, targets), part.weights, labels, layers, sources > targets)
+    ranked = Ranked(packed_pairs(sources, targets), part.amounts, labels, layers, sources > targets)
     return ranked.where(sources != targets)

@@ -13,6 +13,7 @@ from ...model.parameters import Params
 from ..sheet import Array, Roles, Sheet
 from ..values.cells import TEXT, Lists, check_cells, distinct, is_list, numpy, pc
 from ..values.names import display_names, node_attributes, unique_names
+from .amounts import Amounts, Tagging, exported_counts, exported_tagging
 from .memberships import gather_groups
 from .pairs import Pairs, end_pairs, listed_members, member_pairs, row_nodes
 from .rows import read_rows
@@ -37,9 +38,9 @@ class Records:
     nodes: pa.Array
     sources: Array
     targets: Array
-    weights: Array
-    labels: Lists
-    layers: Lists
+    amounts: Amounts
+    labels: Tagging
+    layers: Tagging
     attributes: pa.Table  # node, attribute, value
     # Where rows are lists of members, a label's share is of the rows, and not of the edges.
     row_labels: Lists | None = None
@@ -56,7 +57,7 @@ class Records:
             return Lists(np.ones(rows, np.int32), np.zeros(rows, np.int32), pa.array([name], TEXT))
 
         kept = self.kept and replace(self.kept, layers=layer(len(self.kept.rows)))
-        return replace(self, layers=layer(len(self)), kept=kept)
+        return replace(self, layers=Tagging(layer(len(self))), kept=kept)
 
     def with_tags_swapped(self) -> "Records":
         kept = self.kept and replace(self.kept, labels=self.kept.layers, layers=self.kept.labels)
@@ -76,19 +77,23 @@ def read_records(sheet: Sheet, roles: Roles, options: Params) -> Records:
         pairs = member_pairs(rows, listed_members(rows, roles, options), options)
     else:
         pairs = end_pairs(rows, roles, options)
-    weights, labels, layers = rows.weights, rows.labels, rows.layers
-    kept = pairs.row_nodes and KeptRows(rows.as_records(), pairs.row_nodes, labels, layers)
+    kept = pairs.row_nodes and KeptRows(
+        rows.as_records(), pairs.row_nodes, rows.labels, rows.layers
+    )
+    amounts = Amounts(rows.weights, exported_counts(sheet, roles))
+    labels = exported_tagging(sheet, roles, "label", amounts) or Tagging(rows.labels)
+    layers = exported_tagging(sheet, roles, "layer", amounts) or Tagging(rows.layers)
     if (pairs.counts != 1).any():
         owners = np.repeat(np.arange(len(rows)), pairs.counts)
-        weights, labels, layers = weights[owners], labels.take(owners), layers.take(owners)
-    for names in (pairs.ids, labels.names, layers.names):
+        amounts, labels, layers = amounts[owners], labels.take(owners), layers.take(owners)
+    for names in (pairs.ids, rows.labels.names, rows.layers.names):
         _check_names(sheet, names)
     nodes = display_names(sheet, pairs.ids)
     return Records(
         nodes,
         pairs.sources,
         pairs.targets,
-        weights,
+        amounts,
         labels,
         layers,
         node_attributes(sheet.nodes, pairs.ids, nodes),
@@ -102,25 +107,30 @@ def read_records(sheet: Sheet, roles: Roles, options: Params) -> Records:
 def stored_records(graph: GraphTables) -> Records:
     """Make one record of each edge of a stored graph."""
 
-    def lists(tags: Tags, uses: pa.Table, owner: str, count: int) -> Lists:
-        owners = to_numpy(uses[owner])
-        codes = to_numpy(uses["tag_id"])[np.argsort(owners, kind="stable")]
-        return Lists(np.bincount(owners, minlength=count), codes, pa.array(tags.names, TEXT))
+    def lists(tags: Tags, uses: pa.Table, owner: str, count: int) -> tuple[Lists, Array]:
+        owners, names = to_numpy(uses[owner]), pa.array(tags.names, TEXT)
+        order = np.argsort(owners, kind="stable")
+        counts = np.bincount(owners, minlength=count)
+        return Lists(counts, to_numpy(uses["tag_id"])[order], names), order
+
+    def tagging(tags: Tags) -> Tagging:
+        by_edge, order = lists(tags, tags.members, "edge_id", len(graph.edges))
+        return Tagging(by_edge, Amounts.of_members(tags)[order])
 
     nodes = graph.nodes["node"].combine_chunks().cast(TEXT)
-    sources, targets, weights = map(to_numpy, graph.edges.columns)
+    sources, targets = map(to_numpy, graph.edges.columns[:2])
     owners, *rest = graph.attributes.columns
     attributes = pa.table([nodes.take(owners), *rest], names=["node", "attribute", "value"])
     both = graph.own_labels, graph.own_layers
-    labels, layers = (lists(tags, tags.members, "edge_id", len(sources)) for tags in both)
+    amounts, (labels, layers) = Amounts.of_edges(graph), map(tagging, both)
     kept = KeptRows(
         graph.records,
         row_nodes(*map(to_numpy, graph.record_nodes.columns)),
-        *(lists(tags, tags.of_records, "record_id", len(graph.records)) for tags in both),
+        *(lists(tags, tags.of_records, "record_id", len(graph.records))[0] for tags in both),
     )
     literals = np.full(len(nodes), None)
     literals[to_numpy(graph.literals["node_id"])] = graph.literals["literal"].to_pylist()
-    records = Records(nodes, sources, targets, weights, labels, layers, attributes, kept=kept)
+    records = Records(nodes, sources, targets, amounts, labels, layers, attributes, kept=kept)
     return replace(records, literals=pa.array(literals, pa.string()) if graph.literals else None)
 
 

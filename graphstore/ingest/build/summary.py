@@ -7,6 +7,7 @@ from typing import Any
 from ...model.errors import DensegraphError
 from ...model.wording import counted
 from ..sheet import Roles, Sheet
+from .amounts import AMOUNT_COLUMNS
 from .graph import Tally
 
 
@@ -27,6 +28,7 @@ class Summary:
         """Call this before the rows become records, when only the reader has skipped any."""
         rows = sheet.cells.num_rows + sheet.skipped.total()
         used = {name for names in roles.values() for name in names}
+        used |= AMOUNT_COLUMNS if sheet.is_export else set()
         unused = [name for name in sheet.cells.column_names if name not in used]
         reading = {"rows": rows, "columns": roles, "unused": unused}
         self.inputs.append({"input": sheet.origin, **sheet.details, **reading})

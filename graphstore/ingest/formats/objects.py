@@ -32,7 +32,6 @@ def read_object(source: Any, options: Params) -> Sheet:
     elif _is_pandas(source) and _is_matrix(source, options):
         rows, columns = (_names(sheet, labels) for labels in (source.index, source.columns))
         fill_matrix(sheet, source.to_numpy(float, na_value=np.nan), rows, columns)
-        sheet.node_count = sheet.node_count or len({*rows, *columns})
     else:
         sheet = read_object_table(source)
     sheet.objects = sheet.objects or {}
