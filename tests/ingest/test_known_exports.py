@@ -45,6 +45,7 @@ def test_the_users_options_override_an_exports(read):
     papers = "Authors,Title,Source title\nLee A.; Day B.,Dense graphs,Annals\n"
     assert read(papers).labels.keys() == {"dens", "graph"}
     assert read(papers, label="Source title").labels.keys() == {"Annals"}
+    assert read("source,target,Authors,EID\nx,y,a;b,1\n").nodes == ["x", "y"]
     assert not read(papers, members="Authors").labels
     assert read(papers, source="Title", target="Source title").nodes == ["Annals", "Dense graphs"]
 

@@ -126,6 +126,7 @@ def test_typed_tables_are_asked_about_too(read_sources):
     ("header", "form", "remark"),
     [
         ("from,to,place,topic", "m{bit},n{other_bit},p{x},t{y}", "only 4 nodes from 120 rows"),
+        ("gene,symbol", "g{row},a{row}", "only separate pairs"),
         ("txId,grade", "{row},g{bit}", "'grade' has 2 values"),
         ("from,to", "19{x}0,20{y}0", "amounts or dates"),
         (

@@ -11,7 +11,7 @@ from ...values.lists import lists_neighbours
 from .judging import flaw
 from .profiles import Profile, Profiles
 from .question import Reading, ask, ends_reading, text_rows
-from .readings import matrix_reading, pair_reading
+from .readings import is_short, matrix_reading, pair_reading
 
 MULTIPLEX = ["layer", "source", "target", "weight"]
 EXTENDED = ["source", "layer", "target", "layer", "weight"]
@@ -76,7 +76,7 @@ def _of_formats(profiles: Profiles) -> list[Reading]:
     sheet = profiles.sheet
     names = sheet.cells.column_names
     first, second, third, *rest = (profiles[name] for name in names[:_COMPARED_COLUMNS])
-    if sheet.padded and sheet.cells.columns[-1].null_count:
+    if is_short(sheet, names[-1]):
         if lists_neighbours(text_rows(sheet, 1000)):
             return [ends_reading(sheet, {"format": "adjlist"}, *names)]
         relates = not second.numeric and not second.overlap(first) and first.overlap(third)
@@ -93,15 +93,12 @@ def _by_position(profiles: Profiles) -> list[Reading]:
     names = profiles.sheet.cells.column_names
     columns = [profiles[name] for name in names[:_COMPARED_COLUMNS]]
     row_numbers = ["_"] * (names[0] == "2")  # pandas' index, which was set aside
-    cells = profiles.sheet.cells
-    short = [
-        n for n, column in enumerate(cells.columns) if profiles.sheet.padded and column.null_count
-    ]
+    width = sum(not is_short(profiles.sheet, name) for name in names)
     readings = [
         pair_reading(profiles, (names[u], names[v]), {"columns": ",".join([*row_numbers, *roles])})
         for u, v in _likely_pairs(profiles, columns)
         for roles in _with_others(columns, u, v)
-        if len(roles) <= min(short, default=len(roles))
+        if len(roles) <= width
     ]
     return [reading for reading in readings if reading.edges]
 

@@ -49,6 +49,10 @@ def flaw(columns: Profiles, pair: Pair) -> str | None:
         return fault
     if hold_no_names(columns, pair):
         return "seem to hold amounts or dates"
+    first, second = (columns[name] for name in pair)
+    all_seen = len(first.cells) == columns.sheet.cells.num_rows >= _SOME_ROWS
+    if all_seen and first.is_key and second.is_key and not first.overlap(second):
+        return "give only separate pairs, as ids and their names would"
     for name in pair:
         most = 3 if len(columns[name].cells) >= _MANY_ROWS else 2
         if len(columns[name].cells) >= _SOME_ROWS and (few := _few_values(columns, [name], most)):

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from ....model.parameters import Params
 from ...sheet import Roles, Sheet, header_key
@@ -39,7 +39,7 @@ class Export:
 
 @cache
 def exports() -> list[Export]:
-    text = files(__package__).joinpath("known_exports.toml").read_text("utf-8")
+    text = Path(__file__).with_suffix(".toml").read_text("utf-8")
     return [_export(**line) for line in tomllib.loads(text)["exports"]]
 
 
@@ -94,6 +94,8 @@ def take_export(sheet: Sheet, chosen: Roles, options: Params) -> None:
 
 def _export_of(sheet: Sheet) -> Export | None:
     keys = set(map(header_key, sheet.cells.column_names))
+    if keys >= {"source", "target"}:  # someone has made edges of it
+        return None
     for export in exports():
         if export.headers <= keys and sheet.cells.num_columns > max(export.cells, default=-1):
             rows = text_rows(sheet, _COMPARED_ROWS, max(export.cells)) if export.cells else []

@@ -4,7 +4,7 @@ from itertools import combinations
 from math import sqrt
 
 from ....model.question import ColumnsQuestion
-from ...sheet import UNNAMED, header_key
+from ...sheet import UNNAMED, Sheet, header_key
 from ...values.cells import is_list
 from ...values.lists import likely_separator, lists_neighbours
 from . import vocabulary
@@ -20,7 +20,8 @@ _OFFERED, _MARGIN = 3, 1.5  # a reading that scores further below the best is no
 def likely_ends(columns: Profiles, names: list[str], chosen: list[str]) -> list[Pair]:
     """List the few pairs of columns that look most like ends, and give a sound graph."""
     free = [*chosen, *(name for name in vocabulary.without_roles(names) if name not in chosen)]
-    fit = [columns[name] for name in free[:_SAMPLED_COLUMNS] if _may_be_nodes(columns[name])]
+    free = [name for name in free[:_SAMPLED_COLUMNS] if not is_short(columns.sheet, name)]
+    fit = [columns[name] for name in free if _may_be_nodes(columns[name])]
     headed = vocabulary.end_pairs(names)
     fit = [each for each in fit if not each.years or any(each.name in pair for pair in headed)]
     fit = sorted(fit, key=lambda column: -_merit(column))[:_COMPARED_COLUMNS]
@@ -44,6 +45,11 @@ def likely_ends(columns: Profiles, names: list[str], chosen: list[str]) -> list[
 def _may_be_nodes(column: Profile) -> bool:
     is_record = header_key(column.name) in vocabulary.RECORD_WORDS
     return bool(column.values) and not (is_record or column.measures)
+
+
+def is_short(sheet: Sheet, name: str) -> bool:
+    """Tell whether some rows end before this column, and so would be refused."""
+    return sheet.padded and sheet.cells[name].null_count > 0
 
 
 def is_amount(column: Profile) -> bool:
