@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
-import bibtexparser
+from bibtexparser.entrypoint import parse_string
 from bibtexparser.middlewares import names
 from bibtexparser.model import Entry, ParsingFailedBlock, String
 from pylatexenc.latex2text import LatexNodes2Text
@@ -38,7 +38,7 @@ def read_bibtex(file: File, context: Context) -> Sheet:
 
 def _papers(sheet: Sheet, text: str) -> Iterator[tuple[int, Paper]]:
     macros, broken = _Macros(sheet), []
-    for found in bibtexparser.parse_string(text, parse_stack=[]).blocks:
+    for found in parse_string(text, parse_stack=[]).blocks:
         # A key that is used twice spoils no paper.
         block = getattr(found, "ignore_error_block", None) or found
         line = (found.start_line or 0) + 1

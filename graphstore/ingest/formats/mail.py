@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC
 from email import utils
-from email.errors import HeaderParseError
+from email.errors import MessageError
 from email.header import decode_header, make_header
 from email.message import Message
 from email.parser import HeaderParser
@@ -115,7 +115,7 @@ def _subject(header: str) -> str:
     text = " ".join(header.split())
     try:
         return str(make_header(decode_header(text))).encode(errors="replace").decode()
-    except (HeaderParseError, LookupError, ValueError):
+    except (MessageError, LookupError, ValueError):
         return text
 
 

@@ -14,10 +14,11 @@ from ...model.errors import DensegraphError
 from .. import limits
 from ..files import File
 from ..sheet import Context, Sheet
-from .variables import fill_variables
+from .variables import check_indices, fill_variables
 
 _HEADER_BYTES = 128
-_COMPRESSED = 15
+_MATRIX, _COMPRESSED = 14, 15
+_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, _MATRIX, 16, 17, 18}
 
 _Named = Iterator[tuple[str, Any]]
 
@@ -55,21 +56,36 @@ def _check_size(sheet: Sheet, data: bytes, sizes: Iterator[int]) -> None:
 
 
 def _unpacked_sizes(data: bytes) -> Iterator[int]:
-    """Measure the compressed variables a piece at a time, before SciPy holds them whole."""
+    """Look through the variables a piece at a time, before SciPy holds them whole."""
     order = {b"IM": "<", b"MI": ">"}.get(data[_HEADER_BYTES - 2 : _HEADER_BYTES])
     start = _HEADER_BYTES
     while order and start + 8 <= len(data):
         kind, size = struct.unpack_from(f"{order}II", data, start)
-        packed, start = memoryview(data)[start + 8 : start + 8 + size], start + 8 + size
-        stream = zlib.decompressobj()
-        for offset in range(0, len(packed) if kind == _COMPRESSED else 0, 2**14):
-            yield len(stream.decompress(packed[offset : offset + 2**14]))
+        body, start = memoryview(data)[start + 8 : start + 8 + size], start + 8 + size
+        if kind == _COMPRESSED:  # and so has a checksum
+            unpack = zlib.decompressobj().decompress
+            yield from (len(unpack(body[at : at + 2**14])) for at in range(0, len(body), 2**14))
+        elif kind == _MATRIX:
+            _check_types(body, order)
+
+
+def _check_types(body: memoryview, order: str) -> None:
+    """SciPy looks up a part's type without a check, so a damaged one would end the process."""
+    at = 0
+    while at + 8 <= len(body):
+        tag, size = struct.unpack_from(f"{order}II", body, at)
+        kind, is_short = tag & 0xFFFF, tag > 0xFFFF  # a short part lies within its tag
+        if kind not in _TYPES:
+            raise ValueError("it is damaged.")
+        at += 8 if is_short or kind == _MATRIX else 8 + size + -size % 8
+    if at > len(body) + 7:
+        raise ValueError("it is damaged, or cut short.")
 
 
 def _leaves(name: str, value: Any) -> _Named:
     """Open structures and cell arrays, as in `Problem.A` and `views/2`."""
-    if hasattr(value, "check_format"):
-        value.check_format()  # SciPy's compiled code trusts the indices
+    if hasattr(value, "indptr"):
+        check_indices(value)
     if not hasattr(value, "dtype"):
         return
     if not (value.dtype.names or value.dtype.kind == "O"):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..files import File
 from ..sheet import Array, Context, Sheet
-from .variables import fill_variables
+from .variables import check_indices, fill_variables
 
 _DAMAGE = (OSError, EOFError, ValueError, TypeError, LookupError, RuntimeError, SyntaxError)
 _OTHER_DAMAGE = (MemoryError, OverflowError, TokenError, zipfile.BadZipFile, zlib.error)
@@ -59,5 +59,5 @@ def _sparse(parts: dict[str, Array]) -> Any:
         return sparse.dia_array((data, parts["offsets"]), shape)
     build = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}[kind]
     matrix = build((data, parts["indices"], parts["indptr"]), shape)
-    matrix.check_format()  # SciPy's compiled code trusts the indices
+    check_indices(matrix)
     return matrix

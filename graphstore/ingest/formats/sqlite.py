@@ -1,6 +1,8 @@
 """SQLite databases. Only stored tables are read: a view or a computed column is code."""
 
+import hashlib
 import sqlite3
+from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any, NamedTuple
@@ -112,9 +114,12 @@ def _matching(columns: Sequence[str], name: str | None) -> str | None:
 
 
 def _ends(table: _Table) -> Sequence[str] | None:
-    """Find the ends by their usual names, else as the only two columns that refer to others."""
+    """Find the ends by their usual names, else as two that refer to one table, or to any."""
     referring = [column for column in table.columns if column in table.keys]
-    return vocabulary.named_ends(table.columns) or (referring if len(referring) == 2 else None)
+    uses = Counter(key.table for key in table.keys.values())
+    alike = [column for column in referring if uses[table.keys[column].table] > 1]
+    pair = next((each for each in (alike, referring) if len(each) == 2), None)
+    return vocabulary.named_ends(table.columns) or pair
 
 
 def _choose_table(file: File, tables: dict[str, _Table], options: Params) -> str:
@@ -160,13 +165,20 @@ def _read_table(db: sqlite3.Connection, file: File, name: str, table: _Table) ->
 
 
 def _column(values: list[Any]) -> pa.Array:
-    """A column may mix types. Where it does, it is text, and a blob is written in hex."""
+    """A column may mix types. Where it does, it is text."""
     kinds = set(map(type, values)) - {type(None)}
     if kinds in ({int}, {float}):
         return pa.array(values)
     if kinds - {str}:
-        values = [each.hex() if isinstance(each, bytes) else text_of(each) for each in values]
+        values = list(map(_text, values))
     return pa.array(values, TEXT)
+
+
+def _text(value: Any) -> str | None:
+    """A short blob may be an id. A long one, such as a picture, goes by its digest."""
+    if not isinstance(value, bytes):
+        return text_of(value)
+    return value.hex() if len(value) <= 32 else hashlib.sha256(value).hexdigest()
 
 
 def _chosen_ends(sheet: Sheet, table: _Table, options: Params) -> list[str | None]:

@@ -43,6 +43,13 @@ def fill_variables(sheet: Sheet, found: Variables, wanted: str | None, first: in
         )
 
 
+def check_indices(matrix: Any) -> None:
+    """SciPy's compiled code trusts them, and its own check passes over a matrix that is empty."""
+    matrix.check_format()
+    if (np.diff(matrix.indptr) < 0).any():
+        raise ValueError("the rows of a sparse matrix are out of order.")
+
+
 def _is_sparse(array: Any) -> bool:
     return not isinstance(array, np.ndarray)
 

@@ -28,8 +28,9 @@ def test_a_matrix_in_parts_beside_labels_and_a_pickle(read):
     assert "names was passed over: it is a pickle" in result.notes
 
 
-def test_indices_outside_the_matrix_are_refused(refusal):
-    parts = {"data": [1], "indices": [9], "indptr": [0, 1, 1], "shape": [2, 2]}
+@pytest.mark.parametrize("starts", [[0, 1, 1], [0, 99999, 0]])
+def test_indices_outside_the_matrix_are_refused(refusal, starts):
+    parts = {"data": [1], "indices": [9], "indptr": starts, "shape": [2, 2]}
     assert "not a NumPy file" in refusal(saved_by(np.savez, **parts))
 
 
@@ -100,5 +101,7 @@ def test_the_limit_on_unpacking(refusal, monkeypatch):
     assert "limit" in refusal(saved_by(np.savez_compressed, **zeros))
 
 
-def test_a_matlab_file_cut_short(refusal):
-    assert "not a MATLAB file" in refusal(saved_by(savemat, {"A": SPARSE})[:-30])
+def test_a_damaged_matlab_file(refusal):
+    saved = saved_by(savemat, {"A": DENSE})
+    assert "cut short" in refusal(saved[:-30])
+    assert "damaged" in refusal(saved.replace(b"\x09\0\0\0\x80", b"\x63\0\0\0\x80"))

@@ -23,6 +23,17 @@ def test_ends_that_refer_to_two_tables_stay_apart(read):
     assert result.attributes["Bank", "id"] == "boards:1"
 
 
+def test_two_keys_to_one_table_are_the_ends(read):
+    result = read(
+        database("""
+        CREATE TABLE p(id INTEGER PRIMARY KEY, name); CREATE TABLE kinds(id INTEGER PRIMARY KEY);
+        CREATE TABLE loans(how REFERENCES kinds, lender REFERENCES p, debtor REFERENCES p);
+        INSERT INTO p VALUES (1, 'Ann'), (2, 'Bo'); INSERT INTO loans VALUES (1, 1, 2);
+    """)
+    )
+    assert result.edges == {("Ann", "Bo")}
+
+
 def test_members_take_their_names(read):
     assert read(BOARDS, group="board", member="who").edges == {("Ann", "Bo")}
 
