@@ -32,7 +32,7 @@ def read_bibtex(file: File, context: Context) -> Sheet:
     sheet, text = context.open_text(file)
     check_line_lengths(text, file.name)
     uncommented = re.sub(r"(?m)^[ \t]*%.*", "", text.utf8.decode())
-    fill_papers(sheet, _papers(sheet, uncommented), _FIELDS, context.options)
+    fill_papers(sheet, _papers(sheet, uncommented), _FIELDS)
     return sheet
 
 
@@ -113,6 +113,7 @@ def _person(sheet: Sheet, name: str) -> str:
     if re.fullmatch(r"et\.? al\.?", name):
         return name
     name = re.sub(r"(?<=\w)(\\(?:aa|ae|oe|ss|[lo])) (?=[a-z])", r"{\1}", name)  # as in Bj\o rn
+    name = re.sub(r"^([^,{}]+) ([^\s,{}]+),? ([JS]r\.?|III?)$", r"\2, \3, \1", name)
     try:
         return _plain(names.parse_single_name_into_parts(name.strip(", ")).merge_last_name_first)
     except names.InvalidNameError:

@@ -28,13 +28,13 @@ def is_metis(file: File) -> bool:
     widths, is_named = {len(row.split()) for row in rows[:-1] or rows}, file.suffix == ".graph"
     if not is_named and (widths == {2} or not 0 < file.data.count(b"\n") + 2 - int(sizes[1]) < 99):
         return False
-    if len(widths) > 2 or (is_named and len(widths) > 1):
+    if is_named and len(widths) > 1:
         return True
     try:
-        _fill(Sheet(file.name), decode(file).utf8)
+        _fill(trial := Sheet(file.name), decode(file).utf8)
     except DensegraphError:
         return False
-    return True
+    return trial.skipped["mirror entry"] > 0 and not trial.notes
 
 
 def read_metis(file: File, context: Context) -> Sheet:

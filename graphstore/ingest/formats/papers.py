@@ -4,9 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ...model.parameters import Params
 from ..sheet import Sheet
-from ..tables.columns.roles import named_columns
 
 Paper = dict[str, Any]
 _NOBODY = re.compile(r"(?i)others|et\.? al\.?|\[?anon(ymous|\.)?\]?,?|\[no author.*|")
@@ -20,9 +18,7 @@ class Fields(NamedTuple):
     year: str
 
 
-def fill_papers(
-    sheet: Sheet, found: Iterable[tuple[int, Paper]], fields: Fields, options: Params
-) -> None:
+def fill_papers(sheet: Sheet, found: Iterable[tuple[int, Paper]], fields: Fields) -> None:
     """Hold papers, each given with its line, as rows whose authors are joined."""
     lines, papers = [], []
     for line, paper in found:
@@ -32,9 +28,8 @@ def fill_papers(
         paper[fields.year] = year and year[0]
         lines.append(line)
         papers.append(paper)
-    joined = any(len(set(paper[fields.authors])) > 1 for paper in papers)
-    if not joined and not named_columns(options).keys() & {"members", "source"}:
-        raise sheet.error(f"none of its {len(papers):,} papers has two authors to join.")
+    if not papers:
+        raise sheet.error("there is no paper that can be read. Is the file whole?")
     sheet.fill(papers, lines)
     sheet.roles["members"] = [fields.authors]
     describe_records(sheet, fields.title, fields.year)

@@ -54,7 +54,7 @@ def _read(file: File, context: Context, dialect: _Dialect) -> Sheet:
     check_line_lengths(text, file.name)
     records = _records(sheet, text.utf8.decode().removesuffix("\n").split("\n"), dialect)
     papers = ((line, _paper(record, dialect)) for line, record in records)
-    fill_papers(sheet, papers, _FIELDS, context.options)
+    fill_papers(sheet, papers, _FIELDS)
     return sheet
 
 

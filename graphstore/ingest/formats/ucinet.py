@@ -50,9 +50,9 @@ class _Axis:
     def number(self, word: str) -> int:
         """Return the number from 1 of what this word names."""
         if not self.embedded and re.fullmatch("[0-9]{1,15}", word):
-            if 1 <= int(word) <= (self.size or int(word)):
+            if not self.labels or 1 <= int(word) <= max(self.size, len(self.labels)):
                 return int(word)
-            raise ValueError(f"{word} is outside 1 to {self.size:,}.")
+            raise ValueError(f"{word} has no label: they count from 1 to {len(self.labels):,}.")
         self.numbers = self.numbers or {name.upper(): n for n, name in enumerate(self.labels, 1)}
         if word.upper() not in self.numbers:
             if not self.embedded:

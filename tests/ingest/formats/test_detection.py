@@ -42,6 +42,8 @@ def test_content_shows_the_format(read, write, name):
     [
         ("sized.graph", "a b\nb c\n", 2),
         ("numbers.graph", "1 2\n2 3\n3 4\n", 3),
+        ("one.txt", "1 2\n", 1),
+        ("few.graph", "3 4\n2 3\n1 2\n", 3),
         ("ring.txt", "3 3\n2 3\n1 3\n1 2\n", 3),
         ("group_A.txt", "1,2\n2,3\n", 2),
         ("text.mat", "a b\n", 1),

@@ -58,6 +58,7 @@ def test_dl_layouts(read, rest):
     ("text", "edges"),
     [
         ("n=3 format=nodelist1b\ndata:\n1 2\n0\n2 1 2", {("1", "2"), ("1", "3"), ("2", "3")}),
+        ("n=2 format=edgelist1\ndata:\n0 1", {("0", "1")}),
         ("nr=1 nc=2\ndata:\n1 0", {("column:1", "row:1")}),
         ("nr=2 nc=2 format=edgelist2\ndata:\n1 1", {("column:1", "row:1")}),
         ("n=2\nrow labels: a b\ncolumn labels: x y\ndata:\n1 0 0 0", {("a", "x")}),
@@ -74,7 +75,7 @@ def test_dl_modes_and_labels(read, text, edges):
     [
         ("n=2\ndata:\n0 1 1", "3 values do not fit"),
         ("n=999999999\ndata:\n0 1 1", "do not fit"),
-        ("n=2 format=edgelist1\ndata:\n1 3", "line 3: 3 is outside 1 to 2"),
+        ("n=2 format=edgelist1 labels: a b\ndata:\n0 1", "line 3: 0 has no label"),
         ("n=2 format=edgelist1\ndata:\na b", "LABELS EMBEDDED"),
         ("n=2 format=edgelist1 labels embedded\ndata:\nAnn Lee Bo", "Quote labels"),
         ("n=2 nm=2 format=edgelist1\ndata:\n1 2", "NM is 2"),

@@ -30,6 +30,7 @@ def test_a_title_is_the_text_and_the_labels_unless_told(read, name, other):
     [
         ("Ann van der Lee", "van der Lee, Ann"),
         ("Lee, Jr., Ann", "Lee, Jr., Ann"),
+        ("Ann Lee Jr.", "Lee, Jr., Ann"),
         ("A.~B. Lee", "Lee, A. B."),
         (r"Mart{\'\i}n, Fran\c{c}ois", "Martín, François"),
         (r"J\o rgen Gau{\ss}", "Gauß, Jørgen"),
@@ -81,8 +82,11 @@ def test_web_of_science_has_other_networks(read):
     assert set(result.labels) == {"dense graphs", "sets"}
 
 
-def test_papers_with_no_coauthors_are_refused_plainly(refusal):
-    assert "two authors" in refusal("TY  - JOUR\nAU  - A\nER  -\n")
+def test_a_lone_author_blocks_no_folder_of_papers(write, read_sources, refusal):
+    lone = "TY  - JOUR\nAU  - C\nER  -\n"
+    write("refs/lone.ris", lone)
+    assert read_sources(write("refs/p.ris", PAPERS["p.ris"]).parent).edges == {("A", "B")}
+    assert "fewer than two members" in refusal(lone)
 
 
 def mail(*messages):
