@@ -147,7 +147,7 @@ class Workers:
 
 def _compute_in_child(database: Database, graph_id: int, job: Job) -> tuple[Outcome, str | None]:
     with database.read() as connection:
-        tables = load_graph(connection, graph_id, whole=False)
+        tables = load_graph(connection, graph_id, [job])
     control = Control()
     tell(control)
     with ThreadPoolExecutor(1) as thread:

@@ -1,9 +1,9 @@
 """The executor of an existing Dask cluster."""
 
 import asyncio
-import importlib.metadata
 import logging
 import pickle
+import pkgutil
 import time
 import warnings
 from collections.abc import Awaitable
@@ -85,7 +85,9 @@ class ClusterExecutor:
         return self._client
 
     def _require_same_release(self) -> None:
-        found = self._client.run(importlib.metadata.version, "densegraph", on_error="return")
+        """Ask the code itself: the metadata of an install from a clone may be long out of date."""
+        name = "densegraph.graphstore.model.version:VERSION"
+        found = self._client.run(pkgutil.resolve_name, name, on_error="return")
         for worker, version in found.items():
             if version != VERSION and not isinstance(version, OSError):
                 has = f"densegraph {version}" if isinstance(version, str) else "no densegraph"

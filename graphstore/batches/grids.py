@@ -7,16 +7,37 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..analyses.catalog import ANALYSES, find_analysis
 from ..analyses.jobs import check_job, make_job
 from ..model.errors import DensegraphError, NotFoundError, suggest
+from ..model.explanation import SEED, TRIALS
 from ..model.job import Analysis, Job
-from ..model.parameters import Parameter, Params, as_list, parameter_name
+from ..model.parameters import (
+    Parameter,
+    Params,
+    as_list,
+    parameter_name,
+    parse_params,
+    with_defaults,
+)
 
 MOST_RUNS = 250_000
 _SWEEP_KINDS = {"integer": "integers", "number": "numbers"}
+_EXPLAIN_KEYS = (
+    Parameter("solutions", "integer", "", 1, minimum=1),
+    replace(TRIALS, default=99),  # a number, so that the answer does not depend on the machine
+    SEED,
+)
+
+
+class Explain(NamedTuple):
+    """How to explain the first `solutions` of each of an entry's runs."""
+
+    solutions: int
+    trials: int
+    seed: int
 
 
 class Grid:
@@ -28,6 +49,7 @@ class Grid:
             raise DensegraphError("grid must be a table, such as grid = { k = [2, 3] }.")
         self._folder = folder
         self._fixed = {parameter_name(key): value for key, value in entry.items() if key != "grid"}
+        self.explain = _explain(self._fixed.pop("explain", False))
         self._axes = {parameter_name(key): as_list(values) for key, values in grid.items()}
         self._check_keys()
         self._analyses = [find_analysis(name) for name in self._chosen("algorithm", ANALYSES)]
@@ -57,6 +79,8 @@ class Grid:
                 yield job if len(set(picked)) == len(picked) else None
 
     def _check_keys(self) -> None:
+        if "explain" in self._axes:
+            raise DensegraphError("explain cannot vary. Give it outside the grid.")
         for name, values in self._axes.items():
             if name in self._fixed:
                 raise DensegraphError(f"{name} is both in the grid and outside it. Give it once.")
@@ -104,6 +128,15 @@ class Grid:
                     raise DensegraphError(f"{parameter.name} names a file: use a batch file.")
                 params[parameter.name] = str(path_from(params[parameter.name], self._folder))
         return make_job(analysis.name, params)
+
+
+def _explain(value: Any) -> Explain | None:
+    if value is False:
+        return None
+    if value is not True and not isinstance(value, dict):
+        raise DensegraphError("explain must be true, or a table such as { trials = 19 }.")
+    given = parse_params(_EXPLAIN_KEYS, {} if value is True else value, "explain")
+    return Explain(**with_defaults(_EXPLAIN_KEYS, given))
 
 
 def limit_runs(count: int) -> None:

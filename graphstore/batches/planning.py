@@ -18,7 +18,7 @@ from ..model.job import Job
 from ..model.rows import Row
 from .definition import Batch, located
 from .exports import check_query
-from .grids import limit_runs
+from .grids import Explain, limit_runs
 
 QueryRunner = Callable[[str], pa.Table]
 _PAIR_SOURCES = {"pairs", "pairs_table", "pairs_query"}
@@ -32,6 +32,7 @@ class Step:
     job: Job
     pairs_digest: str | None = None
     error: DensegraphError | None = None
+    explain: Explain | None = None
 
     @property
     def key(self) -> tuple[str, str, str, str | None]:
@@ -138,5 +139,6 @@ def _add_steps(plan: Plan, graphs: dict[str, list[str]], layers: dict[str, list[
                     # A query may read the graphs that this batch has yet to store.
                     if "pairs" in job.params or not plan.unstored:
                         plan.fetch_pairs(step)
-                    by_graph.setdefault(graph, {}).setdefault(step.key, step)
+                    step = by_graph.setdefault(graph, {}).setdefault(step.key, step)
+                    step.explain = grid.explain or step.explain
     plan.steps = [step for steps in by_graph.values() for step in steps.values()]

@@ -1,7 +1,7 @@
 """Store a batch's runs in groups while the next ones are being computed, and then its end."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -34,6 +34,18 @@ class Running:
         with self.database.read() as connection:
             if not is_running(connection, self.batch, self.lease):
                 raise _Cancelled
+
+    def cancel_check(self) -> Callable[..., None]:
+        """Return `stop_if_cancelled` for calling often: it asks the store once a second."""
+        asked_at = time.monotonic()
+
+        def check(*_: object) -> None:
+            nonlocal asked_at
+            if time.monotonic() - asked_at >= _WRITE_EVERY:
+                self.stop_if_cancelled()
+                asked_at = time.monotonic()
+
+        return check
 
     @contextmanager
     def ending(self) -> Iterator[None]:
@@ -91,8 +103,11 @@ class Recorder:
             self._finish_writing()
         finally:
             self._thread.shutdown(wait=False)
-        if self._kept and self._running.lease in kept_leases(self._running.database.path):
-            raise self._kept
+        if self._kept:
+            with suppress(StoreError), self._running.database.write(wait=_WRITE_EVERY):
+                pass  # which takes them in, if the store is free by now
+            if self._running.lease in kept_leases(self._running.database.path):
+                raise self._kept
 
     def _start_writing(self) -> None:
         self._finish_writing()

@@ -1,16 +1,18 @@
 """Carry out a batch: check it all, then ingest, run and export."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import partial
 from pathlib import Path
 
 from ..db.batches import begin_batch, read_batch, record_plan
 from ..db.database import Database
 from ..db.disk.leases import held_lease
+from ..db.findings.explanations import read_explanation
 from ..db.graphs import find_graph, load_graph, store_graph
 from ..db.queries import run_query as run_trusted_query
 from ..db.runs import RunRecord
+from ..db.sql import Connection, scalar
 from ..model.errors import DensegraphError
 from ..model.graph_tables import GraphTables
 from ..model.outcome import failure
@@ -19,8 +21,10 @@ from .definition import located, read_batch_file, read_batch_text
 from .dispatch import Dispatcher, Results
 from .executors import Executor, open_executor
 from .exports import write_export
+from .grids import Explain
 from .planning import Plan, QueryRunner, Step, make_plan
 from .recorder import Recorder, Running
+from .trials import explain
 from .worker import NO_LIMITS, Limits
 
 Progress = Callable[[int, int], None]
@@ -106,6 +110,7 @@ def carry_out(
         record_plan(connection, batch, len(plan.steps), list(reused.values()))
     steps = [step for step in plan.steps if step not in reused]
     _compute(running, plan, steps, executor, progress)
+    _explain(running, plan, executor, force)
     exports = []
     for place, export in plan.batch.exports.items():
         running.stop_if_cancelled()
@@ -125,21 +130,51 @@ def _compute(
     running: Running, plan: Plan, steps: list[Step], executor: Executor, progress: Progress | None
 ) -> None:
     def load(graph: str) -> GraphTables:
+        jobs = [step.job for step in steps if step.graph == graph]
         with running.database.read() as connection:
-            return load_graph(connection, plan.versions[graph].graph_id, whole=False)
+            return load_graph(connection, plan.versions[graph].graph_id, jobs)
 
     fingerprints = {each.graph_id: each.fingerprint for each in plan.versions.values()}
     sound = [step for step in steps if step.error is None]
     unsound: Results = [(step, (now(), failure(step.error))) for step in steps if step.error]
     finished = len(plan.steps) - len(sound)
-    # The workers are stopped first, so that the last write has the machine to itself.
-    with closing(Recorder(running, fingerprints)) as recorder, closing(executor):
+    # Workers with no more to do are stopped first, so that the last write has the machine.
+    workers = nullcontext() if any(step.explain for step in plan.steps) else closing(executor)
+    with closing(Recorder(running, fingerprints)) as recorder, workers:
         recorder.add(_records(running.batch, plan, unsound))
         for results in Dispatcher(executor, sound, load).results():
             recorder.add(_records(running.batch, plan, results))
             finished += len(results)
             if progress and results:
                 progress(finished, len(plan.steps))
+
+
+def _explain(running: Running, plan: Plan, executor: Executor, force: bool) -> None:
+    """Explain the finished runs, computed or reused, whose entries ask for it."""
+    if not any(step.explain for step in plan.steps):
+        return
+    with running.database.read() as connection:
+        runs = plan.reusable(connection)
+    for step, run in runs.items():
+        if asked := step.explain:
+            running.stop_if_cancelled()
+            with running.database.read() as connection:
+                solutions = _unexplained(connection, run, asked, force)
+            if solutions:
+                look = running.cancel_check()
+                explain(running.database, executor, run, solutions, asked.trials, asked.seed, look)
+
+
+def _unexplained(connection: Connection, run: int, asked: Explain, force: bool) -> list[int]:
+    def is_explained(solution: int) -> bool:
+        stored = read_explanation(connection, run, solution) or {}
+        chance = stored.get("chance") or {}
+        is_same = (chance.get("trials"), chance.get("seed")) == (asked.trials, asked.seed)
+        return bool(stored) and (is_same or not asked.trials)
+
+    count = scalar(connection, "SELECT solutions FROM runs WHERE run = ?", run) or 0
+    solutions = range(1, min(count, asked.solutions) + 1)
+    return [solution for solution in solutions if force or not is_explained(solution)]
 
 
 def _records(batch: int, plan: Plan, results: Results) -> list[RunRecord]:

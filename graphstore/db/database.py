@@ -187,7 +187,7 @@ class Database:
         with ExitStack() as stack, ExitStack() as waiting:
             while True:
                 try:
-                    connection = self._open(stack, read_only, turn=_TURN if usual else 0)
+                    connection = self._open(stack, read_only, turn=0 if wait == 0 else _TURN)
                     break
                 except Busy as busy:
                     stack.close()
@@ -270,10 +270,6 @@ class Database:
 
 class _Queued(Busy):
     """A writer of our own has its turn."""
-
-
-def connect(path: Path) -> Connection:
-    return duckdb.connect(f"duckdb:{path}", config=SETTINGS)
 
 
 def is_file_fault(error: Exception) -> bool:

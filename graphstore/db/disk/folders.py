@@ -14,7 +14,6 @@ from ...model.version import VERSION
 from .atomic import written_whole
 
 MANIFEST = "densegraph.json"
-GRAPH_FORMAT = 1  # a whole store's folder has the format of the store
 
 
 @contextmanager
