@@ -3,7 +3,7 @@
     python benchmarks/server_load.py [--clients 20] [--seconds 60]
 
 It makes its own store and server, on loopback. Each client asks again as soon as it has an answer.
-The exit status is 1 if any request or ingest failed, or any run was lost.
+The exit status is 1 if any request or ingest failed, any run was lost, or a median is too long.
 """
 
 import argparse
@@ -34,6 +34,7 @@ READS = {
     "GET /api/runs/1": None,
     "POST /api/sql": {"query": QUERY},
 }
+TARGETS = {name: 0.3 if body else 0.03 for name, body in READS.items()}  # medians, in seconds
 RUN = {"algorithm": "greedy-or", "graph": "office"}
 RUN_EVERY, INGESTED_EDGES, DRAIN_SECONDS = 0.5, 100_000, 300
 
@@ -131,13 +132,18 @@ def main() -> None:
         store.generate("office", "office")
         expected = store.run(RUN["algorithm"], RUN["graph"]).solutions  # which compiles, too
         with served(store.path) as client:
-            client.post("/api/sql", json={"query": QUERY})  # which starts its child
+            client.post("/api/sql", json={"query": QUERY})  # which starts a child
             load = Load(store.path, client)
             work = [load.read] * options.clients + [load.queue_run, load.ingest]
             with ThreadPoolExecutor(len(work)) as threads:
                 list(threads.map(partial(repeat, time.monotonic() + options.seconds), work))
             load.await_runs()
         lost = {run for run in load.runs if store.show(run).solutions != expected}
+    load.errors += [
+        f"{name} misses its target of {1000 * target:.0f} ms."
+        for name, target in TARGETS.items()
+        if statistics.median(load.latencies[name] or [0]) > target
+    ]
     report(load, lost)
     sys.exit(bool(load.errors or lost))
 

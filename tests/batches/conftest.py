@@ -1,4 +1,5 @@
 import random
+from concurrent.futures import Future
 from contextlib import suppress
 from itertools import combinations
 
@@ -6,6 +7,7 @@ import psutil
 import pytest
 
 from densegraph.graphstore.batches import worker
+from densegraph.graphstore.batches.processes import LocalExecutor
 
 # What was found, by parameters, in a form that compares equal between stores.
 ANSWERS = """
@@ -15,6 +17,18 @@ ANSWERS = """
         (SELECT count(*) FROM solution_edges e WHERE e.run = r.run) AS edges
     FROM runs r ORDER BY params
 """
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """Compute in this process, in tests that are not about workers, which are slow to start."""
+
+    def submit(executor, tables, jobs):
+        future = Future()
+        future.set_result(worker.compute(tables, jobs))
+        return future
+
+    monkeypatch.setattr(LocalExecutor, "submit", submit)
 
 
 @pytest.fixture

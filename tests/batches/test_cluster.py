@@ -45,7 +45,7 @@ def killing(process, after):
 
 
 def test_a_cluster_may_lose_a_worker_but_not_its_scheduler(
-    store, cluster, layer_pairs, answers, rows, tmp_path, monkeypatch
+    store, cluster, layer_pairs, answers, rows, tmp_path, monkeypatch, no_workers
 ):
     file = layer_pairs(20)
     batch = store.batch(file, cluster=cluster.address, progress=killing(cluster.workers[0], 100))
@@ -54,6 +54,10 @@ def test_a_cluster_may_lose_a_worker_but_not_its_scheduler(
     local = Store(tmp_path / "local.duckdb")
     local.batch(file, workers=1)
     assert answers(store) == answers(local)
+    run = store.run("cores", "days"), local.run("cores", "days")
+    chance = store.explain(run[0], trials=3, cluster=cluster.address)["chance"]
+    assert chance == local.explain(run[1], trials=3)["chance"]
+    assert chance["trials"] == 3
 
     with pytest.raises(DensegraphError, match="Install other there"), monkeypatch.context() as late:
         store.batch(

@@ -7,6 +7,8 @@ from densegraph.graphstore.batches.runner import plan_text, run_batch
 from densegraph.graphstore.batches.schedules import schedule_text
 from densegraph.graphstore.db.database import Database
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 INGEST = '[[ingest]]\ngraph = "new"\nfiles = ["new.csv"]\n'
 CORES = '[[run]]\nalgorithm = "cores"\ngraph = "office"\n'
 DENSIM = '[[run]]\nalgorithm = "densim"\ngraph = "office"\n'
@@ -83,6 +85,9 @@ FAULTS = {
         "250,000 runs"
     ),
     DENSIM + "pairs = 'absent.csv'": "absent.csv",
+    CORES + "explain = 3": "explain must be true",
+    CORES + "explain.trails = 3": "Did you mean 'trials'",
+    CORES + "grid.explain = [true]": "outside the grid",
     INGEST: "ingested twice",
     "[[ingest]]\ngraph = 'other'\nfiles = 'neww.csv'": "Did you mean 'new.csv'",
     "[[ingest]]\ngraph = 'other'\nfiles = 'new.csv'\nsource = 'from'": "from",

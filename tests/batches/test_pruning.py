@@ -1,23 +1,33 @@
 import os
+import shutil
 
 import pyarrow as pa
 import pytest
 
-from densegraph.graphstore import DensegraphError
+from densegraph.graphstore import DensegraphError, Store
 from densegraph.graphstore.db.batches import begin_batch, record_plan
 from densegraph.graphstore.db.database import Database
 from densegraph.graphstore.db.disk.leases import held_lease
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 
 @pytest.fixture
-def history(store):
+def history(store, history_file):
+    shutil.copy(history_file, store.path)
+    return store
+
+
+@pytest.fixture(scope="module")
+def history_file(tmp_path_factory):
     """Four versions of a graph. Runs 1, 2 and 3, on versions 2, 3 and 4, are 100 days old."""
+    store = Store(tmp_path_factory.mktemp("history") / "history.duckdb")
     for seed in range(4):
         store.generate("office", "office", seed=seed, replace=True)
         if seed:
             store.run("cores", "office")
     change(store, "UPDATE _store.runs SET created_at = created_at - INTERVAL 100 DAY")
-    return store
+    return store.path
 
 
 def change(store, statement):

@@ -15,7 +15,7 @@ def documented(language, first_words):
     return re.search(rf"```{language}\n({first_words}.*?)```", DOCS, re.DOTALL)[1]
 
 
-def test_finished_runs_are_reused_unless_forced(office, write, rows):
+def test_finished_runs_are_reused_unless_forced(office, write, rows, no_workers):
     alone = office.run("cores", "office", k=2)
     file = write(CORES + "grid.k = [2, 3]")
     assert [run["reuses"] for run in office.batch(file, dry_run=True)["work"]] == [alone.run, None]
@@ -29,7 +29,7 @@ def test_finished_runs_are_reused_unless_forced(office, write, rows):
     assert office.show(3).solutions == alone.solutions
 
 
-def test_changed_similarities_are_not_reused(store, write):
+def test_changed_similarities_are_not_reused(store, write, no_workers):
     write("source,target\na,b\nb,c\n", "path.csv")
     file = write(
         "[[ingest]]\ngraph = 'path'\nfiles = 'path.csv'\n"
@@ -43,7 +43,9 @@ def test_changed_similarities_are_not_reused(store, write):
     assert reused == [("done", 0), ("done", 1), ("done", 0)]
 
 
-def test_failing_runs_stop_nothing_else_and_set_the_exit_status(office, cli, write, rows, tmp_path):
+def test_failing_runs_stop_nothing_else_and_set_the_exit_status(
+    office, cli, write, rows, tmp_path, no_workers
+):
     write("source,target\na,b\n", "new.csv")
     file = write("""
         ingest = [{ graph = "new", files = "new.csv" }]
@@ -65,6 +67,24 @@ def test_failing_runs_stop_nothing_else_and_set_the_exit_status(office, cli, wri
     assert json.loads((tmp_path / "out.json").read_text()) == [{"done": 1, "failed": 2}]
 
 
+def test_an_entry_may_ask_for_explanations(office, write, rows, tmp_path, no_workers):
+    office.run("cores", "office", k=2)
+    export = "[[export]]\nfile = 'out.json'\nquery = 'SELECT run FROM explanations ORDER BY run'"
+
+    def explained(keys, **options):
+        text = f"{CORES}k = 1\n{CORES}grid.k = [2, 3, 500]\nexplain = {keys}\n{export}"
+        assert office.batch(write(text), **options)["status"] == "done"
+        return rows("SELECT trials, created_at FROM explanations ORDER BY run")
+
+    assert explained("false") == []
+    first = explained("{ trials = 3, solutions = 5 }")
+    assert json.loads((tmp_path / "out.json").read_text()) == [{"run": 1}, {"run": 3}]
+    assert [trials for trials, _ in first] == [3, 3]
+    assert explained("{ trials = 3 }") == first
+    assert [trials for trials, _ in explained("{ trials = 4 }")] == [4, 4]
+    assert len(explained("{ trials = 4 }", force=True)) == 4
+
+
 def test_a_script_needs_no_main_guard(office, write):
     write(CORES)
     script = (
@@ -76,7 +96,7 @@ def test_a_script_needs_no_main_guard(office, write):
     assert (result.stdout, result.stderr) == ("1\n", "")
 
 
-def test_the_nightly_example_reports_what_changed(store, write, tmp_path):
+def test_the_nightly_example_reports_what_changed(store, write, tmp_path, no_workers):
     file = write(documented("toml", "# nightly.toml"))
 
     def night(*edges):

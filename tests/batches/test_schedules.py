@@ -12,6 +12,8 @@ from densegraph.graphstore.db.batches import begin_batch
 from densegraph.graphstore.db.database import Database
 from densegraph.graphstore.db.disk.leases import held_lease
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 CORES = '[[run]]\nalgorithm = "cores"\ngraph = "office"\n'
 NIGHTLY = "0 2 * * *"
 
@@ -68,6 +70,7 @@ def test_files_are_read_afresh_and_a_broken_one_stops_no_other(at, write, cli, o
     at("2020-01-01 12:00").add("broken", write(CORES), NIGHTLY)
     write(CORES + "kk = 1")
     write("source,target\na,b\nb,c\n", "data.csv")
+    at("2020-01-02 12:00")
     assert "has no parameter 'kk'" in cli.error("schedule", "tick")
     assert [each["last_status"] for each in office.schedules.list()] == ["failed", "done"]
     assert office.info("data")["edges"] == 2
@@ -75,8 +78,10 @@ def test_files_are_read_afresh_and_a_broken_one_stops_no_other(at, write, cli, o
 
 def test_tickers_at_once_fire_a_slot_once(at, cli, rows, write):
     at("2020-01-01 12:00").add("leap", write(CORES), "0 0 29 2 *")
-    tickers = [cli.start("schedule", "tick", "--json") for _ in range(2)]
-    assert sorted(len(json.loads(each.communicate()[0])) for each in tickers) == [0, 1]
+    at("2020-03-01 12:00")
+    tick = ("schedule", "tick", "--json")
+    with cli.fork(*tick) as one, cli.fork(*tick) as other:
+        assert sorted(len(json.loads(each.result().stdout)) for each in (one, other)) == [0, 1]
     assert rows("SELECT schedule, status FROM batches") == [("leap", "done")]
 
 

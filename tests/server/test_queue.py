@@ -4,13 +4,14 @@ import os
 import signal
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-import psutil
 import pytest
 
-from densegraph.graphstore.db.database import Database
-from densegraph.server.settings import WAITING_REQUESTS
+from densegraph.graphstore.db.disk.kept import kept_files
+from densegraph.server.settings import QUERIES_AT_ONCE, WAITING_REQUESTS
 
 from support import wait_until
+from support.forks import all_gone
+from support.shells import foreign_shell
 
 ENDLESS = "SELECT sum(range) FROM range(1e15::BIGINT)"
 
@@ -24,13 +25,6 @@ def computing(server, run):
 def workers(server):
     """The children of a server that has only computed runs, without Python's own tracker."""
     return [child for child in server.children() if "resource_tracker" not in str(child.cmdline())]
-
-
-def all_gone(processes):
-    try:
-        return all(not each.is_running() or each.status() == "zombie" for each in processes)
-    except psutil.NoSuchProcess:
-        return False
 
 
 def test_the_queue_is_capped_and_runs_can_be_cancelled(server):
@@ -50,8 +44,7 @@ def test_a_run_is_stopped_at_its_time_limit(server):
     assert "time limit of 0.5 s" in server.until(server.queue_endless(timeout=0.5))["error"]
 
 
-def test_a_worker_that_dies_fails_only_its_own_run(start_server):
-    server = start_server("--workers", 1)
+def test_a_worker_that_dies_fails_only_its_own_run(server):
     doomed, following = computing(server, server.queue_endless()), server.queue("cores")
     (worker,) = workers(server)
     worker.kill()
@@ -81,8 +74,9 @@ def test_stopping_puts_a_running_run_back_and_ends_waiting_requests(start_server
     server = start_server("--sql-timeout", 3600)
     run = computing(server, server.queue_endless())
     assert server.sql("SELECT 1").status_code == 200
-    with ThreadPoolExecutor(WAITING_REQUESTS + 2) as threads:
-        queries = [threads.submit(server.sql, ENDLESS) for _ in range(WAITING_REQUESTS + 2)]
+    too_many = QUERIES_AT_ONCE + WAITING_REQUESTS + 1
+    with ThreadPoolExecutor(too_many) as threads:
+        queries = [threads.submit(server.sql, ENDLESS) for _ in range(too_many)]
         assert next(as_completed(queries)).result().status_code == 429  # so all have arrived
         children = server.children()
         os.killpg(server.process.pid, how)  # each process, as a terminal and systemd do
@@ -94,11 +88,16 @@ def test_stopping_puts_a_running_run_back_and_ends_waiting_requests(start_server
 
 def test_a_run_outlasts_a_foreign_hold_on_the_store(start_server, store, monkeypatch):
     with monkeypatch.context() as impatient:
-        impatient.setenv("DENSEGRAPH_WAIT", "2")
+        impatient.setenv("DENSEGRAPH_WAIT", "1")
         server = start_server("--workers", 1)
-    run = computing(server, server.queue("exact-or", "hard", time_limit=2))
-    with Database(store.path).write():
+    with foreign_shell(store.path, read_only=False) as hold:
+        run = computing(server, server.queue("exact-or", "hard", time_limit=1))
+        (worker,) = workers(server)
+        worker.suspend()  # so that it cannot end before the hold begins
+        hold()
+        worker.resume()
         assert server.get("/api/runs").status_code == 503
+        wait_until(lambda: kept_files(store.path))
     assert wait_until(lambda: server.run(run).get("solutions"))
 
 
@@ -117,10 +116,10 @@ def test_two_servers_share_one_queue(start_server, store):
     assert owner.run(endless)["status"] == "cancelled"
 
 
-def test_a_queued_query_does_not_read_a_later_version(start_server):
-    server = start_server("--workers", 1)
+def test_a_queued_query_does_not_read_a_later_version(server):
     blocking = computing(server, server.queue_endless())
-    waiting = server.queue("densim", pairs_table="edge_similarities")
-    server.store.generate("office", "random-similar", nodes=9, edges=20, share=0.5, replace=True)
+    server.store.generate("changing", "power-law", edges=50)
+    waiting = server.queue("densim", "changing", pairs_table="edge_similarities")
+    server.store.generate("changing", "random-similar", nodes=9, edges=20, share=0.5, replace=True)
     server.post(f"/api/runs/{blocking}/cancel")
     assert "changed while this run waited" in server.until(waiting)["error"]

@@ -8,6 +8,8 @@ import sys
 import tempfile
 from contextlib import ExitStack, contextmanager
 
+import psutil
+
 from densegraph.cli import main
 
 _FORKS = multiprocessing.get_context("fork")
@@ -29,6 +31,14 @@ def exit_status(process, seconds=300):
     process.join(seconds)
     assert process.exitcode is not None, "the process hangs"
     return process.exitcode
+
+
+def all_gone(processes):
+    """Tell whether these processes of psutil's have all ended."""
+    try:
+        return all(not each.is_running() or each.status() == "zombie" for each in processes)
+    except psutil.NoSuchProcess:
+        return False
 
 
 class Command:
