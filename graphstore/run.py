@@ -11,7 +11,7 @@ from .db.node_objects import solution_objects
 from .db.runs import require_solution
 from .db.selection import select_run
 from .db.sql import Connection, scalar
-from .model.errors import NotFoundError
+from .model.errors import DensegraphError, NotFoundError
 from .model.rows import Row, jsonable
 
 if TYPE_CHECKING:
@@ -40,6 +40,16 @@ class Run:
     def __repr__(self) -> str:
         what = f"{self.algorithm} on {self.graph!r}"
         return f"<Run {self.run}: {what}, {self.status}, {len(self.solutions)} solutions>"
+
+    def _repr_html_(self) -> str:
+        from .figures.report import run_cell
+
+        try:
+            with self._stored():
+                pass  # which raises if another store has taken this one's place
+            return run_cell(self._row, self._database)
+        except DensegraphError:
+            return run_cell(self._row)
 
     def to_dict(self) -> dict[str, Any]:
         return jsonable(self._row)

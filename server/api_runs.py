@@ -1,32 +1,32 @@
 """The routes for analyses, runs and SQL."""
 
-import mimetypes
 from dataclasses import asdict
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query, Response
+import anyio.from_thread
+from fastapi import APIRouter, Header, Query, Request, Response
+from starlette.requests import ClientDisconnect
 
 from ..graphstore.analyses.catalog import ANALYSES
 from ..graphstore.db import queue
 from ..graphstore.export.file_types import RUN_FORMATS
-from ..graphstore.figures.kinds import FIGURE_FORMATS
+from ..graphstore.figures.kinds import DRAWINGS, FIGURE_FORMATS
+from ..graphstore.model.explanation import EXPLAIN_OPTIONS
 from ..graphstore.model.outcome import Status
+from ..graphstore.model.parameters import parse_params
 from ..graphstore.model.rows import Row, jsonable
 from . import listings
-from .bodies import RunRequest, SqlRequest
+from .bodies import ExplainRequest, RunRequest, SqlRequest
 from .downloads import download
 from .listings import Number, Paged
+from .protocol import MEDIA_TYPES, preferred
 from .services import Served
 
 router = APIRouter(prefix="/api", tags=["runs"])
 
 # An SVG figure styles its own elements, which the pages' policy forbids.
 _FIGURE_POLICY = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
-_SQL_TYPES = {
-    "csv": "text/csv",
-    "arrow": "application/vnd.apache.arrow.stream",
-    "json": "application/json",
-}
+_SQL_FORMATS = ("json", "csv", "arrow")
 
 
 @router.get("/analyses")
@@ -90,18 +90,43 @@ def draw_run(
     solution: int | None = None,
 ) -> Response:
     """Draw a run, as `densegraph plot` does."""
-    picture = services.files.picture(run, kind, solution, format)
-    return Response(picture.content, 200, _FIGURE_POLICY, mimetypes.types_map[f".{format}"])
+    picture = services.views.picture(run, kind, solution, format)
+    return Response(picture.content, 200, _FIGURE_POLICY, MEDIA_TYPES[format])
+
+
+@router.get("/runs/{run}/network")
+def run_network(
+    services: Served,
+    run: Number,
+    solution: int = 1,
+    kind: Annotated[str, Query(pattern=f"^({'|'.join(DRAWINGS)})$")] = "subgraph",
+) -> Response:
+    """Give a solution's nodes with their positions, and its edges, to draw."""
+    return Response(services.views.network(run, solution, kind), media_type=MEDIA_TYPES["json"])
+
+
+@router.post("/runs/{run}/explain")
+def explain_run(
+    services: Served, request: Request, run: Number, body: ExplainRequest | None = None
+) -> Row:
+    """Explain a solution and test it against chance, as `densegraph explain` does."""
+
+    def stop_if_unwanted() -> None:
+        if anyio.from_thread.run(request.is_disconnected):
+            raise ClientDisconnect
+
+    options = parse_params(EXPLAIN_OPTIONS, dict(body or {}), "explain")
+    return services.views.explain(run, options, stop_if_unwanted)
 
 
 @router.post(
     "/sql",
     response_class=Response,
-    responses={200: {"content": {kind: {} for kind in _SQL_TYPES.values()}}},
+    responses={200: {"content": {MEDIA_TYPES[format]: {} for format in _SQL_FORMATS}}},
 )
 def run_sql(services: Served, body: SqlRequest, accept: Annotated[str, Header()] = "") -> Response:
     """Run one read-only query. The header `X-Truncated` says whether rows were left out."""
-    format = next((name for name, kind in _SQL_TYPES.items() if kind in accept), "json")
+    format = preferred(accept, _SQL_FORMATS)
     content, truncated = services.sandbox.answer(body.query, format)
     headers = {"X-Truncated": str(truncated).lower()}
-    return Response(content, media_type=_SQL_TYPES[format], headers=headers)
+    return Response(content, media_type=MEDIA_TYPES[format], headers=headers)

@@ -6,7 +6,6 @@ import signal
 import socket
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from types import FrameType
 
 import anyio
@@ -15,7 +14,6 @@ import uvicorn
 from fastapi import Depends, FastAPI
 from fastapi.exceptions import RequestValidationError
 from fastapi.security import HTTPBearer
-from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
@@ -23,9 +21,11 @@ from ..graphstore.db.database import Database
 from ..graphstore.model.errors import DensegraphError
 from ..graphstore.model.version import VERSION
 from . import api_batches, api_graphs, api_runs, pages
+from .answers import RememberedAnswers
 from .bodies import AssumeJson, Error
 from .children import stopping
 from .guard import Guard
+from .protocol import Routable
 from .rendering import error_response
 from .services import Services
 from .settings import MEGABYTE, Settings
@@ -75,14 +75,15 @@ def make_app(services: Services, token: str) -> FastAPI:
     app.state.services = services
     for fault in _FAULTS:
         app.add_exception_handler(fault, error_response)
+    app.add_middleware(RememberedAnswers, services.state)
     app.add_middleware(AssumeJson)
     app.add_middleware(Guard, token, services.settings.max_upload * MEGABYTE)
+    app.add_middleware(Routable)
     for routes in (api_graphs, api_runs, api_batches):
         # The guard checks the token. This only tells OpenAPI of it.
         app.include_router(routes.router, dependencies=[Depends(HTTPBearer(auto_error=False))])
     app.include_router(pages.router)
     app.add_api_route("/healthz", health)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     return app
 
 

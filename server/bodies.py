@@ -46,6 +46,12 @@ class RunRequest(_Body):
     timeout: float | None = Field(None, gt=0, description="Seconds, up to the server's own limit.")
 
 
+class ExplainRequest(_Body):
+    solution: int = 1
+    trials: int | None = Field(None, description="Default: as many as fit in about ten seconds.")
+    seed: int = 0
+
+
 class SqlRequest(_Body):
     query: str
 

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from fastapi.responses import FileResponse
 from starlette.types import Receive, Scope, Send
 
+from .protocol import MEDIA_TYPES
 from .services import Services
 
 
@@ -34,7 +35,7 @@ class _TemporaryFileResponse(FileResponse):
     """Removes its folder even if the client leaves, which a background task would not."""
 
     def __init__(self, path: Path, folder: ExitStack) -> None:
-        super().__init__(path, filename=path.name)
+        super().__init__(path, filename=path.name, media_type=MEDIA_TYPES[path.suffix[1:]])
         self._folder = folder
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -63,7 +63,8 @@ class Guard:
         return response
 
     def _most_bytes(self, request: Request) -> int:
-        is_upload = request.method == "PUT" and request.scope["path"].startswith("/api/graphs/")
+        takes_files = request.scope["path"].startswith(("/api/graphs/", "/preview"))
+        is_upload = request.method == "PUT" and takes_files
         return self._upload_bytes if is_upload else BODY_BYTES
 
 

@@ -1,10 +1,10 @@
 """Turn a template into a page, and a fault into the right status and message."""
 
 import errno
+import re
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -21,6 +21,7 @@ from ..graphstore.model.errors import (
 )
 from ..graphstore.model.public_text import without_folders
 from .children import StoppingError
+from .protocol import preferred
 
 SECURITY_HEADERS = {
     "Content-Security-Policy": f"{CONTENT_POLICY}; script-src 'self'; connect-src 'self'; "
@@ -39,7 +40,10 @@ _STATUSES = {
 }
 
 _templates = environment(Path(__file__).parent / "templates")
-_templates.filters["in_url"] = lambda name: quote(name, safe="")
+# Messages name the command line's flags, for which the pages have fields.
+_templates.filters["unflagged"] = lambda message: re.sub(
+    r"(?<![\w'\"-])--([a-z][a-z-]*)", lambda flag: f"“{flag[1].replace('-', ' ')}”", message
+)
 
 
 def render(template: str, **values: Any) -> HTMLResponse:
@@ -52,7 +56,7 @@ def error_response(request: Request, error: Exception) -> Response:
     message = message.encode(errors="backslashreplace").decode()
     # Some HTTP libraries ask for HTML by default.
     is_script = request.scope["path"].startswith("/api/") and "authorization" in request.headers
-    if "text/html" in request.headers.get("accept", "") and not is_script:
+    if preferred(request.headers.get("accept", ""), ("json", "html")) == "html" and not is_script:
         response = render("error.html", title=HTTPStatus(status).phrase, message=message)
     else:
         response = JSONResponse({"error": message})

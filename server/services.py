@@ -12,6 +12,7 @@ from .children import kill_children, stopping
 from .file_work import FileWork
 from .sandbox import Sandbox
 from .settings import Settings
+from .view_work import ViewWork
 from .workers import Workers
 
 
@@ -22,6 +23,7 @@ class Services:
         self.workers = Workers(database, settings, self.sandbox)
         self.batches = BatchWork(database, settings)
         self.files = FileWork(database, settings)
+        self.views = ViewWork(database, settings)
 
     def state(self) -> object | None:
         """Return a value that changes with the store, and with the progress of runs."""

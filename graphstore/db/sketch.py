@@ -1,16 +1,20 @@
-"""What figures show: as much of a solution as fits a picture, and the rows behind the charts."""
+"""What figures show: as much of a subgraph as fits a picture, and the rows behind the charts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+import pyarrow as pa
+
+from ..model.errors import NotFoundError
 from ..model.rows import Row
+from .graphs import LABEL, LAYER
 from .selection import Selection
-from .sql import Connection, query, select
+from .sql import Connection, query, scalar, select
 
-MOST_NODES, MOST_EDGES = 400, 3000
+_RECORDS_QUOTED, _LONGEST_QUOTE = 3, 200
 
-_BUSIEST_NODES = """
+_SOLUTION_NODES = """
     WITH ends AS (
         SELECT unnest([source_id, target_id]) AS node_id
         FROM _store.solution_edges JOIN _store.edges USING (edge_id)
@@ -21,55 +25,153 @@ _BUSIEST_NODES = """
     WHERE run = $run AND solution = $solution AND graph_id = $graph
     GROUP BY node_id, node ORDER BY count(ends.node_id) DESC, node_id LIMIT $most
 """
-_EDGES_BETWEEN = """
-    WITH tagged AS (
-        SELECT edge_id, name FROM _store.members JOIN _store.tags USING (graph_id, kind, tag_id)
-        JOIN _store.graphs USING (graph_id) WHERE graph_id = $graph AND kind = {kind}_kind
-    ), own AS (SELECT edge_id FROM _store.solution_edges WHERE run = $run AND solution = $solution)
-    SELECT source_id, target_id, coalesce(list(name) FILTER (name IS NOT NULL), []) AS tags,
-        count(*) OVER () AS total
-    FROM _store.edges LEFT JOIN tagged USING (edge_id)
-    WHERE graph_id = $graph
-        AND source_id IN (SELECT unnest($nodes)) AND target_id IN (SELECT unnest($nodes))
-        AND (edge_id IN (FROM own) OR name IN (SELECT unnest($layers::VARCHAR[])))
-    GROUP BY edge_id, source_id, target_id ORDER BY hash(edge_id) LIMIT $most
+_SOLUTION_EDGES = """
+    edge_id IN (SELECT edge_id FROM _store.solution_edges WHERE run = $run AND solution = $solution)
+    OR edge_id IN (
+        SELECT edge_id FROM _store.members JOIN _store.tags USING (graph_id, kind, tag_id)
+        JOIN _store.graphs USING (graph_id)
+        WHERE graph_id = $graph AND kind = layer_kind
+            AND name IN (SELECT unnest($layers::VARCHAR[]))
+    )
 """
+_NEIGHBOURHOOD = """
+    WITH near AS (
+        SELECT unnest([source_id, target_id]) AS node_id
+        FROM _store.edges JOIN _store.nodes USING (graph_id)
+        WHERE graph_id = $graph AND node = $node AND node_id IN (source_id, target_id)
+    )
+    SELECT node_id, node, degree, count(*) OVER () AS total FROM _store.nodes
+    WHERE graph_id = $graph AND node_id IN (FROM near)
+    ORDER BY node <> $node, degree DESC, node_id LIMIT $most
+"""
+_EDGES_BETWEEN = """
+    SELECT edge_id, source_id, target_id, weight, records, count(*) OVER () AS total
+    FROM _store.edges
+    WHERE graph_id = $graph AND ({condition})
+        AND source_id IN (SELECT node_id FROM shown) AND target_id IN (SELECT node_id FROM shown)
+    ORDER BY hash(edge_id) LIMIT $most
+"""
+_EDGES_IN_FULL = f"""
+    WITH tagged AS (
+        SELECT edge_id,
+            list_sort(list(name) FILTER (kind = label_kind)) AS labels,
+            list_sort(list(name) FILTER (kind = layer_kind)) AS layers
+        FROM _store.members JOIN _store.tags USING (graph_id, kind, tag_id)
+        JOIN _store.graphs USING (graph_id)
+        WHERE graph_id = $graph AND edge_id IN (SELECT edge_id FROM drawn) GROUP BY edge_id
+    ), held AS (
+        FROM _store.record_nodes WHERE graph_id = $graph AND node_id IN (SELECT node_id FROM shown)
+    ), quoted AS (
+        SELECT least(a.node_id, b.node_id) AS source_id,
+            greatest(a.node_id, b.node_id) AS target_id,
+            list_sort(list(DISTINCT record_id))[:{_RECORDS_QUOTED}] AS first_records
+        FROM held a JOIN held b USING (record_id)
+        WHERE a.joins_all AND a.node_id <> b.node_id GROUP BY ALL
+    )
+    SELECT s.node AS source, t.node AS target, weight, coalesce(labels, []) AS labels,
+        coalesce(layers, []) AS layers, records, coalesce(first_records, []) AS first_records
+    FROM drawn LEFT JOIN tagged USING (edge_id) LEFT JOIN quoted USING (source_id, target_id)
+    JOIN shown s ON s.node_id = source_id JOIN shown t ON t.node_id = target_id
+    ORDER BY edge_id
+"""
+_NODES_IN_FULL = """
+    SELECT node, degree, coalesce(attributes, []) AS attributes FROM shown LEFT JOIN (
+        SELECT node_id, list([attribute, value] ORDER BY attribute) AS attributes
+        FROM _store.attributes
+        WHERE graph_id = $graph AND node_id IN (SELECT node_id FROM shown) GROUP BY node_id
+    ) USING (node_id)
+    ORDER BY degree DESC, node_id
+"""
+_TAGS = """
+    SELECT name, t.edges, row_number() OVER (ORDER BY t.edges DESC, name) - 1 AS rank,
+        kind = {own_kind} AS is_own
+    FROM _store.tags t JOIN _store.graphs g USING (graph_id)
+    WHERE graph_id = $graph AND kind = {kind}_kind
+    QUALIFY name IN (SELECT unnest({kind}s) FROM drawn)
+"""
+_RECORDS = f"""
+    SELECT record_id, left(text, {_LONGEST_QUOTE}) AS text FROM _store.records
+    WHERE graph_id = $graph AND record_id IN (SELECT unnest(first_records) FROM drawn)
+    ORDER BY record_id
+"""
+
+
+class Room(NamedTuple):
+    """The most that a picture can hold."""
+
+    nodes: int
+    edges: int
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """`names` and `degrees` go by node id, busiest first. An edge is its ends and its tags."""
+    """Nodes come busiest first. `tags` has the edges' "labels" and "layers" by name, each with its
+    `edges` and `rank` in the whole graph, and `is_own` unless it stands in for the other kind."""
 
-    names: dict[int, str]
-    degrees: dict[int, int]
-    edges: list[tuple[int, int, list[str]]]
+    nodes: list[Row]
+    edges: list[Row]
+    tags: dict[str, dict[str, Row]]
+    records: dict[int, str | None]
     omissions: list[str]
 
 
-def read_sketch(connection: Connection, selection: Selection, solution: Row, kind: str) -> Sketch:
-    """`kind` is label or layer. By layer, a node set has its edges in each layer of its run."""
-    key = {"graph": selection.graph_id, "run": selection.run, "solution": solution["solution"]}
-    nodes = query(connection, _BUSIEST_NODES, **key, most=MOST_NODES).to_pylist()
-    layers = [each["layer"] for each in solution.get("layers", []) if kind == "layer"]
-    among = {"nodes": [row["node_id"] for row in nodes], "layers": layers, "most": MOST_EDGES}
-    edges = query(connection, _EDGES_BETWEEN.format(kind=kind), **key, **among).to_pylist()
+def sketch_solution(
+    connection: Connection, selection: Selection, solution: Row, room: Room, by_layer: bool
+) -> Sketch:
+    """By layer, a node set has its edges in each layer of its run."""
+    graph, key = selection.graph_id, {"run": selection.run, "solution": solution["solution"]}
+    nodes = query(connection, _SOLUTION_NODES, graph=graph, **key, most=room.nodes)
+    layers = [each["layer"] for each in solution.get("layers", []) if by_layer]
+    among = {"graph": graph, "shown": nodes, "most": room.edges, "layers": layers}
+    edges = query(connection, _EDGES_BETWEEN.format(condition=_SOLUTION_EDGES), **key, **among)
+    return _in_full(connection, graph, nodes, edges, solution["nodes"])
+
+
+def sketch_neighbourhood(connection: Connection, graph: int, node: str, room: Room) -> Sketch:
+    """Return a node, its neighbours, and the edges among them all."""
+    nodes = query(connection, _NEIGHBOURHOOD, graph=graph, node=node, most=room.nodes)
+    if not nodes:
+        raise NotFoundError(f"The graph has no node {node!r:.200}.")
+    among = {"graph": graph, "shown": nodes, "most": room.edges}
+    edges = query(connection, _EDGES_BETWEEN.format(condition="true"), **among)
+    return _in_full(connection, graph, nodes, edges, nodes["total"][0].as_py())
+
+
+def _in_full(
+    connection: Connection, graph: int, nodes: pa.Table, edges: pa.Table, size: int
+) -> Sketch:
     omissions = []
-    if len(nodes) < solution["nodes"]:
-        linked = {row[end] for row in edges for end in ("source_id", "target_id")}
-        nodes = [row for row in nodes if row["node_id"] in linked] or nodes
-        omissions.append(
-            f"Only {len(nodes):,} of the busiest of {solution['nodes']:,} nodes are shown."
-        )
-    if edges and len(edges) < edges[0]["total"]:
-        omissions.append(
-            f"{len(edges):,} of their {edges[0]['total']:,} edges are drawn, at random."
-        )
+    if len(nodes) < size:
+        linked = "FROM shown WHERE node_id IN (SELECT unnest([source_id, target_id]) FROM drawn)"
+        nodes = query(connection, linked, shown=nodes, drawn=edges) or nodes
+        omissions.append(f"Only {len(nodes):,} of the busiest of {size:,} nodes are shown.")
+    if edges and len(edges) < (total := edges["total"][0].as_py()):
+        omissions.append(f"{len(edges):,} of their {total:,} edges are drawn, at random.")
+    edges = query(connection, _EDGES_IN_FULL, graph=graph, shown=nodes, drawn=edges)
+
+    def rows(sql: str, **tables: pa.Table) -> list[Row]:
+        return query(connection, sql, graph=graph, **tables).to_pylist()
+
+    def tags(kind: str, own_kind: int) -> dict[str, Row]:
+        found = rows(_TAGS.format(kind=kind, own_kind=own_kind), drawn=edges)
+        return {row["name"]: row for row in found}
+
     return Sketch(
-        {row["node_id"]: row["node"] for row in nodes},
-        {row["node_id"]: row["degree"] for row in nodes},
-        [(row["source_id"], row["target_id"], row["tags"]) for row in edges],
+        [
+            row | {"attributes": dict(row["attributes"])}
+            for row in rows(_NODES_IN_FULL, shown=nodes)
+        ],
+        edges.to_pylist(),
+        {"labels": tags("label", LABEL), "layers": tags("layer", LAYER)},
+        {row["record_id"]: row["text"] for row in rows(_RECORDS, drawn=edges)},
         omissions,
     )
+
+
+def has_own_layers(connection: Connection, graph: str) -> bool:
+    """Tell whether the graph's layers are more than its labels standing in for them."""
+    sql = "SELECT layers > 0 AND layer_kind = ? FROM _store.graphs WHERE graph = ? AND is_current"
+    return scalar(connection, sql, LAYER, graph)
 
 
 def comparable_solutions(connection: Connection, run: int, analyses: Sequence[str]) -> list[Row]:
@@ -98,10 +200,16 @@ def search_steps(connection: Connection, run: int, solution: int) -> list[Row]:
     return select(connection, sql, run, solution)
 
 
+def level_sizes(connection: Connection, run: int) -> list[Row]:
+    sql = "SELECT level, density, count(*) AS nodes FROM node_levels WHERE run = ? GROUP BY ALL"
+    return select(connection, f"{sql} ORDER BY level", run)
+
+
 def finished_beside(connection: Connection, run: int) -> tuple[Any, ...]:
-    """Return a value that changes whenever the finished runs on this run's graph do."""
-    sql = (
-        "SELECT count(*), max(created_at) FROM _store.runs "
-        "WHERE status = 'done' AND graph_id IN (SELECT graph_id FROM _store.runs WHERE run = ?)"
-    )
+    """Return a value that changes whenever this run's explanations, or the runs beside it, do."""
+    sql = """
+        SELECT count(*), max(created_at), (SELECT max(created_at) FROM explanations WHERE run = $1)
+        FROM _store.runs
+        WHERE status = 'done' AND graph_id IN (SELECT graph_id FROM _store.runs WHERE run = $1)
+    """
     return tuple(select(connection, sql, run)[0].values())

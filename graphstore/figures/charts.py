@@ -1,19 +1,23 @@
-"""Charts of a run as a whole: a frontier, a greedy search's path, and a sweep over k."""
+"""Charts of a run as a whole, and of a solution against chance."""
 
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from ..model.explanation import SURPRISING
 from ..model.rows import Row
 from ..model.wording import counted
-from .style import COLOURS, FAINT, INK, MUTED, set_footnote, set_title, short
+from .colours import COLOURS, FAINT, INK, MUTED
+from .style import HEIGHT, set_footnote, set_title, short
 
 _SERIES = {"densim": ("DenSim", "o"), "bl-den": ("BL-Den", "s"), "bl-sim": ("BL-Sim", "^")}
 _NAMED_STEPS = 24
 _MANY_POINTS = 60
+_RANKS_SHOWN = 20
 
 
 class Mark(NamedTuple):
@@ -97,6 +101,72 @@ def draw_sweep(figure: Figure, run: Row) -> list[Mark]:
     if len(largest) < len(run["solutions"]):
         set_footnote(figure, "Where a k has several solutions, the largest is shown.")
     return marks
+
+
+def draw_ranking(figure: Figure, run: Row) -> list[Mark]:
+    """Show the best groups as bars, each named by its most central members."""
+    shown = run["solutions"][:_RANKS_SHOWN]
+    figure.set_figheight(min(HEIGHT, 1.5 + 0.3 * len(shown)))
+    values, sizes = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
+    ranks = [each["solution"] for each in shown]
+    doubtful = [each.get("chance_share", 0) > SURPRISING for each in shown]
+    colours = [FAINT if is_doubtful else COLOURS[0] for is_doubtful in doubtful]
+    for axes, name, colour in ((values, "value", colours), (sizes, "nodes", COLOURS[1])):
+        bars = axes.barh(ranks, [each[name] for each in shown], 0.7, color=colour)
+        axes.bar_label(bars, fmt="{:,.3g}" if name == "value" else "{:,.0f}", padding=3, size=9)
+        axes.set(xlabel=name.capitalize(), xticks=[], xmargin=0.25, ylim=(len(shown) + 0.6, 0.4))
+        axes.grid(False)
+        axes.spines["bottom"].set_visible(False)
+        axes.tick_params(left=False, labelcolor=INK)
+    names = [short(", ".join(each["first_nodes"][:3]), 36) for each in shown]
+    values.set_yticks(
+        ranks, [f"{name}  {rank:>2}" for name, rank in zip(names, ranks, strict=True)]
+    )
+    count = len(run["solutions"])
+    which = (
+        f"best {len(shown)} of {count:,} groups" if len(shown) < count else counted(count, "group")
+    )
+    set_title(figure, f"The {which} in {run['graph']}")
+    set_footnote(figure, "Grey: at this rank, over 5% of groups may be chance." * any(doubtful))
+    return [Mark(each["solution"], values, 0, each["solution"]) for each in shown]
+
+
+def draw_levels(figure: Figure, run: Row, levels: list[Row]) -> None:
+    """Show each level as a step, as wide as its nodes and as high as its density."""
+    axes = figure.subplots()
+    bounds = [0, *accumulate(level["nodes"] for level in levels)]
+    densities = [level["density"] for level in levels]
+    axes.stairs(densities, bounds, fill=True, color=COLOURS[0], alpha=0.25)
+    axes.stairs(densities, bounds, color=COLOURS[0], linewidth=1.5, baseline=None)
+    innermost = f"The innermost level: {counted(bounds[1], 'node')}"
+    axes.stairs(densities[:1], bounds[:2], fill=True, color=COLOURS[0], label=innermost)
+    if bounds[-1] > 50 * bounds[1]:
+        axes.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(bounds[1])))
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    measure = "Weight" if "weighted" in run["params"] else "Edges"
+    axes.set(xlabel="Nodes, from the innermost level outwards", xlim=(0, bounds[-1]))
+    axes.set_ylabel(f"{measure} that a level adds ÷ its nodes")
+    axes.legend()
+    set_title(figure, f"{counted(len(levels), 'level')} of density in {run['graph']}")
+
+
+def draw_chance(figure: Figure, explanation: Row) -> None:
+    """Show what the same search reached on random graphs, beside what it found here."""
+    figure.set_figheight(0.5 * HEIGHT)
+    axes, chance = figure.subplots(), explanation["chance"]
+    values, observed = chance["values"], chance["observed"]
+    low, high = min(*values, observed), max(*values, observed)
+    half_bar = (high - low or abs(high) or 1) / 80
+    bins = np.linspace(low - half_bar, low + 81 * half_bar, 42).tolist()
+    axes.hist(values, bins, color=MUTED, rwidth=0.9, label=counted(len(values), "random graph"))
+    axes.axvline(observed, color=COLOURS[5], linewidth=2.5, label=f"This one: {observed:.4g}")
+    axes.set(xlabel=f"The best {chance['measure']} that the search found", ylabel="Graphs")
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0, borderpad=0.2)
+    which = f"Solution {explanation['solution']} of run {explanation['run']}"
+    set_title(figure, f"{which} against chance: p = {chance['p_value']:.2g}")
 
 
 def _scale(axes: Axes, values: list[float]) -> None:

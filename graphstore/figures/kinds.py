@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
-CHARTS = ("frontier", "path", "sweep")
+CHARTS = ("frontier", "path", "sweep", "ranking", "levels", "chance")
 DRAWINGS = ("subgraph", "layers")
 TRADE_OFFS = ("densim", "bl-den", "bl-sim")
 
@@ -21,6 +21,10 @@ def chart_kind(run: Mapping[str, Any]) -> str | None:
     """Return the chart that shows a run as a whole, if it has one."""
     if run["algorithm"] in TRADE_OFFS:
         return "frontier"
+    if run["algorithm"] == "groups":
+        return "ranking"
+    if run["algorithm"] == "levels":
+        return "levels"
     if run["algorithm"].startswith("greedy"):
         return "path"
     return "sweep" if len({each.get("k") for each in run["solutions"]}) > 1 else None

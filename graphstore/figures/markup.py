@@ -1,28 +1,37 @@
-"""What the report and the server's pages share: templates, filters and one style sheet."""
+"""What the report, notebooks and the server's pages share: templates, filters and styles."""
 
 import base64
 import hashlib
 from datetime import datetime
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from ..db.sql import Connection, select
+from ..model.explanation import explanation_sentences, telling_traits
 from ..model.rows import Row
 from ..model.wording import answer_sentence, counted, listed, number
 from .kinds import Picture
+from .scripts import STATIC, bundle
 
-NAMES_LISTED = 500
 _TEMPLATES = Path(__file__).parent / "templates"
-_STYLE = (_TEMPLATES / "style.css").read_text(encoding="utf-8")
-_STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
+_DRAWING_STYLE = (STATIC / "drawing.css").read_text(encoding="utf-8")
+_STYLE = (STATIC / "style.css").read_text(encoding="utf-8") + _DRAWING_STYLE
+_SCRIPT = bundle(STATIC / "drawing.js")
+_TITLES = {"first_nodes": "members", "lambda_from": "λ from", "lambda_to": "λ to"}
 
-# No script runs and nothing is fetched, whatever a name holds.
+
+def _allowing(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+
+# Nothing is fetched, and no script runs but our own, whatever a name holds.
 CONTENT_POLICY = (
-    f"default-src 'none'; base-uri 'none'; style-src 'sha256-{_STYLE_HASH}'; img-src 'self' data:"
+    f"default-src 'none'; base-uri 'none'; style-src {_allowing(_STYLE)}; img-src 'self' data:"
 )
+REPORT_POLICY = f"{CONTENT_POLICY}; script-src {_allowing(_SCRIPT)}"
 
 
 def environment(*folders: Path) -> Environment:
@@ -33,14 +42,25 @@ def environment(*folders: Path) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    made.filters.update(shown=_shown, counted=counted, answer=answer_sentence, embedded=_embedded)
-    made.globals.update(style=Markup(_STYLE), figure_columns=_figure_columns)
+    made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    made.filters.update(
+        shown=_shown,
+        brief=_brief,
+        heading=lambda name: _TITLES.get(name, name.replace("_", " ")),
+        counted=counted,
+        in_url=lambda name: quote(name, safe=""),
+        answer=answer_sentence,
+        sentences=explanation_sentences,
+        traits=telling_traits,
+        embedded=_embedded,
+    )
+    made.globals.update(
+        style=Markup(_STYLE),
+        drawing_style=Markup(_DRAWING_STYLE),
+        drawing_script=Markup(_SCRIPT),
+        figure_columns=figure_columns,
+    )
     return made
-
-
-def node_names(connection: Connection, run: int, solution: int) -> list[str]:
-    query = "SELECT node FROM solution_nodes WHERE run = ? AND solution = ? ORDER BY node LIMIT ?"
-    return [row["node"] for row in select(connection, query, run, solution, NAMES_LISTED)]
 
 
 def _shown(value: Any) -> str:
@@ -63,13 +83,26 @@ def _shown(value: Any) -> str:
             return str(value)
 
 
-def _figure_columns(solutions: list[Row]) -> list[str]:
-    """Return the figures worth a column, with the long lists last."""
+def _brief(value: Any) -> str:
+    """Show a value in a crowded table."""
+    if isinstance(value, list):
+        return ", ".join(value[:3]) + ", …" * (len(value) > 3)
+    if isinstance(value, float) and abs(value) < 999:
+        return f"{value:.2f}" if not 0 < abs(value) < 0.1 else f"{value:.2g}"
+    return _shown(value)
+
+
+def figure_columns(solutions: list[Row]) -> list[str]:
+    """Return the figures worth a column, after the labels or the members that name each row."""
     names = dict.fromkeys(name for each in solutions for name in each)
-    hidden = {"solution", "layers", "shared_labels"}
+    hidden = {"solution", "layers", "shared_labels", "formula", "main_labels", "main_layers"}
     if all(each.get("value") == each["density"] for each in solutions):
         hidden.add("value")
-    return sorted((name for name in names if name not in hidden), key=lambda name: name == "labels")
+    if "labels" in names or "similarity" in names:
+        hidden.add("first_nodes")  # which would be much the same in every row
+    return sorted(
+        (n for n in names if n not in hidden), key=lambda n: n not in ("labels", "first_nodes")
+    )
 
 
 def _embedded(picture: Picture) -> str:

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from ..db.database import Database
 from ..db.disk.atomic import write_whole
+from ..db.findings.explanations import read_explanation
 from ..db.selection import Selection, select_run
-from ..db.sketch import comparable_solutions, read_sketch, search_steps
+from ..db.sketch import comparable_solutions, level_sizes, search_steps, sketch_solution
 from ..db.sql import Connection
 from ..export.file_types import chosen_format
 from ..export.writing import spare_store
@@ -32,6 +33,14 @@ def draw(
     with database.read() as connection:
         found, selection = select_run(connection, run, solution)
         paint = _painter(connection, found, selection, _kind(connection, found, selection, kind))
+    return _painted(paint, format)
+
+
+def draw_chance(explanation: Row) -> Picture:
+    return _painted(partial(charts.draw_chance, explanation=explanation), "svg")
+
+
+def _painted(paint: Painter, format: str) -> Picture:
     with styled_figure() as figure:
         marks, file = paint(figure) or [], io.BytesIO()
         figure.savefig(file, format=format, metadata=_UNDATED[format])
@@ -39,7 +48,7 @@ def draw(
         points = []
         for mark in marks:
             x, y = (mark.axes.transData - figure.transFigure).transform((mark.x, mark.y)).tolist()
-            points.append((mark.solution, round(x * width, 1), round((1 - y) * height, 1)))
+            points.append((mark.solution, round(x * width, 3), round((1 - y) * height, 3)))
     return Picture(file.getvalue(), (width, height), points)
 
 
@@ -58,7 +67,7 @@ def _kind(connection: Connection, run: Row, selection: Selection, asked: str | N
     kinds = [chart, *possible] if chart else possible
     if asked is None:
         return chart if chart and selection.solution is None else drawing_kind(run)
-    if asked not in kinds:
+    if asked not in (*kinds, "chance"):
         raise DensegraphError(
             f"Run {run['run']} has no figure {asked!r}. Choose {listed(kinds, 'or')}."
         )
@@ -75,6 +84,22 @@ def _painter(connection: Connection, run: Row, selection: Selection, kind: str) 
         return partial(charts.draw_path, run=run, solution=solution, steps=steps)
     if kind == "sweep":
         return partial(charts.draw_sweep, run=run)
-    sketch = read_sketch(connection, selection, solution, "layer" if kind == "layers" else "label")
+    if kind == "ranking":
+        return partial(charts.draw_ranking, run=run)
+    if kind == "levels":
+        return partial(charts.draw_levels, run=run, levels=level_sizes(connection, run["run"]))
+    if kind == "chance":
+        return partial(charts.draw_chance, explanation=_tested(connection, run, solution))
+    sketch = sketch_solution(connection, selection, solution, drawings.ROOM, kind == "layers")
     drawing = drawings.draw_layers if kind == "layers" else drawings.draw_subgraph
     return partial(drawing, run=run, solution=solution, sketch=sketch)
+
+
+def _tested(connection: Connection, run: Row, solution: Row) -> Row:
+    explanation = read_explanation(connection, run["run"], solution["solution"])
+    if not (explanation and explanation["chance"]):
+        raise DensegraphError(
+            "This solution has not been tested against chance. First do that: "
+            f"densegraph explain {run['run']} --solution {solution['solution']}"
+        )
+    return explanation

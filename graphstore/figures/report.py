@@ -1,30 +1,76 @@
-"""A run as one HTML file that needs nothing else."""
+"""A run as one HTML file that needs nothing else, and as the output of a notebook's cell."""
 
 from ..db.database import Database
+from ..db.findings.explanations import read_explanation
 from ..db.selection import select_run
+from ..db.sql import Connection, column
+from ..explain.traits import describe
+from ..model.rows import Row
 from .kinds import chart_kind, drawing_kind
-from .markup import CONTENT_POLICY, environment, node_names
 
 _MOST_DRAWN = 6
+_NAMES_LISTED = 500
 
 
 def report(database: Database, run: int, solution: int | None) -> str:
-    from .pictures import draw  # which loads matplotlib
+    from .markup import REPORT_POLICY, environment  # these are slow to load
+    from .pictures import draw, draw_chance
 
     with database.read() as connection:
         found, _ = select_run(connection, run, solution)
-        drawn = [solution] if solution else _spread(len(found["solutions"]))
-        names = {number: node_names(connection, run, number) for number in drawn}
-    kind = chart_kind(found) if drawn else None
+        numbers = [solution] if solution else _worth_drawing(found)
+        sections = [
+            {
+                "number": number,
+                "names": member_names(connection, run, number),
+                "explanation": explanation_of(connection, found, number),
+            }
+            for number in numbers
+        ]
+    for section in sections:
+        explanation = section["explanation"]
+        section["chance"] = explanation["chance"] and draw_chance(explanation)
+        section |= _drawing(database, found, section["number"])
+    kind = chart_kind(found) if numbers else None
     chart = draw(database, run, kind, solution, "svg") if kind else None
-    drawings = {number: draw(database, run, drawing_kind(found), number, "svg") for number in drawn}
     template = environment().get_template("report.html")
-    return template.render(
-        run=found, chart=chart, drawings=drawings, names=names, policy=CONTENT_POLICY
-    )
+    return template.render(run=found, chart=chart, sections=sections, policy=REPORT_POLICY)
 
 
-def _spread(count: int) -> list[int]:
-    """Choose solutions evenly, from the first to the last."""
+def run_cell(run: Row, database: Database | None = None) -> str:
+    """Give the headline and the table and, with the store at hand, the first solution's drawing."""
+    from .markup import environment
+
+    drawing = _drawing(database, run, 1) if database and run["solutions"] else None
+    return environment().get_template("cell.html").render(run=run, drawing=drawing)
+
+
+def member_names(connection: Connection, run: int, solution: int) -> list[str]:
+    query = "SELECT node FROM solution_nodes WHERE run = ? AND solution = ? ORDER BY node LIMIT ?"
+    return column(connection, query, run, solution, _NAMES_LISTED)
+
+
+def explanation_of(connection: Connection, run: Row, solution: int) -> Row:
+    """Return the stored explanation, or else one without the test against chance."""
+    stored = read_explanation(connection, run["run"], solution)
+    return stored or describe(connection, run, run["solutions"][solution - 1])
+
+
+def _drawing(database: Database, run: Row, solution: int) -> Row:
+    """Give the network to explore, and a picture of it for where no script runs."""
+    from .network import solution_network
+    from .pictures import draw
+
+    kind = drawing_kind(run)
+    return {
+        "network": solution_network(database, run["run"], solution, kind),
+        "picture": draw(database, run["run"], kind, solution, "svg"),
+    }
+
+
+def _worth_drawing(run: Row) -> list[int]:
+    """Choose the best of ranked groups, and other solutions evenly from the first to the last."""
+    count = len(run["solutions"])
     steps = min(count, _MOST_DRAWN)
-    return [1 + step * (count - 1) // max(1, steps - 1) for step in range(steps)]
+    last = steps if chart_kind(run) == "ranking" else count
+    return [1 + step * (last - 1) // max(1, steps - 1) for step in range(steps)]

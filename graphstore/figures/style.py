@@ -11,10 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 
 from ..model.public_text import xml_safe
+from .colours import FAINT, INK, MUTED
 
-INK, MUTED, FAINT = "#1c2530", "#5f6b7a", "#c5ccd6"
-# Told apart with the common kinds of colour blindness too.
-COLOURS = ("#2563c9", "#e8830c", "#139a74", "#c93a64", "#7d4fc4", "#3fb2dd", "#8a5a2b", "#b5a900")
 WIDTH, HEIGHT = 7.0, 5.6
 
 _FONTS = ("DejaVu Sans", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei")

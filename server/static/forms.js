@@ -1,84 +1,45 @@
-// What each form does, by its data-action. A thrown error is shown in the form.
+// What each form does, by its data-action, and what the buttons do that call the API.
 
-"use strict";
+import { element, fill, request } from "../../graphstore/figures/static/dom.js";
+import { filled, inOrderChosen, post } from "./fields.js";
+import { addressWith, on, refresh, unflagged, visit, whileLoading } from "./updating.js";
+import { store } from "./upload.js";
 
-const ACTIONS = { upload, run, schedule, query };
-const ROWS_SHOWN = 1000;
+const ACTIONS = { store, run, explain, schedule, query };
 
-// The fields that were filled in. Checkboxes give true, and multiple choices a list.
-function filled(form) {
-  const values = {};
-  for (const field of form.querySelectorAll("[name]")) {
-    let value = field.value;
-    if (field.type === "checkbox") value = field.checked;
-    if (field.type === "file") value = field.files[0];
-    if (field.multiple) value = inOrderChosen(field).map((option) => option.value);
-    if (value && value.length !== 0) values[field.name] = value;
-  }
-  return values;
+async function startRun(body) {
+  location.assign(`/runs/${(await (await post("/api/runs", body)).json()).run}`);
 }
 
-// The order matters: a run's edges are those of its first dense layer.
-function inOrderChosen(select) {
-  const earlier = (select.chosen ?? []).filter((option) => option.selected);
-  return (select.chosen = [...new Set([...earlier, ...select.selectedOptions])]);
-}
-
-async function upload(form) {
-  const { file, graph, mode, ...options } = filled(form);
-  const query = new URLSearchParams({ ...options, filename: file.name, ...(mode && { [mode]: true }) });
-  const report = document.getElementById("uploaded");
-  report.replaceChildren();
-  const response = await call("PUT", `/api/graphs/${encodeURIComponent(graph)}?${query}`, file);
-  const summary = await response.json();
-  await swap("graphs");
-  report.replaceChildren(...uploadReport(summary));
-  form.reset();
-}
-
-function uploadReport(summary) {
-  const href = `/graph?${new URLSearchParams({ name: summary.graph })}`;
-  const sizes = ["node", "edge", "label", "layer"].map((noun) => counted(summary[`${noun}s`], noun));
-  const skipped = Object.entries(summary.skipped).map(([why, count]) => `, ${count} skipped (${why})`);
-  const roles = Object.entries(summary.inputs[0].columns).map(([role, names]) => `${role}: ${names}`);
-  const reading =
-    `${counted(summary.rows, "row")} read, ${summary.merged} merged, ` +
-    `${counted(summary.self_loops, "self-loop")}${skipped.join("")}. Columns used as ${roles.join("; ")}.`;
-  return [
-    element("h3", {}, summary.changed ? "Stored" : "Unchanged"),
-    element("p", {}, element("a", { href }, summary.graph), ` has ${sizes.join(", ")}. ${reading}`),
-    ...summary.notes.map((note) => element("p", { className: "note" }, note)),
-  ];
-}
-
-async function run(form) {
+function run(form) {
   const { graph, algorithm } = form.dataset;
-  const response = await call("POST", "/api/runs", { graph, algorithm, params: filled(form) });
-  location.assign(`/runs/${(await response.json()).run}`);
+  return startRun({ graph, algorithm, params: filled(form) });
+}
+
+async function explain(form) {
+  const [part, { runNumber, solution }] = [form.closest("late-part"), form.dataset];
+  const stopper = new AbortController();
+  form.querySelector("[data-stop]").onclick = () => {
+    stopper.abort();
+    form.querySelector("button").focus();
+  };
+  await post(`/api/runs/${runNumber}/explain`, { solution, ...filled(form) }, stopper);
+  await part.load();
 }
 
 async function schedule(form) {
-  await call("POST", "/api/schedules", filled(form));
-  await swap("schedules");
+  await post("/api/schedules", filled(form));
+  await refresh("schedules");
   form.reset();
 }
 
 async function query(form, button) {
-  if (button?.value === "csv") return downloadCsv(form);
-  const result = document.getElementById("result");
-  result.hidden = true;
-  const { columns, rows, truncated } = await (await call("POST", "/api/sql", filled(form))).json();
-  const size = `${truncated ? "Over " : ""}${counted(rows.length, "row")}`;
-  const cut = rows.length > ROWS_SHOWN ? `; the first ${counted(ROWS_SHOWN, "row")} are shown` : "";
-  result.replaceChildren(
-    element("p", { className: "muted" }, size + cut),
-    element("div", { className: "scroll" }, table(columns, rows.slice(0, ROWS_SHOWN))),
-  );
-  result.hidden = false;
-}
-
-async function downloadCsv(form) {
-  const response = await call("POST", "/api/sql", filled(form), { Accept: "text/csv" });
+  const values = filled(form);
+  if (button?.value !== "csv") {
+    const isRepeat = values.query === new URLSearchParams(location.search).get("query");
+    return isRepeat ? document.querySelector("late-part").load() : visit(addressWith(values));
+  }
+  const response = await post("/api/sql", values, { headers: { Accept: "text/csv" } });
   const href = URL.createObjectURL(await response.blob());
   element("a", { href, download: "query.csv" }).click();
   if (response.headers.get("X-Truncated") === "true") {
@@ -86,20 +47,52 @@ async function downloadCsv(form) {
   }
 }
 
-function table(columns, rows) {
-  const aligned = columns.map((_, index) => ({
-    className: rows.some((row) => typeof row[index] === "number") ? "number" : "",
-  }));
-  const line = (tag, values) =>
-    element("tr", {}, ...values.map((value, index) => element(tag, aligned[index], shown(value))));
-  const body = element("tbody", {}, ...rows.map((row) => line("td", row)));
-  return element("table", {}, element("thead", {}, line("th", columns)), body);
+// A busy control takes no second press. It is not disabled, since it would then lose the focus.
+async function busyWith(control, work, report) {
+  if (control.ariaBusy === "true") return;
+  control.ariaBusy = true;
+  try {
+    await whileLoading(work());
+  } catch (error) {
+    if (error.name !== "AbortError") report(unflagged(error.message));
+  }
+  control.ariaBusy = false;
 }
 
-function shown(value) {
-  if (value === null) return "";
-  if (Array.isArray(value)) return value.map(shown).join(", ");
-  if (typeof value === "object") return JSON.stringify(value);
-  const isFraction = typeof value === "number" && !Number.isInteger(value);
-  return String(isFraction && Math.abs(value) < 1e5 ? Number(value.toPrecision(6)) : value);
-}
+on("submit", "form[data-action]", (form, event) => {
+  event.preventDefault();
+  const report = (message) => fill(form.querySelector(":scope > .problem"), message);
+  report("");
+  busyWith(form, () => ACTIONS[form.dataset.action](form, event.submitter), report);
+});
+
+on("click", "[data-run]", (button) => {
+  busyWith(button, () => startRun(JSON.parse(button.dataset.run)), alert);
+});
+
+on("click", "[data-call]", (button) => {
+  const { call, confirm: question, then } = button.dataset;
+  const [method, address] = call.split(" ");
+  const work = async () => {
+    await request(address, { method });
+    if (then) location.assign(then);
+    else await refresh(button.closest("[data-live]").id);
+  };
+  if (!question || confirm(question)) busyWith(button, work, alert);
+});
+
+on("keydown", "textarea", ({ form }, event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
+});
+
+on("change", "select[multiple]", inOrderChosen);
+
+on("input", "[list=node-names]", async (field) => {
+  const search = field.value;
+  const nodes = `/api/graphs/${encodeURIComponent(field.form.dataset.graph)}/nodes`;
+  const found = await (
+    await request(`${nodes}?${new URLSearchParams({ search, limit: 20 })}`)
+  ).json();
+  const options = found.map(({ node }) => element("option", { value: node }));
+  if (search === field.value) fill(field.list, options);
+});

@@ -1,82 +1,124 @@
 // The pages come whole from the server. Attributes on their elements ask for the behaviour here.
 
-"use strict";
+import { placeTip } from "../../graphstore/figures/static/dom.js";
+import "../../graphstore/figures/static/drawing.js";
+import { nearest } from "../../graphstore/figures/static/viewport.js";
+import "./forms.js";
+import { addressWith, on, refresh, visit } from "./updating.js";
 
-// Listening on the document also covers the elements that are parsed or swapped in later.
-function on(type, selector, handle) {
-  document.addEventListener(type, (event) => {
-    const target = event.target.closest(selector);
-    if (target) handle(target, event);
-  });
-}
+const TYPING_MILLISECONDS = 200;
 
-on("submit", "form[data-action]", async (form, event) => {
-  event.preventDefault();
-  const problem = form.querySelector(".problem");
-  const button = event.submitter ?? form.querySelector(".primary");
-  problem.textContent = "";
-  button.disabled = true;
-  try {
-    await ACTIONS[form.dataset.action](form, button);
-  } catch (error) {
-    problem.textContent = error.message;
-  }
-  button.disabled = false;
-});
+// Each view has an address, and Back returns to the one before.
 
-on("click", "[data-call]", async (button) => {
-  const { call: request, confirm: question, then } = button.dataset;
-  if (question && !confirm(question)) return;
-  try {
-    await call(...request.split(" "));
-    then ? location.assign(then) : location.reload();
-  } catch (error) {
-    alert(error.message);
-  }
-});
-
-async function follow(link, event) {
+on("click", "a[data-visit]", (link, event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
-  const address = link.getAttribute("href");
+  visit(link.href);
+});
+
+let shownQuery = location.search;
+
+window.addEventListener("popstate", () => {
+  if (location.search === shownQuery) return; // only a jump within the page
+  if (document.activeElement.matches("input, textarea")) document.activeElement.blur();
+  visit(location.href, null);
+});
+
+document.addEventListener("visited", () => {
+  shownQuery = location.search;
+  showChosenRow();
+});
+
+let typing = 0;
+
+// One search is one step back, however many letters it has.
+on("input", "form[data-visit] input", (field) => {
+  clearTimeout(typing);
+  const record = field.defaultValue ? "replaceState" : "pushState";
+  const search = () => visit(addressWith({ [field.name]: field.value, page: null }), record);
+  typing = setTimeout(search, TYPING_MILLISECONDS);
+});
+
+on("submit", "form[data-visit]", (_, event) => event.preventDefault());
+
+on("pick", "#drawing", (_, { detail: node }) => {
+  history.replaceState(null, "", addressWith({ node }));
+  shownQuery = location.search;
+});
+
+on("click", "[data-copy]", async (button) => {
   try {
-    if (await swap(link.dataset.swap, address)) history.replaceState(null, "", address);
+    await navigator.clipboard.writeText(location.href);
+    button.textContent = "Copied";
+    setTimeout(() => button.replaceChildren("Copy link"), 2000);
   } catch {
-    location.assign(address); // which shows what is wrong
+    prompt("Copy this link:", location.href); // plain HTTP has no clipboard, except on loopback
   }
+});
+
+// Choosing a solution: anywhere in its row, with the arrow keys, or in the chart.
+
+on("click", ".picker tbody tr", (row, { target }) => {
+  if (target.closest("a")) return;
+  row.querySelector("a").focus();
+  row.querySelector("a").click();
+});
+
+on("keydown", ".picker tbody tr", (row, event) => {
+  const next = { ArrowUp: row.previousElementSibling, ArrowDown: row.nextElementSibling }[
+    event.key
+  ];
+  if (!next) return;
+  event.preventDefault();
+  next.click();
+});
+
+let shownRow = null;
+
+function showChosenRow() {
+  const link = document.querySelector(".picker [aria-current]");
+  if (!link || link.textContent === shownRow) return;
+  shownRow = link.textContent;
+  const box = link.closest(".scroll");
+  const below = link.getBoundingClientRect().top - box.getBoundingClientRect().top;
+  if (below < 40 || below > box.clientHeight - 24) box.scrollTop += below - box.clientHeight / 2;
 }
 
-on("click", "a[data-swap]:not(.chart a)", follow);
+function pointNearest(chart, { clientX, clientY }) {
+  const svg = chart.querySelector("svg");
+  const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(svg.getScreenCTM().inverse());
+  const gap = ({ cx, cy }) => Math.hypot(cx.baseVal.value - x, cy.baseVal.value - y);
+  return nearest(svg.querySelectorAll("circle"), gap, Infinity);
+}
 
-// A chart's points may overlap, so a click means the nearest one and not the uppermost.
-on("click", ".chart a", (hit, event) => {
-  const distance = (link) => {
-    const { x, y, width, height } = link.getBoundingClientRect();
-    return Math.hypot(x + width / 2 - event.clientX, y + height / 2 - event.clientY);
-  };
-  const links = event.detail ? [...hit.parentNode.querySelectorAll("a")] : [hit]; // 0: by keyboard
-  follow(links.reduce((best, link) => (distance(link) < distance(best) ? link : best)), event);
+on("pointermove", ".chart:has(circle)", (chart, event) => {
+  const [point, tip] = [pointNearest(chart, event), chart.querySelector(".tip")];
+  const { left, top } = chart.getBoundingClientRect();
+  chart.querySelector(".pointed")?.classList.remove("pointed");
+  point.classList.add("pointed");
+  tip.textContent = point.dataset.tip;
+  placeTip(tip, event.clientX - left, event.clientY - top);
 });
 
-on("click", "[data-example]", ({ form, dataset }) => {
-  form.elements.query.value = dataset.example;
-  form.requestSubmit();
+// A click's own position is rounded to whole pixels, so it could mean another point than was shown.
+on("click", ".chart:has(circle)", (chart, event) => {
+  const shown = event.pointerType === "mouse" && chart.querySelector(".pointed");
+  const { solution } = (shown || pointNearest(chart, event)).dataset;
+  visit(addressWith({ solution, page: null }));
 });
 
-on("keydown", "textarea", ({ form }, event) => {
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
-});
-
-on("change", "select[multiple]", inOrderChosen);
-
-on("change", "input[type=file]", ({ form, files }) => {
-  form.elements.graph.value ||= files[0]?.name.split(".")[0] ?? "";
+on("click", "html", (page, { target }) => {
+  for (const menu of page.querySelectorAll(".menu[open]")) {
+    if (target.closest("summary")?.parentNode !== menu) menu.open = false;
+  }
 });
 
 document.addEventListener("DOMContentLoaded", async () => {
-  for (let live; (live = document.querySelector("[data-live]")); ) {
-    await new Promise((resume) => setTimeout(resume, 1000 * live.dataset.live));
+  showChosenRow();
+  const live = () => document.querySelector("[data-live]");
+  while (live()) {
+    await new Promise((resume) => setTimeout(resume, 1000 * live().dataset.live));
     // A server that is restarting will answer again later.
-    if (!document.hidden) await swap(live.id).catch(console.warn);
+    if (live() && !document.hidden) await refresh(live().id).catch(console.warn);
   }
 });

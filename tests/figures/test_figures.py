@@ -1,12 +1,17 @@
 """Figures, judged by the text in their SVG."""
 
+from itertools import combinations
 from xml.etree import ElementTree
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from densegraph.graphstore import DensegraphError
 from densegraph.graphstore.db.database import Database
+from densegraph.graphstore.figures.colours import COLOURS
+from densegraph.graphstore.figures.network import solution_network
+from densegraph.graphstore.figures.notebook import Explanation, IngestSummary
 from densegraph.graphstore.figures.pictures import draw
 
 from support import SHARED, needs_shared
@@ -88,3 +93,93 @@ def test_the_most_similar_flights_are_one_airlines(store, words):
     text = words(store, store.run("densim", "air", lambda_=1).run, solution=1)
     assert "Ryanair" in text
     assert "other" not in text
+
+
+def test_groups_and_levels_have_their_charts(office, words):
+    groups = office.run("groups", "office")
+    text = " ".join(words(office, groups.run))
+    assert all(group["first_nodes"][0] in text for group in groups.solutions)
+    levels = office.run("levels", "office")
+    count = office.sql("SELECT max(level) FROM node_levels")[0][0]
+    innermost = f"The innermost level: {levels.solutions[0]['nodes']} nodes"
+    assert {f"{count} levels of density in office", innermost} <= set(words(office, levels.run))
+
+
+def test_an_explanation_shows_in_a_figure_a_report_and_a_notebook(office, words, tmp_path):
+    run = office.run("greedy-and", "office").run
+    explanation = office.explain(run, trials=2, workers=1)
+    observed = f"This one: {explanation['chance']['observed']:.4g}"
+    assert {"2 random graphs", observed} <= set(words(office, run, kind="chance"))
+    report = office.export(tmp_path / "run.html", run=run).read_text(encoding="utf-8")
+    for html in (report, Explanation(explanation)._repr_html_()):
+        assert "It is exactly the edges labelled" in html
+        assert "A histogram" in html
+
+
+def test_a_report_has_the_warnings(store, tmp_path):
+    store.ingest("two", nx.disjoint_union(nx.complete_graph(4), nx.complete_graph(4)))
+    report = store.export(tmp_path / "run.html", run=store.run("densest", "two").run)
+    assert "It is 2 separate parts, with no edge" in report.read_text(encoding="utf-8")
+
+
+def test_a_summary_shows_in_a_notebook(store):
+    ingested = IngestSummary(store.ingest("<i>", nx.path_graph(3), dry_run=True))._repr_html_()
+    assert "<b>&lt;i&gt;</b>: not stored" in ingested
+    assert "2 rows read" in ingested
+    assert "<b>60</b> nodes" in IngestSummary(store.generate("office", "office"))._repr_html_()
+
+
+def drawn(store, graph):
+    store.ingest("graph", graph)
+    run = store.run("cores", "graph", k=1).run
+    network = solution_network(Database(store.path), run, 1, "subgraph")
+    return network["placed"], {node["node"]: (node["x"], node["y"]) for node in network["nodes"]}
+
+
+@pytest.mark.parametrize(
+    ("names", "placing"), [(("nodeLong", "Latitude"), "map"), (("X", "Y"), "given")]
+)
+def test_nodes_stand_at_their_own_positions(store, names, placing):
+    graph = nx.cycle_graph(6)
+    for node in range(5):
+        graph.nodes[node].update(zip(names, (10.0 * node + 1, 50.0 - node), strict=True))
+    placed, at = drawn(store, graph)
+    assert (placed, at["0"], at["4"]) == (placing, (1, 50), (41, 46))
+    assert at["5"] == pytest.approx((21, 48), abs=2)
+
+
+def test_springs_part_clusters_where_all_own_positions_are_one(store):
+    graph = nx.ring_of_cliques(5, 8)
+    for name in "xy":
+        nx.set_node_attributes(graph, 0, name)
+    placed, at = drawn(store, graph)
+    points = np.array([at[str(node)] for node in range(40)])
+    centres = points.reshape(5, 8, 2).mean(axis=1)
+    nearest = np.linalg.norm(points[:, None] - centres, axis=2).argmin(axis=1)
+    assert (placed, nearest.tolist()) == ("springs", [node // 8 for node in range(40)])
+
+
+def test_a_label_has_one_colour_in_all_solutions_and_runs(results):
+    store, runs = results
+    last = len(store.show(runs["frontier"]).solutions)
+    shown = [(runs["frontier"], 1), (runs["frontier"], last), (runs["path"], 1), (runs["sweep"], 1)]
+    networks = [solution_network(Database(store.path), *each, "subgraph") for each in shown]
+    uses = [(tag["name"], tag["colour"]) for network in networks for tag in network["labels"]]
+    assert len(uses) > len(set(uses)) == len(dict(uses))
+    assert len({colour for _, colour in uses}) >= min(len(dict(uses)), 4)
+
+
+# What is left of linear RGB without red or green cones (Viénot, Brettel and Mollon 1999).
+@pytest.mark.parametrize("mix", [(0.11238, 0.88762, 0.00401), (0.29275, 0.70725, -0.02234)])
+def test_the_colours_differ_for_colour_blind_readers(mix):
+    red, green, blue = (np.array([[*bytes.fromhex(each[1:])] for each in COLOURS]).T / 255) ** 2.2
+    yellow = mix[0] * red + mix[1] * green
+    seen = 255 * np.array([yellow, yellow, blue + mix[2] * (red - green)]).clip(0).T ** (1 / 2.2)
+    assert min(np.linalg.norm(one - other) for one, other in combinations(seen, 2)) > 30
+
+
+def test_a_run_that_has_left_the_store_still_shows_its_figures(office):
+    run = office.run("densest", "office")
+    office.drop("office", runs=True)
+    assert "The answer is a subgraph" in run._repr_html_()
+    assert "<dense-drawing" not in run._repr_html_()

@@ -1,11 +1,16 @@
 """The routes, as a script would use them."""
 
 import gzip
+import re
 from urllib.parse import quote
 
+import httpx
+import psutil
 import pytest
 
 from densegraph.graphstore.db.database import Database
+from densegraph.server.protocol import preferred
+from densegraph.server.uploads import safe_name
 
 from support import Cli, wait_until
 
@@ -79,6 +84,15 @@ def test_a_run_is_exported_and_drawn(server):
         ("PUT /api/graphs/x?sorce=a", None, 400, "Did you mean 'source'"),
         ("PUT /api/graphs/x", None, 400, "no rows"),
         ("POST /api/runs/99999/cancel", None, 404, "no run"),
+        ("GET /api/graphs/office/nodes/DESIGN-1", None, 404, "Did you mean 'design-1'"),
+        ("GET /api/graphs/ofice/nodes", None, 404, "'office'"),
+        ("GET /api/runs/99999/network", None, 404, "no run"),
+        ("PUT /api/graphs/x?filename=a%00/b.csv", "a,b", 400, "plain text"),
+        ("PUT /api/graphs/x?filename=a&filename=b", "a,b", 400, "its size"),
+        ("PUT /api/graphs/x?filename=a&size=2", "a,b", 400, "as long as"),
+        ("PUT /api/graphs/x?filename=a&size=4", "a,b", 400, "as long as"),
+        ("POST /api/runs/99999/explain", None, 404, "no run"),
+        ("POST /api/runs/1/explain", '{"trials": -1}', 400, "at least 0"),
         ("POST /api/runs", "{", 400, "JSON"),
         ("POST /api/runs", '{"algorithm": "cores"}', 400, "graph"),
         ("POST /api/runs", '{"algorithm": "core", "graph": "office"}', 404, "'cores'"),
@@ -141,3 +155,107 @@ def test_an_appended_file_names_its_layer_as_given(server):
     assert "at most 255" in server.put("/api/graphs/long", params={"filename": "é" * 128}).text
     layers = server.sql("SELECT layer FROM layers WHERE graph = 'days' ORDER BY ALL").json()
     assert layers["rows"] == [["a &b"], ["a+b"], ["first"]]
+
+
+def test_several_files_come_end_to_end(server):
+    files = {"D:mon.csv": "from,to\na,b\n", "tue.csv": "from,to\nb,c\nc,d\n"}
+    query = {"filename": list(files), "size": [len(each) for each in files.values()]}
+    server.put("/api/graphs/week", params=query, content="".join(files.values()))
+    layers = server.store.sql("SELECT layer, edges FROM layers WHERE graph = 'week' ORDER BY ALL")
+    assert layers.to_pydict() == {"layer": ["mon", "tue"], "edges": [1, 2]}
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"),
+    [
+        ("D:edges.csv", "edges.csv"),
+        ("ab:c.csv", "ab_c.csv"),
+        ("NUL.csv", "_NUL.csv"),
+        ("C:..", "upload"),
+    ],
+)
+def test_a_filename_names_no_drive_stream_or_device_of_windows(given, kept):
+    assert safe_name(given, windows=True) == kept
+
+
+def test_nodes_are_found_and_described_whatever_their_names(server):
+    edges = "from,to,layer\nÉva/nodes/1,Bo%2F,work\nÉva/nodes/1,eva,work\nÉva/nodes/1,eva,lunch\n"
+    graph = "/api/graphs/a%2Fnodes"
+    server.put(graph, content=edges)
+    assert server.get(graph).json()["nodes"] == 3
+    run = server.until(server.queue("densest", "a/nodes"))["run"]
+
+    def found(text):
+        return [row["node"] for row in server.get(f"{graph}/nodes", params={"search": text}).json()]
+
+    assert (found("EVA"), found("éV"), found("%")) == (
+        ["eva", "Éva/nodes/1"],
+        ["Éva/nodes/1"],
+        ["Bo%2F"],
+    )
+    assert server.get(f"{graph}/nodes/Bo%252F").json()["degree"] == 1
+    node = server.get(f"{graph}/nodes/{quote('Éva/nodes/1', safe='')}").json()
+    by_layer = {each["layer"]: each["nodes"] for each in node["neighbours"]}
+    assert by_layer == {"work": ["Bo%2F", "eva"], "lunch": ["eva"]}
+    assert [(each["run"], each["solution"]) for each in node["solutions"]] == [(run, 1)]
+
+
+def test_a_solution_is_given_to_draw_and_is_explained(server):
+    run = server.store.run("groups", "office")
+    address = f"/api/runs/{run.run}"
+    network = server.get(f"{address}/network?solution=2").json()
+    assert {node["node"] for node in network["nodes"]} == set(run.nodes(2)["node"].to_pylist())
+    assert len({(node["x"], node["y"]) for node in network["nodes"]}) == len(network["nodes"])
+    assert len(network["edges"]) == run.solutions[1]["edges"]
+    assert server.get(f"{address}/network?solution=0").status_code == 404
+
+    chance = f"{address}/figure?kind=chance&solution=2"
+    assert "not been tested" in server.get(chance).json()["error"]
+    answer = server.post(f"{address}/explain", json={"solution": 2, "trials": 3, "seed": 5}).json()
+    assert (answer["solution"], answer["chance"]["trials"], answer["chance"]["seed"]) == (2, 3, 5)
+    assert "3 random graphs" in server.get(chance).text
+
+
+def test_trials_stop_when_the_client_leaves(server):
+    def processes():
+        return {each for each in server.children() if each.status() != psutil.STATUS_ZOMBIE}
+
+    run = server.store.run("groups", "office").run
+    server.post(f"/api/runs/{run}/explain", json={"trials": 0})
+    before = processes()
+    with pytest.raises(httpx.ReadTimeout):
+        server.post(f"/api/runs/{run}/explain", json={"trials": 99_999}, timeout=1)
+    wait_until(lambda: before - processes())
+    assert server.post(f"/api/runs/{run}/explain", json={"trials": 0}).json()["chance"] is None
+
+
+def test_head_is_answered_wherever_get_is(server):
+    paths = [re.sub(r"\{\w+\}", "0", path) for method, path in server.routes() if method == "GET"]
+    for path in [*paths, "/", "/static/pages.js"]:
+        head, get = server.head(path), server.get(path)
+        assert (head.status_code, head.content) == (get.status_code, b""), path
+        assert head.headers["content-length"] == get.headers["content-length"]
+    assert head.headers["content-type"].startswith("text/javascript")
+
+
+@pytest.mark.parametrize(
+    ("accept", "format"),
+    [
+        ("", "json"),
+        ("*/*", "json"),
+        ("text/*", "csv"),
+        ("application/json, TEXT/CSV", "csv"),
+        ("text/csv;q=0", "json"),
+        ("text/csv; q=0.0, */*", "json"),
+        ("text/csv;q=0.5, application/json", "json"),
+        ("application/json;q=0, */*", "csv"),
+        ("text/csv;q=0.1, application/vnd.apache.arrow.stream;q=0.2", "arrow"),
+    ],
+)
+def test_accept_is_read_with_its_weights(accept, format):
+    assert preferred(accept, ("json", "csv", "arrow")) == format
+
+
+def test_a_refused_type_is_not_sent(server):
+    assert server.sql("SELECT 1", accept="text/csv;q=0").json()["rows"] == [[1]]
+    assert "error" in server.get("/graph?name=none", headers={"Accept": "text/html;q=0"}).json()

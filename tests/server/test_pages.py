@@ -1,71 +1,326 @@
-"""The pages, in a real browser."""
+"""The pages, the report and a notebook's cell, in a real browser."""
 
 import os
 import re
 import shutil
 
+import networkx as nx
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from densegraph.graphstore.analyses.catalog import ANALYSES
+from densegraph.graphstore.model.wording import run_command
+from densegraph.server.pages.questions import advice_in
+
+from support import SHARED, needs_shared
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PATIENCE = 120_000
+HOSTILE = "<img src=x onerror=alert(1)>'\"</script>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("no Chromium on PATH or in $CHROMIUM, so the pages were not tried")
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
 
 
 @pytest.fixture
-def page(server):
+def page(browser, server):
     """A signed-in page. Script errors, breaches of the content policy and outside requests fail."""
-    if not CHROMIUM:
-        pytest.skip("no Chromium on PATH or in $CHROMIUM, so the pages were not tried")
     faults = []
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE).new_page()
+    clipboard = ["clipboard-read", "clipboard-write"]
+    with browser.new_context(base_url=str(server.base_url), permissions=clipboard) as context:
+        page = context.new_page()
         page.set_default_timeout(PATIENCE)
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda said: "Security" in said.text and faults.append(said.text))
-        own = (str(server.base_url).rstrip("/"), "data:", "blob:")
+        own = (str(server.base_url).rstrip("/"), "data:", "blob:", "file:")
         page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
         page.goto(server.link)
         yield page
     assert faults == []
 
 
-def test_from_a_file_to_a_frontier_point_and_a_query(server, page, tmp_path):
-    name = '<img src=x onerror="alert(1)"> a/b'
-    page.set_input_files("[name=file]", server.store.export(tmp_path / "t.parquet", graph="office"))
-    page.fill("[name=graph]", name)
-    page.click("button:text-is('Upload')")
-    expect(page.locator("#uploaded")).to_contain_text("60 nodes")
-    page.locator("#graphs").get_by_role("link", name=name).click()
-    expect(page.locator("h1")).to_have_text(name)
+class Mouse:
+    def __init__(self, page):
+        self.page = page
 
-    blocking = server.queue_endless()
-    page.click("button:text-is('Run densim')")
-    expect(page.locator(".status")).to_have_text("queued")
-    server.post(f"/api/runs/{blocking}/cancel")
-    expect(page.locator(".answer")).to_contain_text("trade similarity for density")
+    def press(self, target):
+        target.click()
 
-    last = server.run(blocking + 1)["solutions"][-1]
-    page.locator(".chart a").last.click()
-    expect(page.locator("#drawing")).to_have_attribute("src", re.compile(f"n={last['solution']}&"))
-    expect(page.locator(".chips li")).to_have_count(last["nodes"])
-    assert page.locator("#drawing").evaluate("image => image.naturalWidth") > 0
+    def enter(self, target, text):
+        target.fill(text)
 
-    page.click("nav >> text=SQL")
-    page.fill("[name=query]", f"SELECT graph FROM runs WHERE run = {blocking + 1}")
-    page.click("text=Run query")
-    expect(page.locator("#result td")).to_have_text(name)
+    def choose(self, target, label):
+        target.select_option(label=label)
+
+
+class Keyboard(Mouse):
+    """Reaches everything by Tab, and takes a link that skips ahead where the way leads over one."""
+
+    WAY = """target => {
+        const here = document.activeElement;
+        const follows = (one, other) => one.compareDocumentPosition(other) & 4;
+        if (here === target) return null;
+        const landing = here.matches(".skip") && document.querySelector(here.hash);
+        if (landing && follows(landing, target)) return "Enter";
+        return follows(here, target) ? "Tab" : "Shift+Tab";
+    }"""
+
+    def reach(self, target):
+        expect(target).to_be_enabled()
+        handle = target.element_handle()
+        for _ in range(300):
+            if not (key := handle.evaluate(self.WAY)):
+                return
+            self.page.keyboard.press(key)
+        pytest.fail(f"Tab does not reach {target}")
+
+    def press(self, target):
+        self.reach(target)
+        self.page.keyboard.press("Enter")
+
+    def enter(self, target, text):
+        self.reach(target)
+        self.page.keyboard.press("ControlOrMeta+A")
+        self.page.keyboard.insert_text(text)
+
+    def choose(self, target, label):
+        self.reach(target)
+        self.page.keyboard.type(label[:2])
+
+
+def settled(page):
+    expect(page.locator("[aria-busy=true], #loading:not(:empty)")).to_have_count(0)
+
+
+def assert_accessible(page):
+    settled(page)
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    serious = [each for each in found if each["impact"] in ("serious", "critical")]
+    assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name)
+
+
+def upload(user, name, files):
+    with user.page.expect_file_chooser() as chooser:
+        user.press(user.page.locator("[name=file]"))
+    chooser.value.set_files(files)
+    expect(user.page.locator("#preview h2")).to_be_visible()
+    if user.page.locator("[data-reading]").count():
+        expect(user.page.locator("#preview")).not_to_contain_text("--")
+        user.press(button(user.page, "Join everyone listed in “authors”"))
+        expect(user.page.locator("#outcome")).to_contain_text("2,766 nodes")
+        user.choose(user.page.locator("[data-column=title]"), "Text, words as labels")
+    expect(user.page.locator("#outcome .sizes")).to_contain_text("labels")
+    user.enter(user.page.locator("[name=graph]"), name)
+    user.press(button(user.page, "Store the graph"))
+
+
+@needs_shared
+@pytest.mark.parametrize("hands", [Mouse, Keyboard])
+@pytest.mark.parametrize(
+    ("pattern", "evidence"),
+    [("labelled/eurovis_papers.csv", "It rests on"), ("multiplex/EUAir*", "edges labelled")],
+    ids=["eurovis", "air"],
+)
+def test_from_a_file_to_a_group_that_is_understood_and_shared(
+    server, page, hands, pattern, evidence
+):
+    user = hands(page)
+    upload(user, f"{evidence} {hands.__name__}", sorted((SHARED / "data").glob(pattern)))
+    user.press(button(page, "Which groups stand out?"))
+    expect(page.locator(".answer")).to_contain_text("groups stand out")
+    run = server.store.show(int(page.url.rpartition("/")[2]))
+
+    third = page.get_by_role("link", name="Group 3", exact=True)
+    user.press(third)
+    expect(page.locator(".answer")).to_contain_text("Group 3 of")
+    expect(third).to_be_focused()
+    expect(page.locator("#explanation")).to_contain_text("Solution 3 of")
+    expect(page.locator("#explanation")).to_contain_text(evidence)
+    settled(page)
+    member = run.solutions[2]["first_nodes"][0]
+    user.enter(page.get_by_label("Find a node"), member.lower())
+    neighbours = page.locator(".picked button")
+    expect(neighbours).to_have_count(run.to_networkx(3).degree(member))
+    user.enter(page.get_by_label("Trials"), "2")
+    user.press(button(page, "Could chance give this?"))
+    expect(page.locator("#explanation")).to_contain_text("On 2 random graphs")
+
+    user.press(button(page, "Copy link"))
+    expect(button(page, "Copied")).to_be_visible()
+    page.goto(page.evaluate("navigator.clipboard.readText()"))
+    expect(page.locator(".answer")).to_contain_text("Group 3 of")
+    user.press(page.get_by_role("link", name="Open its page"))
+    expect(page.locator("h1")).to_have_text(member)
+    expect(page.locator("#solutions")).to_contain_text("No. 3,")
+
+
+@needs_shared
+def test_each_point_of_a_frontier_shows_and_chooses_itself(server, page):
+    server.store.ingest("air", SHARED / "data/multiplex/EUAirTransportation_multiplex.edges")
+    page.goto(f"/runs/{server.store.run('densim', 'air').run}")
+    expect(page.locator(".chart circle")).to_have_count(73)
+    tips = page.locator(".chart circle").evaluate_all("""circles => circles.map(circle => {
+        const at = new DOMPoint(circle.cx.baseVal.value, circle.cy.baseVal.value);
+        const { x, y } = at.matrixTransform(circle.getScreenCTM());
+        const place = { clientX: x, clientY: y, bubbles: true };
+        circle.dispatchEvent(new PointerEvent("pointermove", place));
+        return document.querySelector(".chart .tip").textContent.split(":")[0];
+    })""")
+    assert tips == [f"Solution {number}" for number in range(1, 74)]
+    page.locator(".chart circle").last.click(force=True)
+    expect(page.locator(".answer")).to_contain_text("number 73 of 73")
+
+
+def test_solutions_are_sorted_filtered_compared_and_run_again(server, page):
+    run = server.store.run("groups", "office")
+    page.goto(f"/runs/{run.run}")
+    rows = page.locator(".picker tbody a")
+    page.locator(".picker").get_by_role("link", name="edges").click()
+    by_edges = sorted(run.solutions, key=lambda each: -each["edges"])
+    expect(rows).to_have_text([str(each["solution"]) for each in by_edges])
+    page.fill("[name=find]", f"edges < {by_edges[0]['edges']} & DESIGN-1")
+    holding = [
+        str(each["solution"])
+        for each in by_edges
+        if each["edges"] < by_edges[0]["edges"]
+        and any("design-1" in node for node in run.node_set(each["solution"]))
+    ]
+    expect(rows).to_have_text(holding)
+    page.go_back()
+    expect(rows).to_have_count(len(by_edges))
+    expect(page.locator("[name=find]")).to_have_value("")
+    assert_accessible(page)
+
+    page.click("text=Run again with other parameters")
+    page.fill("#again [name=max_nodes]", "5")
+    button(page, "Run groups").last.click()
+    expect(page.locator("#run > .muted")).to_contain_text("max_nodes: 5")
+    page.select_option("[name=other_run]", str(run.run))
+    page.fill("[name=other]", "1")
+    button(page, "Compare").click()
+    first, second = server.store.show(run.run + 1).node_set(), run.node_set()
+    for where, names in (
+        ("Only in A", first - second),
+        ("In both", first & second),
+        ("Only in B", second - first),
+    ):
+        expect(page.get_by_label(f"Members: {where}").locator("li")).to_have_text(sorted(names))
+    assert_accessible(page)
+
+
+@pytest.fixture(scope="module")
+def hostile(server):
+    """A run on two nodes that lie level with each other, and in which all text is markup."""
+    graph = nx.Graph([(f"{HOSTILE}a", f"{HOSTILE}b", {"label": HOSTILE})])
+    for x, node in enumerate(graph):
+        graph.nodes[node].update({"x": x, "y": 0, HOSTILE: HOSTILE})
+    server.store.ingest(HOSTILE, graph)
+    return server.store.run("greedy-or", HOSTILE)
+
+
+@pytest.mark.parametrize("place", ["page", "report", "notebook"])
+def test_a_drawing_is_explored_and_names_stay_text(server, page, hostile, place, tmp_path):
+    file = tmp_path / "run.html"
+    if place == "report":
+        server.store.export(file, run=hostile.run)
+    elif place == "notebook":
+        cell = hostile._repr_html_()
+        file.write_text(f"<meta charset=utf-8>{cell}{cell}", encoding="utf-8")
+    page.goto(f"/runs/{hostile.run}" if place == "page" else file.as_uri())
+    drawing = page.locator("dense-drawing").last
+    canvas, tip, switch = (
+        drawing.locator("canvas"),
+        drawing.locator(".tip"),
+        drawing.locator("[aria-pressed]"),
+    )
+    expect(switch).to_have_text(HOSTILE)
+    box = canvas.bounding_box()
+    on_edge = {"x": box["width"] / 2, "y": box["height"] / 2 + 6}
+    on_node = on_edge | {"x": 75}
+
+    canvas.hover(position=on_edge)
+    expect(tip).to_have_text(f"{HOSTILE}a – {HOSTILE}blabels {HOSTILE}")
+    canvas.click(position=on_node)
+    expect(drawing.locator(".picked button")).to_have_text(f"{HOSTILE}b")
+    canvas.hover(position=on_node)
+    expect(tip).to_contain_text(f"{HOSTILE} {HOSTILE}")
+    page.mouse.down()
+    canvas.hover(position=on_node | {"y": 50})
+    page.mouse.up()
+    canvas.hover(position=on_edge | {"y": 50})
+    expect(tip).to_contain_text(" – ")
+    for key, at_node in (("0", "1 neighbour"), ("+", " – "), ("0", "1 neighbour")):
+        canvas.press(key)
+        canvas.hover(position=on_node)
+        expect(tip).to_contain_text(at_node)
+    switch.click()
+    canvas.hover(position=on_edge)
+    expect(tip).to_be_hidden()
+    if place != "notebook":
+        assert_accessible(page)
+    expect(page.locator("img[src=x]")).to_have_count(0)
+
+
+def test_the_other_pages_are_accessible_and_fit_a_phone(page, hostile):
+    def check():
+        assert_accessible(page)
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        expect(page.locator("img[src=x]")).to_have_count(0)
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    for name in ("first", "second"):
+        rows = f"from,to\n{HOSTILE},b\n".replace('"', "").encode()
+        page.set_input_files("[name=file]", {"name": f"{name}.csv", "mimeType": "", "buffer": rows})
+        expect(page.locator("[name=graph]")).to_have_value(name)
+    expect(page.locator("#outcome")).to_contain_text("second.csv")
+    check()
+    page.locator("#graphs").get_by_role("link", name=HOSTILE).click()
+    page.fill("[name=search]", "SCRIPT>B")
+    expect(page.locator("#nodes td a")).to_have_text([f"{HOSTILE}b"])
+    check()
+    page.click("#nodes td a")
+    expect(page.locator(".picked b")).to_have_text(f"{HOSTILE}b")
+    check()
+    for address in ("/runs", "/schedules", "/sql?query=SELECT graph FROM graphs"):
+        page.goto(address)
+        check()
+
+
+def test_the_console_is_exact_and_each_query_has_an_address(page):
+    page.goto("/sql")
+    cells = page.locator("#result td")
+    exact = ["9007199254740993", "-Infinity", "NaN", "NULL", "[18446744073709551617]"]
+    page.fill(
+        "[name=query]",
+        query := f"SELECT {exact[0]}, '-inf'::DOUBLE, 'nan'::DOUBLE, NULL, {exact[4]}",
+    )
+    page.press("[name=query]", "Control+Enter")
+    expect(cells).to_have_text(exact)
+    page.click("text=Hubs")
+    expect(page.locator("#result th").last).to_have_text("degree")
+    page.go_back()
+    expect(cells).to_have_text(exact)
+    expect(page.locator("[name=query]")).to_have_value(query)
     with page.expect_download() as download:
         page.click("text=Download CSV")
-    assert download.value.path().read_text().startswith("graph\n")
+    assert exact[0] in download.value.path().read_text()
 
 
-def test_forms_show_mistakes_and_take_layers(page):
-    page.click("a:text-is('office')")
+def test_forms_show_mistakes_and_take_layers(server, page):
+    page.goto("/graph?name=office")
     page.click("a:text-is('dual-dwc')")
     page.select_option("[name=connected]", "lunch")
     page.select_option("[name=dense]", ["mail"])
@@ -74,9 +329,13 @@ def test_forms_show_mistakes_and_take_layers(page):
     page.click("button:text-is('Run dual-dwc')")
     expect(page.get_by_role("alert")).to_contain_text("must be a whole number")
     page.fill("[name=k]", "2")
+    blocking = server.queue_endless()
     page.click("button:text-is('Run dual-dwc')")
+    expect(page.locator("h1 .status")).to_have_text("queued")
+    server.post(f"/api/runs/{blocking}/cancel")
     expect(page.locator(".answer")).to_contain_text("2-edge-connected in lunch")
     expect(page.locator(".answer")).to_contain_text("in mail and lunch")
+    expect(page.locator("#again [name=dense] option:checked")).to_have_text(["mail", "lunch"])
 
 
 def test_buttons_work_as_soon_as_they_show_on_a_slow_line(page):
@@ -100,8 +359,17 @@ def test_buttons_work_as_soon_as_they_show_on_a_slow_line(page):
 @pytest.mark.parametrize("analysis", ANALYSES.values(), ids=ANALYSES)
 def test_each_analysis_has_a_form_made_from_its_declaration(server, analysis):
     html = server.get("/graph", params={"name": "office", "analysis": analysis.name}).text
-    fields = re.findall(r'<(?:input|select)[^>]* name="(\w+)"', html)
+    form = re.search(r'<form id="form-.*?</form>', html, re.DOTALL)[0]
+    fields = re.findall(r'<(?:input|select)[^>]* name="(\w+)"', form)
     assert fields == [each.name for each in analysis.parameters if each.kind != "file"]
+
+
+@pytest.mark.parametrize("graph", ["it's", "-g"])
+def test_a_warnings_command_becomes_a_button(graph):
+    command = run_command("groups", graph, ["--layer=a b", "--layer=-c", "--weighted", "--top=3"])
+    advice = advice_in(f"Try: {command}")
+    assert (advice.words, advice.algorithm) == ("Try:", "groups")
+    assert advice.params == {"layer": ["a b", "-c"], "weighted": True, "top": "3"}
 
 
 def test_a_browser_gets_its_errors_as_pages(server):

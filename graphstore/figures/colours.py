@@ -1,0 +1,29 @@
+"""The colours of all figures, and which label gets which."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ..db.sketch import Sketch
+from ..model.rows import Row
+
+INK, MUTED, FAINT = "#1c2530", "#5f6b7a", "#c5ccd6"
+# Told apart with common kinds of colour blindness too: six of Okabe and Ito's, and two of Tol's.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9", "#d55e00", "#332288", "#cc79a7")
+
+
+def coloured_tags(sketch: Sketch, kind: str, first: Sequence[str] = ()) -> list[Row]:
+    """List the "labels" or "layers", after `first` those that are most typical of these edges.
+
+    A colour goes by the tag's rank in the whole graph, so it is the same in every drawing.
+    """
+    tags = sketch.tags[kind]
+    counts = Counter(name for edge in sketch.edges for name in edge[kind])
+    leading = set(first)
+
+    def turn(name: str) -> tuple[bool, float, str]:
+        return name not in leading, -(counts[name] ** 2) / tags[name]["edges"] ** 0.5, name
+
+    return [
+        {"name": name, "edges": counts[name], "colour": COLOURS[tags[name]["rank"] % len(COLOURS)]}
+        for name in sorted(counts, key=turn)
+    ]

@@ -1,0 +1,99 @@
+"""The pages of runs, their slower parts, and the comparison of two solutions."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Response
+
+from ...graphstore.analyses.catalog import ANALYSES
+from ...graphstore.db.runs import require_solution
+from ...graphstore.export.file_types import RUN_FORMATS
+from ...graphstore.figures.kinds import chart_kind, drawing_kind
+from ...graphstore.figures.report import member_names
+from ...graphstore.model.errors import NotFoundError
+from ...graphstore.model.rows import Row
+from .. import listings, lookups
+from ..listings import Number, Page, Paged
+from ..rendering import render
+from ..services import Served, Services
+from .graphs import largest_tags
+from .questions import advice_in
+from .solution_table import Choices, solution_table
+
+router = APIRouter()
+
+
+@router.get("/runs")
+def runs_page(services: Served, page: Paged) -> Response:
+    return render("runs.html", runs=listings.list_runs(services, page), page=page)
+
+
+@router.get("/runs/{run}")
+def run_page(services: Served, run: Number, choices: Annotated[Choices, Depends()]) -> Response:
+    found = listings.one_run(services, run)
+    shown = _solution_view(services, found, choices) if found["solutions"] else {}
+    is_over = found["status"] not in ("queued", "running")
+    with services.database.read() as connection:
+        tags = largest_tags(connection, found["graph"]) if is_over else None
+    analysis = ANALYSES.get(found["algorithm"])
+    if analysis and any(
+        p.kind == "file" and p.name in found["params"] for p in analysis.parameters
+    ):
+        analysis = None  # a form could not repeat it
+    values = {"run": found, "analysis": analysis, "tags": tags, "choices": choices}
+    return render("run.html", **values, **shown, formats=RUN_FORMATS)
+
+
+@router.get("/runs/{run}/chart")
+def chart_part(services: Served, run: Number, solution: int = 1) -> Response:
+    found = listings.one_run(services, run)
+    require_solution(found, solution)
+    if not (kind := chart_kind(found)):
+        raise NotFoundError(f"Run {run} has no chart.")
+    charted = solution if kind == "path" else None  # the other charts show all solutions
+    chart = services.views.picture(run, kind, charted, "svg")
+    return render("chart.html", run=found, chosen=solution, chart=chart, kind=kind)
+
+
+@router.get("/runs/{run}/explanation")
+def explanation_part(services: Served, run: Number, solution: int = 1) -> Response:
+    return render("explanation.html", found=services.views.explanation(run, solution))
+
+
+@router.get("/compare")
+def compare_page(services: Served, run: int, solution: int, other_run: int, other: int) -> Response:
+    sides = [_side(services, *side) for side in ((run, solution), (other_run, other))]
+    parts = {}
+    for title, first in sides[0]["contents"].items():
+        second = sides[1]["contents"][title]
+        shared = set(first) & set(second)
+        if first or second:
+            only = ([name for name in names if name not in shared] for names in (first, second))
+            parts[title] = next(only), [name for name in first if name in shared], next(only)
+    return render("compare.html", sides=sides, compared=parts)
+
+
+def _side(services: Services, number: int, solution: int) -> Row:
+    run = listings.one_run(services, number)
+    require_solution(run, solution)
+    with services.database.read() as connection:
+        contents = lookups.solution_contents(connection, number, solution)
+    return {"run": run, "solution": solution, "kind": drawing_kind(run), "contents": contents}
+
+
+def _solution_view(services: Services, run: Row, choices: Choices) -> Row:
+    number = 1 if choices.solution is None else choices.solution
+    require_solution(run, number)
+    with services.database.read() as connection:
+        names = member_names(connection, run["run"], number)
+        table = solution_table(connection, run, choices)
+    messages = [each["message"] for each in run["warnings"] if each["solution"] == number]
+    beside = listings.list_runs(services, Page(limit=50), run["graph"], "done")
+    return {
+        "solution": run["solutions"][number - 1],
+        "table": table,
+        "names": names,
+        "warnings": [(message, advice_in(message)) for message in messages],
+        "kind": drawing_kind(run),
+        "chart_kind": chart_kind(run),
+        "other_runs": [each for each in beside if each["solutions"] and each["run"] != run["run"]],
+    }

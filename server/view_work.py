@@ -1,0 +1,92 @@
+"""Figures, networks and explanations. They are made in children, and the latest are kept."""
+
+import json
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from ..graphstore import Store
+from ..graphstore.db.database import Database
+from ..graphstore.db.selection import select_run
+from ..graphstore.db.sketch import finished_beside
+from ..graphstore.figures.kinds import Picture
+from ..graphstore.model.rows import Row, jsonable
+from .children import Pool, Result, TimeLimit
+from .settings import FILE_SECONDS, GIGABYTE, Settings
+
+_KEPT = 48
+
+
+class ViewWork:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database, self._timeout = database, settings.timeout
+        # Apart, so that a drawing waits neither for matplotlib nor for someone's trials.
+        self._figures, self._drawings, self._trials = (
+            Pool(work, 1, settings.memory * GIGABYTE)
+            for work in ("figure", "drawing", "explanation")
+        )
+        self._kept = lru_cache(_KEPT)(lambda _, *call: self._call(*call))
+
+    def picture(self, run: int, kind: str | None, solution: int | None, format: str) -> Picture:
+        return self._of_run(self._figures, _draw, run, kind, solution, format)
+
+    def network(self, run: int, solution: int, kind: str) -> bytes:
+        return self._of_run(self._drawings, _network, run, solution, kind)
+
+    def neighbourhood(self, graph: str, node: str) -> bytes:
+        return self._call(self._drawings, _neighbourhood, graph, node)
+
+    def explanation(self, run: int, solution: int) -> Row:
+        """Return what is stored, or else what needs no trials. Nothing is written."""
+        return self._of_run(self._drawings, _explanation, run, solution)
+
+    def explain(self, run: int, options: Row, stop_if_unwanted: Callable[[], None]) -> Row:
+        limit = TimeLimit(self._timeout, "explanation")
+
+        def watch(_: object) -> None:
+            limit()
+            stop_if_unwanted()
+
+        return self._trials.call(_explain, self._database, run, options, watch=watch)
+
+    def _of_run(self, pool: Pool, function: Callable[..., Result], run: int, *what: Any) -> Result:
+        """A finished run never changes, but its explanations do, and the runs beside it."""
+        with self._database.read() as connection:
+            state = finished_beside(connection, run)
+        return self._kept(state, pool, function, run, *what)
+
+    def _call(self, pool: Pool, function: Callable[..., Result], *args: Any) -> Result:
+        return pool.call(function, self._database, *args, watch=TimeLimit(FILE_SECONDS, "request"))
+
+
+def _draw(database: Database, *what: Any) -> Picture:
+    from ..graphstore.figures.pictures import draw
+
+    return draw(database, *what)
+
+
+def _network(database: Database, *what: Any) -> bytes:
+    from ..graphstore.figures.network import solution_network
+
+    return _encoded(solution_network(database, *what))
+
+
+def _neighbourhood(database: Database, *what: Any) -> bytes:
+    from ..graphstore.figures.network import node_network
+
+    return _encoded(node_network(database, *what))
+
+
+def _encoded(network: Row) -> bytes:
+    return json.dumps(jsonable(network), separators=(",", ":")).encode()
+
+
+def _explanation(database: Database, run: int, solution: int) -> Row:
+    from ..graphstore.figures.report import explanation_of
+
+    with database.read() as connection:
+        return explanation_of(connection, select_run(connection, run, solution)[0], solution)
+
+
+def _explain(database: Database, run: int, options: Row) -> Row:
+    return jsonable(Store(database.path).explain(run, **options))
