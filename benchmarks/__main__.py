@@ -4,9 +4,10 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from .bench import Bench
 from .harness import print_header
 from .inputs import DATA
-from .rows import GROUPS, Bench
+from .rows import GROUPS
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument(

@@ -1,0 +1,51 @@
+"""DenSim's frontiers."""
+
+from densegraph.graphstore.model.outcome import Outcome
+
+from ..bench import Bench, compare, size
+from ..harness import measure, report
+from ..peers import densim
+
+
+def _points(outcome: Outcome) -> list[tuple[float, float]]:
+    return [
+        (round(s.figures["similarity"], 6), len(s.edges) / len(s.nodes)) for s in outcome.solutions
+    ]
+
+
+def _points_by_lambda(outcome: Outcome) -> dict[float, tuple[float, float]]:
+    middles = ((s.figures["lambda_from"] + s.figures["lambda_to"]) / 2 for s in outcome.solutions)
+    return dict(zip(middles, _points(outcome), strict=True))
+
+
+def frontiers(bench: Bench) -> None:
+    for name in ("CS-Aarhus", "EU-Air", "connectome", "C. elegans", "Arabidopsis"):
+        ours, peer = bench.ours(name, "densim", _points), None
+        if name in ("CS-Aarhus", "EU-Air"):  # on the others it takes hours
+            peer = measure(densim.frontier, *bench.graph(name), bench.peer_limit)
+        note = f"{len(ours.answer)} solutions; {bench.whole(name, 'densim')}"
+        report(f"`densim`, {name}", ours, "The paper's method on PyMaxflow", peer, note)
+
+
+def large_frontier(bench: Bench) -> None:
+    """No peer can do this one, so some solutions are found again, each from the whole graph."""
+    ours = bench.ours("homo", "densim", _points_by_lambda)
+    for lambda_, point in list(ours.answer.items())[50::200]:
+        if bench.ours("homo", "densim", _points, **{"lambda": lambda_}).answer != [point]:
+            raise RuntimeError(f"The frontier of homo is wrong at λ = {lambda_}")
+    note = f"{len(ours.answer):,} solutions; {bench.whole('homo', 'densim')}"
+    report("`densim`, homo", ours, note=note)
+
+
+def frontier_growth(bench: Bench) -> None:
+    compare(
+        "`densim`, 20,000 edges",
+        *(bench.ours(name, "densim", size) for name in ("2,000 edges", "20,000 edges")),
+    )
+
+
+GROUPS = (
+    frontiers,
+    large_frontier,
+    frontier_growth,
+)
