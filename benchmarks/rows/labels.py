@@ -5,6 +5,7 @@ from densegraph.graphstore.model.outcome import Outcome
 from ..bench import Bench, compare, size
 from ..harness import measure, report
 from ..peers import greedy
+from .scale import measure_ingest
 
 GREEDY = [("and", None), ("or", None), ("and", 0.5), ("or", 1.25)]
 
@@ -38,7 +39,9 @@ def _value_and_bound(outcome: Outcome) -> str:
 
 def label_growth(bench: Bench) -> None:
     for larger in ("10M pairs", "1M pairs, 100,000 labels"):
-        compare(f"`ingest`, {larger}", _ingest(bench, "1M pairs"), _ingest(bench, larger))
+        compare(
+            f"`ingest`, {larger}", measure_ingest(bench, "1M pairs"), measure_ingest(bench, larger)
+        )
         for mode, alpha in GREEDY:
             runs = (
                 bench.ours(name, f"greedy-{mode}", size, alpha=alpha)

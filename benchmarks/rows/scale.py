@@ -7,7 +7,7 @@ from ..bench import CLI, Bench
 from ..harness import Measured, measure_command, report
 
 
-def _ingest(bench: Bench, name: str) -> Measured:
+def measure_ingest(bench: Bench, name: str) -> Measured:
     store, csv, target = (
         bench.graph(name)[0],
         bench.folder / f"{name}.csv",
@@ -26,7 +26,7 @@ def _ingest(bench: Bench, name: str) -> Measured:
 
 
 def ingest(bench: Bench) -> None:
-    ours, target = _ingest(bench, "10M pairs"), bench.folder / "new.duckdb"
+    ours, target = measure_ingest(bench, "10M pairs"), bench.folder / "new.duckdb"
     load = f"CREATE TABLE t AS FROM '{bench.folder / '10M pairs.csv'}'"
     script = (
         f"import duckdb; print(duckdb.connect({str(target)!r}).execute({load!r}).fetchone()[0])"
