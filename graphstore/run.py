@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from .db.database import Database
+from .db.findings.selection import select_run
 from .db.node_objects import solution_objects
 from .db.runs import require_solution
-from .db.selection import select_run
 from .db.sql import Connection, scalar
 from .model.errors import DensegraphError, NotFoundError
 from .model.rows import Row, jsonable

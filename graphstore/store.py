@@ -13,11 +13,11 @@ import pyarrow as pa
 from .analyses.foreground import run_job
 from .analyses.jobs import make_job
 from .db.database import Database
+from .db.findings.queries import QueryParams, run_query
+from .db.findings.selection import Selection
 from .db.graphs import describe_graph, find_graph, store_graph
 from .db.pruning import drop_graph, prune
-from .db.queries import QueryParams, run_query
 from .db.runs import read_run
-from .db.selection import Selection
 from .model.errors import NotFoundError
 from .model.explanation import EXPLAIN_OPTIONS
 from .model.parameters import parse_params, with_defaults
@@ -143,7 +143,7 @@ class Store:
         `trials` is how many random graphs to search: by default, as many as fit in ten seconds, up
         to 999. `progress` is called with the trials finished and the most that there will be.
         """
-        from .batches.executors import open_executor
+        from .batches.executors.choice import open_executor
         from .batches.trials import explain
 
         given = {"solution": solution, "trials": trials, "seed": seed}
@@ -206,7 +206,7 @@ class Store:
         progress: Callable[[int, int], None] | None = None,
     ) -> Row:
         """Carry out a batch file. `progress` is called with the runs finished and their total."""
-        from .batches.executors import checked_workers
+        from .batches.executors.choice import checked_workers
         from .batches.runner import plan_file, preview, run_batch
 
         checked_workers(workers, cluster)

@@ -6,9 +6,9 @@ from concurrent.futures import Future
 from contextlib import closing
 from typing import Any
 
+from ..graphstore.batches.executors.worker import Limits
 from ..graphstore.batches.runner import plan_text, run_batch
 from ..graphstore.batches.schedules import fire, schedule_text
-from ..graphstore.batches.worker import Limits
 from ..graphstore.db.batches import due_schedules, read_batch
 from ..graphstore.db.database import Database
 from ..graphstore.db.queue import stop_batch

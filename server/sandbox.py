@@ -11,7 +11,7 @@ import duckdb
 import pyarrow as pa
 
 from ..graphstore.db.database import Database
-from ..graphstore.db.queries import leaves_no_trace
+from ..graphstore.db.findings.queries import leaves_no_trace
 from ..graphstore.db.sql import Connection, scalar
 from ..graphstore.export.tables import table_rows, write_table
 from ..graphstore.model.errors import DensegraphError

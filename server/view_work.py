@@ -7,8 +7,8 @@ from typing import Any
 
 from ..graphstore import Store
 from ..graphstore.db.database import Database
-from ..graphstore.db.selection import select_run
-from ..graphstore.db.sketch import finished_beside
+from ..graphstore.db.findings.selection import select_run
+from ..graphstore.db.findings.sketch import finished_beside
 from ..graphstore.figures.kinds import Picture
 from ..graphstore.model.rows import Row, jsonable
 from .children import Pool, Result, TimeLimit

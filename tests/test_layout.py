@@ -1,6 +1,7 @@
 """What docs/architecture.md says of the source, beyond the order that import-linter holds."""
 
 import re
+import tomllib
 from collections import Counter
 
 from support import ROOT
@@ -23,3 +24,9 @@ def test_no_folder_of_the_store_is_crowded():
     assert sizes["graphstore"] <= 5
     crowded = {name for name, size in sizes.items() if size > 14 and name.startswith("graphstore")}
     assert crowded <= {"graphstore/ingest/formats"}
+
+
+def test_every_package_is_listed_for_installing():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {".".join(("densegraph", *path.parent.parts)) for path in MODULES}
+    assert set(listed) == found | {"densegraph.migrations"}

@@ -9,8 +9,8 @@ from dataclasses import replace
 from ...algorithms.control import Control
 from ..db.database import Database
 from ..db.disk.leases import held_lease
+from ..db.findings.queries import run_query
 from ..db.graphs import find_graph, load_graph
-from ..db.queries import run_query
 from ..db.results import FinishedRuns
 from ..db.runs import RunRecord, delete_runs, read_run, save_runs
 from ..model.errors import DensegraphError, KeptError, NotFoundError, StoreError

@@ -10,9 +10,9 @@ from ..model.errors import DensegraphError
 from ..model.graph_tables import GraphTables
 from ..model.outcome import Outcome
 from ..model.rows import now
-from .executors import Executor
+from .executors.choice import Executor
+from .executors.worker import Finished
 from .planning import Step
-from .worker import Finished
 
 TRIES = 3
 _CHUNK_SECONDS = 0.2  # dwarfs the cost of sending a chunk, and is little to lose

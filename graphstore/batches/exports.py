@@ -3,7 +3,7 @@
 import duckdb
 
 from ..db.database import Database
-from ..db.queries import run_query
+from ..db.findings.queries import run_query
 from ..db.sql import Connection, in_memory
 from ..export.tables import save_table
 from ..model.errors import DensegraphError

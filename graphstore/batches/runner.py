@@ -9,8 +9,8 @@ from ..db.batches import begin_batch, read_batch, record_plan
 from ..db.database import Database
 from ..db.disk.leases import held_lease
 from ..db.findings.explanations import read_explanation
+from ..db.findings.queries import run_query as run_trusted_query
 from ..db.graphs import find_graph, load_graph, store_graph
-from ..db.queries import run_query as run_trusted_query
 from ..db.runs import RunRecord
 from ..db.sql import Connection, scalar
 from ..model.errors import DensegraphError
@@ -19,13 +19,13 @@ from ..model.outcome import failure
 from ..model.rows import Row, now
 from .definition import located, read_batch_file, read_batch_text
 from .dispatch import Dispatcher, Results
-from .executors import Executor, open_executor
+from .executors.choice import Executor, open_executor
+from .executors.worker import NO_LIMITS, Limits
 from .exports import write_export
 from .grids import Explain
 from .planning import Plan, QueryRunner, Step, make_plan
 from .recorder import Recorder, Running
 from .trials import explain
-from .worker import NO_LIMITS, Limits
 
 Progress = Callable[[int, int], None]
 

@@ -22,12 +22,12 @@ from ..db.sql import Connection, select
 from ..model.errors import DensegraphError, StoreError
 from ..model.parameters import checked_name
 from ..model.rows import Row, jsonable, now
-from .executors import checked_workers, open_executor
+from .executors.choice import checked_workers, open_executor
+from .executors.worker import NO_LIMITS, Limits
 from .planning import Plan
 from .recorder import Running
 from .runner import carry_out, plan_file, plan_text
 from .slots import next_slot
-from .worker import NO_LIMITS, Limits
 
 log = logging.getLogger("densegraph")
 

@@ -9,8 +9,8 @@ from statistics import fmean
 from ..analyses.jobs import pairs_digest, with_pairs
 from ..db.database import Database
 from ..db.findings.explanations import save_explanation, searched_by
+from ..db.findings.queries import run_query
 from ..db.graphs import load_graph
-from ..db.queries import run_query
 from ..db.runs import params_text, read_run, require_solution
 from ..explain.chance import Question, question_of
 from ..explain.traits import describe
@@ -21,7 +21,7 @@ from ..model.job import Job
 from ..model.outcome import Outcome
 from ..model.rows import Row
 from .dispatch import Dispatcher
-from .executors import Executor
+from .executors.choice import Executor
 from .planning import Step
 
 Progress = Callable[[int, int], None]

@@ -9,7 +9,7 @@ import networkx as nx
 import pyarrow as pa
 from networkx.readwrite.gexf import GEXFWriter
 
-from ..db.selection import Selection
+from ..db.findings.selection import Selection
 from ..db.sql import Connection
 from ..ingest.formats.plain_values import NAME_KEYS
 from ..ingest.sheet import Sheet

@@ -13,8 +13,8 @@ from ..db.copies import write_archive
 from ..db.database import Database
 from ..db.disk.atomic import write_whole, written_whole
 from ..db.disk.folders import new_folder, write_parquet
+from ..db.findings.selection import SIDE_TABLES, Selection, select_run
 from ..db.graphs import GraphVersion, find_graph
-from ..db.selection import SIDE_TABLES, Selection, select_run
 from ..db.sql import Connection
 from ..ingest.exported import GRAPH_FORMAT
 from ..model.errors import DensegraphError, NotFoundError

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..db.sketch import Sketch
+from ..db.findings.sketch import Sketch
 from ..model.rows import Row
 
 INK, MUTED, FAINT = "#1c2530", "#5f6b7a", "#c5ccd6"

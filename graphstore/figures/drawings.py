@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..db.sketch import Room, Sketch
+from ..db.findings.sketch import Room, Sketch
 from ..model.errors import DensegraphError
 from ..model.rows import Row
 from ..model.wording import counted, listed

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from ..db.sketch import Sketch
+from ..db.findings.sketch import Sketch
 from ..model.rows import Row
 
 Points = NDArray[np.float64]

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from ..db.database import Database
+from ..db.findings.selection import select_run
+from ..db.findings.sketch import Room, Sketch, sketch_neighbourhood, sketch_solution
 from ..db.graphs import find_graph
-from ..db.selection import select_run
-from ..db.sketch import Room, Sketch, sketch_neighbourhood, sketch_solution
 from ..model.rows import Row
 from .colours import COLOURS, coloured_tags
 from .layout import place_nodes

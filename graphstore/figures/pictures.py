@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from ..db.database import Database
 from ..db.disk.atomic import write_whole
 from ..db.findings.explanations import read_explanation
-from ..db.selection import Selection, select_run
-from ..db.sketch import comparable_solutions, level_sizes, search_steps, sketch_solution
+from ..db.findings.selection import Selection, select_run
+from ..db.findings.sketch import comparable_solutions, level_sizes, search_steps, sketch_solution
 from ..db.sql import Connection
 from ..export.file_types import chosen_format
 from ..export.writing import spare_store

@@ -2,7 +2,7 @@
 
 from ..db.database import Database
 from ..db.findings.explanations import read_explanation
-from ..db.selection import select_run
+from ..db.findings.selection import select_run
 from ..db.sql import Connection, column
 from ..explain.traits import describe
 from ..model.rows import Row

@@ -5,8 +5,8 @@ from itertools import groupby
 from fastapi import APIRouter, Response
 
 from ...graphstore.analyses.catalog import ANALYSES, find_analysis
+from ...graphstore.db.findings.sketch import has_own_layers
 from ...graphstore.db.graphs import describe_graph, find_graph
-from ...graphstore.db.sketch import has_own_layers
 from ...graphstore.db.sql import Connection, select
 from ...graphstore.export.file_types import GRAPH_FORMATS
 from ...graphstore.model.rows import Row

@@ -6,8 +6,8 @@ from itertools import combinations
 import psutil
 import pytest
 
-from densegraph.graphstore.batches import worker
-from densegraph.graphstore.batches.processes import LocalExecutor
+from densegraph.graphstore.batches.executors import worker
+from densegraph.graphstore.batches.executors.processes import LocalExecutor
 
 # What was found, by parameters, in a form that compares equal between stores.
 ANSWERS = """

@@ -10,10 +10,11 @@ import pytest
 
 from densegraph.graphstore import DensegraphError, Store
 from densegraph.graphstore.analyses.jobs import make_job
-from densegraph.graphstore.batches import recorder, worker
+from densegraph.graphstore.batches import recorder
 from densegraph.graphstore.batches.dispatch import Dispatcher
+from densegraph.graphstore.batches.executors import worker
+from densegraph.graphstore.batches.executors.processes import LocalExecutor
 from densegraph.graphstore.batches.planning import Step
-from densegraph.graphstore.batches.processes import LocalExecutor
 from densegraph.graphstore.db.disk.kept import kept_files
 from densegraph.graphstore.generate.models import generate_graph
 from densegraph.graphstore.model.job import Job

@@ -11,7 +11,7 @@ from scipy import stats
 
 from densegraph.graphstore.analyses.jobs import execute, make_job
 from densegraph.graphstore.batches import trials
-from densegraph.graphstore.batches.worker import compute
+from densegraph.graphstore.batches.executors.worker import compute
 from densegraph.graphstore.db.database import Database
 from densegraph.graphstore.explain.chance import question_of
 from densegraph.graphstore.ingest.pipeline import read_graph

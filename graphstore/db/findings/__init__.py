@@ -1,1 +1,1 @@
-"""The SQL behind explanations."""
+"""What is read of graphs and runs for people: queries, explanations, exports and figures."""

@@ -13,10 +13,10 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
-from ..model.errors import DensegraphError
-from ..model.graph_tables import GraphTables
-from ..model.job import Job
-from ..model.version import VERSION
+from ...model.errors import DensegraphError
+from ...model.graph_tables import GraphTables
+from ...model.job import Job
+from ...model.version import VERSION
 from .worker import Finished, compute
 
 log = logging.getLogger("densegraph")

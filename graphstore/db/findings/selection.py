@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from ..model.public_text import without_paths
-from ..model.rows import Row
-from .graphs import LABEL, LAYER
-from .runs import read_run, require_solution
-from .sql import Connection, scalar, select
+from ...model.public_text import without_paths
+from ...model.rows import Row
+from ..graphs import LABEL, LAYER
+from ..runs import read_run, require_solution
+from ..sql import Connection, scalar, select
 
 _TAG_COLUMNS = {LABEL: "labels", LAYER: "layers"}
 _OF_RUN = "run = $run AND solution BETWEEN $first AND $last"

@@ -1,13 +1,13 @@
-"""Where jobs are computed: the one interface of local processes and of a cluster."""
+"""The one interface of local processes and of a cluster, and the choice between them."""
 
 from concurrent.futures import Future
 from contextlib import closing
 from typing import Protocol
 
-from ..model.errors import DensegraphError
-from ..model.graph_tables import GraphTables
-from ..model.job import Job
-from ..model.parameters import Parameter
+from ...model.errors import DensegraphError
+from ...model.graph_tables import GraphTables
+from ...model.job import Job
+from ...model.parameters import Parameter
 from .processes import LocalExecutor
 from .worker import NO_LIMITS, Finished, Limits
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from ..model.errors import NotFoundError
-from ..model.rows import Row
-from .graphs import LABEL, LAYER
+from ...model.errors import NotFoundError
+from ...model.rows import Row
+from ..graphs import LABEL, LAYER
+from ..sql import Connection, query, scalar, select
 from .selection import Selection
-from .sql import Connection, query, scalar, select
 
 _RECORDS_QUOTED, _LONGEST_QUOTE = 3, 200
 

@@ -9,10 +9,10 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from ..model.errors import DensegraphError, over_time
-from ..model.rows import plain
-from .database import Database
-from .sql import Connection, scalar
+from ...model.errors import DensegraphError, over_time
+from ...model.rows import plain
+from ..database import Database
+from ..sql import Connection, scalar
 
 QueryParams = Sequence[Any] | Mapping[str, Any] | None
 _READING_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "CTE_NODE", "RECURSIVE_CTE_NODE"}

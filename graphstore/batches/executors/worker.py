@@ -15,13 +15,13 @@ from typing import IO, Any, NamedTuple
 
 import psutil
 
-from ...algorithms.control import Control
-from ..analyses.jobs import attempt
-from ..model.errors import over_memory, over_time
-from ..model.graph_tables import GraphTables
-from ..model.job import Job
-from ..model.outcome import Outcome
-from ..model.rows import now
+from ....algorithms.control import Control
+from ...analyses.jobs import attempt
+from ...model.errors import over_memory, over_time
+from ...model.graph_tables import GraphTables
+from ...model.job import Job
+from ...model.outcome import Outcome
+from ...model.rows import now
 
 Finished = tuple[datetime, Outcome]  # when a job was started, and what came of it
 Answer = tuple[list[Finished], bool]  # a chunk's first jobs or all, and whether the worker is spent

@@ -10,9 +10,9 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from ..model.errors import DensegraphError
-from ..model.graph_tables import GraphTables
-from ..model.job import Job
+from ...model.errors import DensegraphError
+from ...model.graph_tables import GraphTables
+from ...model.job import Job
 from . import worker
 from .worker import NO_LIMITS, Finished, Limits
 
