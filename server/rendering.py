@@ -75,7 +75,8 @@ def _explained(request: Request, error: Exception) -> tuple[int, str]:
     if isinstance(error, DensegraphError):
         store = request.app.state.services.database.path
         message = without_folders(str(error).replace(str(store), store.name))
-        return _STATUSES.get(type(error), 400), message
+        statuses = (status for kind, status in _STATUSES.items() if isinstance(error, kind))
+        return next(statuses, 400), message
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return 503, "The server's disk is full. Free some space there."
     return 500, "The server failed. Its log has the cause."

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pyarrow as pa
 import pytest
 
-from densegraph.server.examples import EXAMPLE_QUERIES
+from densegraph.server.pages.examples import EXAMPLE_QUERIES
 
 ENDLESS = "SELECT count(*) FROM range(1000000000000000) WHERE hash(range) = 1"
 
