@@ -25,6 +25,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/basedpyright
 	$(BIN)/lint-imports
+	$(BIN)/biome ci --error-on-warnings
 
 bench: .venv/.installed-peers
 	$(BIN)/python -m benchmarks $(ROWS)
