@@ -11,24 +11,23 @@ from types import FrameType
 import anyio
 import anyio.to_thread
 import uvicorn
-from fastapi import Depends, FastAPI
+from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
-from fastapi.security import HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from ..graphstore.db.database import Database
 from ..graphstore.model.errors import DensegraphError
 from ..graphstore.model.version import VERSION
-from . import api_batches, api_graphs, api_runs, pages
-from .answers import RememberedAnswers
-from .bodies import AssumeJson, Error
-from .children import stopping
-from .guard import Guard
-from .protocol import Routable
-from .rendering import error_response
+from . import api, pages
 from .services import Services
 from .settings import MEGABYTE, Settings
+from .web.answers import RememberedAnswers
+from .web.bodies import AssumeJson, Error
+from .web.guard import Guard
+from .web.protocol import Routable
+from .web.rendering import error_response
+from .work.children import stopping
 
 # More than can be waiting for children, so that those never hold up plain reads.
 _THREADS = 200
@@ -79,9 +78,7 @@ def make_app(services: Services, token: str) -> FastAPI:
     app.add_middleware(AssumeJson)
     app.add_middleware(Guard, token, services.settings.max_upload * MEGABYTE)
     app.add_middleware(Routable)
-    for routes in (api_graphs, api_runs, api_batches):
-        # The guard checks the token. This only tells OpenAPI of it.
-        app.include_router(routes.router, dependencies=[Depends(HTTPBearer(auto_error=False))])
+    app.include_router(api.router)
     app.include_router(pages.router)
     app.add_api_route("/healthz", health)
     return app

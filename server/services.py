@@ -7,13 +7,13 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from ..graphstore.db.database import Database
-from .batch_work import BatchWork
-from .children import kill_children, stopping
-from .file_work import FileWork
-from .sandbox import Sandbox
 from .settings import Settings
-from .view_work import ViewWork
-from .workers import Workers
+from .work.batches import BatchWork
+from .work.children import kill_children, stopping
+from .work.files import FileWork
+from .work.runs import Workers
+from .work.sandbox import Sandbox
+from .work.views import ViewWork
 
 
 class Services:

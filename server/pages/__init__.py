@@ -5,7 +5,7 @@ from pathlib import Path
 from fastapi import APIRouter, Response
 
 from ...graphstore.figures.scripts import bundle
-from ..protocol import MEDIA_TYPES
+from ..web.protocol import MEDIA_TYPES
 from . import console, graphs, runs, schedules, upload
 
 router = APIRouter(include_in_schema=False)

@@ -8,8 +8,8 @@ from fastapi import APIRouter, Response
 
 from ...graphstore.export.tables import table_rows
 from ...graphstore.model.rows import jsonable
-from ..rendering import render
 from ..services import Served
+from ..web.rendering import render
 from .examples import EXAMPLE_QUERIES
 
 router = APIRouter()
@@ -27,7 +27,7 @@ def result_part(services: Served, query: str) -> Response:
     table, truncated = services.sandbox.first_rows(query, _ROWS_SHOWN)
     numeric = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
     return render(
-        "sql_result.html",
+        "pieces/sql_result.html",
         columns=[(field.name, any(test(field.type) for test in numeric)) for field in table.schema],
         rows=[[None if v is None else _spelled(v) for v in row] for row in table_rows(table)],
         truncated=truncated,

@@ -12,9 +12,9 @@ from ...graphstore.export.file_types import GRAPH_FORMATS
 from ...graphstore.model.rows import Row
 from .. import listings, lookups
 from ..listings import Page, Paged
-from ..protocol import MEDIA_TYPES
-from ..rendering import render
 from ..services import Served
+from ..web.protocol import MEDIA_TYPES
+from ..web.rendering import render
 from .questions import questions_for
 from .upload import OTHER_OPTIONS
 

@@ -13,8 +13,8 @@ from ...graphstore.model.errors import NotFoundError
 from ...graphstore.model.rows import Row
 from .. import listings, lookups
 from ..listings import Number, Page, Paged
-from ..rendering import render
 from ..services import Served, Services
+from ..web.rendering import render
 from .graphs import largest_tags
 from .questions import advice_in
 from .solution_table import Choices, solution_table
@@ -51,12 +51,12 @@ def chart_part(services: Served, run: Number, solution: int = 1) -> Response:
         raise NotFoundError(f"Run {run} has no chart.")
     charted = solution if kind == "path" else None  # the other charts show all solutions
     chart = services.views.picture(run, kind, charted, "svg")
-    return render("chart.html", run=found, chosen=solution, chart=chart, kind=kind)
+    return render("pieces/chart.html", run=found, chosen=solution, chart=chart, kind=kind)
 
 
 @router.get("/runs/{run}/explanation")
 def explanation_part(services: Served, run: Number, solution: int = 1) -> Response:
-    return render("explanation.html", found=services.views.explanation(run, solution))
+    return render("pieces/explanation.html", found=services.views.explanation(run, solution))
 
 
 @router.get("/compare")

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Response
 
 from .. import listings
 from ..listings import Page, Paged
-from ..rendering import render
 from ..services import Served
+from ..web.rendering import render
 from .examples import EXAMPLE_BATCH
 
 router = APIRouter()

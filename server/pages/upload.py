@@ -4,9 +4,9 @@ from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from ...graphstore.model.parameters import as_list
-from ..rendering import render
 from ..services import Served
 from ..uploads import UPLOAD_OPTIONS, ingest_options, received
+from ..web.rendering import render
 
 router = APIRouter()
 
@@ -38,4 +38,4 @@ async def preview_part(
     if found["summary"] and found["table"]:
         roles = found["table"]["roles"]
     role_of = {column: role for role, columns in roles.items() for column in columns}
-    return render("preview.html", **found, roles=ROLES, role_of=role_of)
+    return render("pieces/preview.html", **found, roles=ROLES, role_of=role_of)

@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 from densegraph.graphstore.db.database import Database
-from densegraph.server.protocol import preferred
 from densegraph.server.uploads import safe_name
+from densegraph.server.web.protocol import preferred
 
 from support import Cli, wait_until
 

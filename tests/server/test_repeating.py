@@ -3,7 +3,7 @@
 import threading
 
 from densegraph.graphstore import DensegraphError
-from densegraph.server import repeating
+from densegraph.server.work import repeating
 
 
 def test_a_fault_is_logged_and_the_work_goes_on(monkeypatch, caplog):

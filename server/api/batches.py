@@ -2,13 +2,13 @@
 
 from fastapi import APIRouter
 
-from ..graphstore.batches.schedules import Schedules
-from ..graphstore.db.batches import read_batch
-from ..graphstore.model.rows import Row, jsonable
-from . import listings
-from .bodies import BatchRequest, ScheduleRequest
-from .listings import Number, Paged, public_batch
-from .services import Served
+from ...graphstore.batches.schedules import Schedules
+from ...graphstore.db.batches import read_batch
+from ...graphstore.model.rows import Row, jsonable
+from .. import listings
+from ..listings import Number, Paged, public_batch
+from ..services import Served
+from ..web.bodies import BatchRequest, ScheduleRequest
 
 router = APIRouter(prefix="/api", tags=["batches"])
 

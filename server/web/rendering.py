@@ -11,16 +11,16 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 
-from ..graphstore.figures.markup import CONTENT_POLICY, environment
-from ..graphstore.model.errors import (
+from ...graphstore.figures.markup import CONTENT_POLICY, environment
+from ...graphstore.model.errors import (
     BusyError,
     ConflictError,
     DensegraphError,
     NotFoundError,
     StoreError,
 )
-from ..graphstore.model.public_text import without_folders
-from .children import StoppingError
+from ...graphstore.model.public_text import without_folders
+from ..work.children import StoppingError
 from .protocol import preferred
 
 SECURITY_HEADERS = {
@@ -39,7 +39,7 @@ _STATUSES = {
     StoppingError: 503,
 }
 
-_templates = environment(Path(__file__).parent / "templates")
+_templates = environment(Path(__file__).parent.parent / "templates")
 # Messages name the command line's flags, for which the pages have fields.
 _templates.filters["unflagged"] = lambda message: re.sub(
     r"(?<![\w'\"-])--([a-z][a-z-]*)", lambda flag: f"“{flag[1].replace('-', ' ')}”", message

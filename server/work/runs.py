@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
 
-from ..graphstore.analyses.catalog import find_analysis
-from ..graphstore.analyses.jobs import (
+from ...graphstore.analyses.catalog import find_analysis
+from ...graphstore.analyses.jobs import (
     Control,
     attempt,
     check_job,
@@ -14,21 +14,21 @@ from ..graphstore.analyses.jobs import (
     pairs_digest,
     with_pairs,
 )
-from ..graphstore.db.database import Database
-from ..graphstore.db.disk.leases import held_lease
-from ..graphstore.db.graphs import find_graph, layer_names, load_graph
-from ..graphstore.db.queue import claim, enqueue, queue_length, require_current
-from ..graphstore.db.results import FinishedRuns, is_claimed
-from ..graphstore.db.runs import RunRecord
-from ..graphstore.model.errors import KeptError, StoreError
-from ..graphstore.model.job import Job
-from ..graphstore.model.outcome import Outcome, failure
-from ..graphstore.model.parameters import Params, refuse_files
-from ..graphstore.model.rows import Row
+from ...graphstore.db.database import Database
+from ...graphstore.db.disk.leases import held_lease
+from ...graphstore.db.graphs import find_graph, layer_names, load_graph
+from ...graphstore.db.queue import claim, enqueue, queue_length, require_current
+from ...graphstore.db.results import FinishedRuns, is_claimed
+from ...graphstore.db.runs import RunRecord
+from ...graphstore.model.errors import KeptError, StoreError
+from ...graphstore.model.job import Job
+from ...graphstore.model.outcome import Outcome, failure
+from ...graphstore.model.parameters import Params, refuse_files
+from ...graphstore.model.rows import Row
+from ..settings import GIGABYTE, Settings
 from .children import Child, StoppingError, TimeLimit, stopping, tell
 from .repeating import faults_logged, repeat
 from .sandbox import Sandbox
-from .settings import GIGABYTE, Settings
 
 _LOOK_EVERY, _TELL_EVERY = 1.5, 0.2
 _COMPILING = "Compiling this analysis. That happens once, and takes a few seconds."

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from ..graphstore import Store
-from ..graphstore.export.file_types import GRAPH_FORMATS
-from ..graphstore.model.parameters import checked_name
-from ..graphstore.model.rows import Row, jsonable
-from . import listings, lookups
+from ...graphstore import Store
+from ...graphstore.export.file_types import GRAPH_FORMATS
+from ...graphstore.model.parameters import checked_name
+from ...graphstore.model.rows import Row, jsonable
+from .. import listings, lookups
+from ..services import Served
+from ..uploads import UPLOAD_OPTIONS, ingest_options, received
 from .downloads import download, plain_name
-from .services import Served
-from .uploads import UPLOAD_OPTIONS, ingest_options, received
 
 router = APIRouter(prefix="/api/graphs", tags=["graphs"])
 

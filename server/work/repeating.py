@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..graphstore.model.errors import DensegraphError
+from ...graphstore.model.errors import DensegraphError
 from .children import StoppingError, stopping
 
 log = logging.getLogger("densegraph")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from .settings import MEGABYTE
+from ..settings import MEGABYTE
 
 _MOST_ANSWERS, _LARGEST_ANSWER = 128, MEGABYTE // 2
 _AWAIT_SECONDS = 2.0  # for the same request's answer, before making one's own

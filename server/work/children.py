@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 
 import psutil
 
-from ..graphstore.model.errors import BusyError, DensegraphError, over_memory, over_time
-from ..graphstore.model.outcome import failure
-from .settings import WAITING_REQUESTS
+from ...graphstore.model.errors import BusyError, DensegraphError, over_memory, over_time
+from ...graphstore.model.outcome import failure
+from ..settings import WAITING_REQUESTS
 
 Result = TypeVar("Result")
 # Is called many times a second with what the child last told, and raises to have it killed.

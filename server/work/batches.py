@@ -6,18 +6,18 @@ from concurrent.futures import Future
 from contextlib import closing
 from typing import Any
 
-from ..graphstore.batches.executors.worker import Limits
-from ..graphstore.batches.runner import plan_text, run_batch
-from ..graphstore.batches.schedules import fire, schedule_text
-from ..graphstore.db.batches import due_schedules, read_batch
-from ..graphstore.db.database import Database
-from ..graphstore.db.queue import stop_batch
-from ..graphstore.model.errors import ConflictError, DensegraphError, StoreError
-from ..graphstore.model.rows import Row, now
+from ...graphstore.batches.executors.worker import Limits
+from ...graphstore.batches.runner import plan_text, run_batch
+from ...graphstore.batches.schedules import fire, schedule_text
+from ...graphstore.db.batches import due_schedules, read_batch
+from ...graphstore.db.database import Database
+from ...graphstore.db.queue import stop_batch
+from ...graphstore.model.errors import ConflictError, DensegraphError, StoreError
+from ...graphstore.model.rows import Row, now
+from ..settings import BATCHES_AT_ONCE, GIGABYTE, Settings
 from .children import Child, Places, StoppingError, tell
 from .repeating import repeat
 from .sandbox import Sandbox
-from .settings import BATCHES_AT_ONCE, GIGABYTE, Settings
 
 _TICK_EVERY = 5.0
 _GRACE_SECONDS = 3.0  # for a cancelled batch to store the runs that it has, before it is killed

@@ -10,14 +10,14 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from ..graphstore.db.database import Database
-from ..graphstore.db.findings.queries import leaves_no_trace
-from ..graphstore.db.sql import Connection, scalar
-from ..graphstore.export.tables import table_rows, write_table
-from ..graphstore.model.errors import DensegraphError
-from ..graphstore.model.rows import jsonable
+from ...graphstore.db.database import Database
+from ...graphstore.db.findings.queries import leaves_no_trace
+from ...graphstore.db.sql import Connection, scalar
+from ...graphstore.export.tables import table_rows, write_table
+from ...graphstore.model.errors import DensegraphError
+from ...graphstore.model.rows import jsonable
+from ..settings import MEGABYTE, QUERIES_AT_ONCE, SQL_BYTES, SQL_JSON_ROWS, SQL_MEMORY, SQL_ROWS
 from .children import Pool, Result, TimeLimit, tell
-from .settings import MEGABYTE, QUERIES_AT_ONCE, SQL_BYTES, SQL_JSON_ROWS, SQL_MEMORY, SQL_ROWS
 
 # With external access off, DuckDB still lets SQL read and overwrite the store's own file. Disabling
 # the file system closes that too, and the file that is already open stays readable.

@@ -9,8 +9,8 @@ from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ..settings import BODY_BYTES, MEGABYTE
 from .rendering import SECURITY_HEADERS, error_response
-from .settings import BODY_BYTES, MEGABYTE
 
 _NO_TOKEN = (
     "The token is missing or wrong. Open the link that densegraph serve printed, "

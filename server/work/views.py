@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from ..graphstore import Store
-from ..graphstore.db.database import Database
-from ..graphstore.db.findings.selection import select_run
-from ..graphstore.db.findings.sketch import finished_beside
-from ..graphstore.figures.kinds import Picture
-from ..graphstore.model.rows import Row, jsonable
+from ...graphstore import Store
+from ...graphstore.db.database import Database
+from ...graphstore.db.findings.selection import select_run
+from ...graphstore.db.findings.sketch import finished_beside
+from ...graphstore.figures.kinds import Picture
+from ...graphstore.model.rows import Row, jsonable
+from ..settings import FILE_SECONDS, GIGABYTE, Settings
 from .children import Pool, Result, TimeLimit
-from .settings import FILE_SECONDS, GIGABYTE, Settings
 
 _KEPT = 48
 
@@ -60,19 +60,19 @@ class ViewWork:
 
 
 def _draw(database: Database, *what: Any) -> Picture:
-    from ..graphstore.figures.pictures import draw
+    from ...graphstore.figures.pictures import draw
 
     return draw(database, *what)
 
 
 def _network(database: Database, *what: Any) -> bytes:
-    from ..graphstore.figures.network import solution_network
+    from ...graphstore.figures.network import solution_network
 
     return _encoded(solution_network(database, *what))
 
 
 def _neighbourhood(database: Database, *what: Any) -> bytes:
-    from ..graphstore.figures.network import node_network
+    from ...graphstore.figures.network import node_network
 
     return _encoded(node_network(database, *what))
 
@@ -82,7 +82,7 @@ def _encoded(network: Row) -> bytes:
 
 
 def _explanation(database: Database, run: int, solution: int) -> Row:
-    from ..graphstore.figures.report import explanation_of
+    from ...graphstore.figures.report import explanation_of
 
     with database.read() as connection:
         return explanation_of(connection, select_run(connection, run, solution)[0], solution)

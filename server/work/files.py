@@ -5,15 +5,15 @@ from contextlib import chdir, suppress
 from pathlib import Path
 from typing import Any
 
-from ..graphstore import Store
-from ..graphstore.db.database import Database
-from ..graphstore.db.graphs import store_graph
-from ..graphstore.model.errors import DensegraphError, StoreError
-from ..graphstore.model.parameters import Params
-from ..graphstore.model.public_text import without_folders
-from ..graphstore.model.rows import Row
+from ...graphstore import Store
+from ...graphstore.db.database import Database
+from ...graphstore.db.graphs import store_graph
+from ...graphstore.model.errors import DensegraphError, StoreError
+from ...graphstore.model.parameters import Params
+from ...graphstore.model.public_text import without_folders
+from ...graphstore.model.rows import Row
+from ..settings import FILE_SECONDS, GIGABYTE, UPLOADS_AT_ONCE, Settings
 from .children import Places, Pool, Result, TimeLimit
-from .settings import FILE_SECONDS, GIGABYTE, UPLOADS_AT_ONCE, Settings
 
 _SHAPING_OPTIONS = ("format", "skip", "separator", "encoding", "sheet", "query")
 
@@ -42,7 +42,7 @@ class FileWork:
 def _ingest(
     database: Database, graph: str, files: list[Path], options: Params, modes: dict[str, bool]
 ) -> Row:
-    from ..graphstore.ingest.pipeline import read_graph
+    from ...graphstore.ingest.pipeline import read_graph
 
     names = [Path(file.name) for file in files]
     with chdir(files[0].parent):  # so that messages name the file, and not its folder
@@ -69,7 +69,7 @@ def _preview(database: Database, append_to: str | None, files: list[Path], optio
 
 def _first_table(files: list[Path], options: Params) -> Row | None:
     """Show the table even where the options do not fit it, since they are mended there."""
-    from ..graphstore.ingest.preview import preview_table
+    from ...graphstore.ingest.preview import preview_table
 
     shaping = {name: options[name] for name in _SHAPING_OPTIONS if name in options}
     with chdir(files[0].parent):

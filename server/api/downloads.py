@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 from fastapi.responses import FileResponse
 from starlette.types import Receive, Scope, Send
 
-from .protocol import MEDIA_TYPES
-from .services import Services
+from ..services import Services
+from ..web.protocol import MEDIA_TYPES
 
 
 def plain_name(name: str) -> str:

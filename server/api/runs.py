@@ -7,20 +7,20 @@ import anyio.from_thread
 from fastapi import APIRouter, Header, Query, Request, Response
 from starlette.requests import ClientDisconnect
 
-from ..graphstore.analyses.catalog import ANALYSES
-from ..graphstore.db import queue
-from ..graphstore.export.file_types import RUN_FORMATS
-from ..graphstore.figures.kinds import DRAWINGS, FIGURE_FORMATS
-from ..graphstore.model.explanation import EXPLAIN_OPTIONS
-from ..graphstore.model.outcome import Status
-from ..graphstore.model.parameters import parse_params
-from ..graphstore.model.rows import Row, jsonable
-from . import listings
-from .bodies import ExplainRequest, RunRequest, SqlRequest
+from ...graphstore.analyses.catalog import ANALYSES
+from ...graphstore.db import queue
+from ...graphstore.export.file_types import RUN_FORMATS
+from ...graphstore.figures.kinds import DRAWINGS, FIGURE_FORMATS
+from ...graphstore.model.explanation import EXPLAIN_OPTIONS
+from ...graphstore.model.outcome import Status
+from ...graphstore.model.parameters import parse_params
+from ...graphstore.model.rows import Row, jsonable
+from .. import listings
+from ..listings import Number, Paged
+from ..services import Served
+from ..web.bodies import ExplainRequest, RunRequest, SqlRequest
+from ..web.protocol import MEDIA_TYPES, preferred
 from .downloads import download
-from .listings import Number, Paged
-from .protocol import MEDIA_TYPES, preferred
-from .services import Served
 
 router = APIRouter(prefix="/api", tags=["runs"])
 
