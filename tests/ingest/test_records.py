@@ -101,8 +101,17 @@ def test_the_order_of_day_and_month_is_never_guessed(read, refusal):
     assert read(timed("1Feb2024"), bucket="year", time_format="%d%b%Y").layers.keys() == {"2024"}
 
 
+@pytest.mark.parametrize(
+    ("times", "bucket"),
+    [((1999, 2000), "year"), ((1, 2), "1"), (("2024-01-30", "2024-01-31"), "day")],
+)
+def test_the_bucket_that_is_offered_parts_the_times(read, times, bucket):
+    assert f"--bucket {bucket}." in read(timed(*times)).notes
+    assert len(read(timed(*times), bucket=bucket).layers) == 2
+
+
 def test_time_and_bucket_need_each_other(refusal):
-    assert "--bucket day" in refusal(timed(1), time="date")
+    assert "--bucket day" in refusal(timed("2024-01-31"), time="date")
     assert "--time" in refusal("a,b\n", bucket="day")
     assert "--bucket must be" in refusal(timed(1), bucket="15m")
 

@@ -6,7 +6,7 @@ import shlex
 from ....model.errors import DensegraphError, suggest
 from ....model.parameters import Params, as_list
 from ...sheet import Roles, Sheet, header_key
-from ...values.cells import MISSING, as_text, is_list, is_measure, is_number, pc, sample
+from ...values.cells import MISSING, YEAR, as_text, is_list, is_measure, is_number, pc, sample
 from . import vocabulary
 from .ends import find_ends
 from .headerless import are_bare, no_roles
@@ -60,9 +60,11 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
     if not options["columns"] and not chosen.keys() & {"group", "member"}:
         _complete(columns, chosen, by_time=options["bucket"] is not None)
     if options["time"] and not options["bucket"]:
-        raise DensegraphError("--time needs the span of a layer. Add, say, --bucket day.")
+        bucket = _likely_bucket(columns, chosen["time"])
+        raise DensegraphError(f"--time needs the span of a layer. Add, say, --bucket {bucket}.")
     if not options["bucket"] and (times := chosen.pop("time", None)):
-        sheet.note(f"to make layers of the times in column {times[0]!r}, add, say, --bucket day.")
+        cure = f"add, say, --bucket {_likely_bucket(columns, times)}"
+        sheet.note(f"to make layers of the times in column {times[0]!r}, {cure}.")
     roles = {role: names for role, names in chosen.items() if names}
     _check(columns, roles, options)
     if twice := vocabulary.repeated(sheet.cells.column_names):
@@ -80,6 +82,14 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
     ):
         _note_absent_ties(sheet, roles)
     return {role: roles[role] for role in (*ROLES, "layer_columns") if role in roles}
+
+
+def _likely_bucket(columns: Profiles, times: list[str]) -> str:
+    """Numbers below 10,000 are years or steps. Larger ones may be seconds, or Excel's days."""
+    values = {value for name in times for value in columns[name].values}
+    if not values or not all(re.fullmatch(r"-?\d{1,4}(\.\d*)?", value) for value in values):
+        return "day"
+    return "year" if all(re.fullmatch(rf"{YEAR}(\.0)?", value) for value in values) else "1"
 
 
 def _by_position(sheet: Sheet, columns: str) -> Roles:
