@@ -66,7 +66,7 @@ def read_file(file: File, context: Context) -> Sheet:
         if (library := str(error.name).partition(".")[0]) not in _EXTRA_LIBRARIES:
             raise
         raise Sheet(file.name).error(
-            f"reading it needs {library}. Install it with: pip install 'densegraph[formats]'"
+            f"reading it needs {library}. In your clone, run: pip install '.[formats]'"
         ) from None
     sheet.details.setdefault("format", name)
     return sheet

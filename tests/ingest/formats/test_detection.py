@@ -83,7 +83,7 @@ def test_a_missing_library_says_what_to_install(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyoxigraph", None)
     message = refusal(PATHS["p.nt"][1])
     assert "needs pyoxigraph" in message
-    assert "densegraph[formats]" in message
+    assert "pip install '.[formats]'" in message
 
 
 @pytest.mark.parametrize("odd", ["what?", "a*", "[ab]", "a'b\"", "{a,b}", "100%25#", "x=1", "~a"])
