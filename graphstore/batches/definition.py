@@ -1,6 +1,5 @@
 """Read a batch from TOML, and check all that can be checked without its graphs."""
 
-import os
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..db.disk.folders import is_exported
+from ..db.disk.paths import expanded
 from ..export.tables import table_format
 from ..ingest.files import File
 from ..ingest.files.decoding import decode
@@ -57,7 +57,7 @@ def located(place: str) -> Iterator[None]:
 
 
 def read_batch_file(path: Path) -> Batch:
-    file = path.expanduser().absolute()
+    file = expanded(path).absolute()
     try:
         with file.open("rb") as stream:
             data = stream.read(LARGEST_FILE + 1)
@@ -137,7 +137,7 @@ def _ingest(entry: Params, folder: Path, batch: Batch) -> Ingest:
 
 def _sources(files: list[str], folder: Path) -> list[Path]:
     """An exported graph's folder is read whole, and not file by file."""
-    named = [folder / os.path.expanduser(file) for file in files]  # noqa: PTH111
+    named = [folder / expanded(file) for file in files]
     return named if any(map(is_exported, named)) else expand_paths(files, folder)
 
 

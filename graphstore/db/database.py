@@ -21,6 +21,7 @@ from .disk.atomic import written_whole
 from .disk.kept import discard, keep, kept_files, kept_folder, kept_leases
 from .disk.leases import is_held
 from .disk.logs import log_of, room_for_log
+from .disk.paths import expanded
 from .handle import SETTINGS, Busy, BusyHere, Handle
 from .results import Result, take_in
 from .schema import applied_migrations, migrate, scripts
@@ -49,7 +50,7 @@ class Database:
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         chosen = path or os.environ.get("DENSEGRAPH_STORE") or "densegraph.duckdb"
-        self.path = Path(chosen).expanduser().resolve()
+        self.path = expanded(chosen).resolve()
         if self.path.name.split(".")[0].lower() == "_store":  # DuckDB would confuse it with ours
             raise StoreError("A store's file cannot be called _store, which is its schema's name.")
         if re.search("[\ud800-\udfff]", str(self.path)):

@@ -67,7 +67,7 @@ def _with_literals(nodes: pa.Table, literals: pa.Table) -> pa.Table:
 
 
 def load_graph(
-    connection: Connection, graph_id: int, jobs: Iterable[Job] | None = None, whole: bool = True
+    connection: Connection, graph_id: int, jobs: Iterable[Job] | None = None
 ) -> GraphTables:
     """Load a whole graph or, to spare memory, leave out the columns that none of `jobs` reads."""
     if not (found := select(connection, "FROM _store.graphs WHERE graph_id = ?", graph_id)):

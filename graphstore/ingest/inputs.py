@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+from ..db.disk.paths import expanded
 from ..model.errors import DensegraphError
 from ..model.parameters import Params
 from ..model.wording import listed
@@ -82,7 +82,7 @@ def _beside_query(unused: list[File], result: Sheet, context: Context) -> list[S
 
 def read_side_table(path: str | os.PathLike[str], context: Context) -> Sheet:
     """Read one table whose first row is its header."""
-    file, *others = open_files(Path(path).expanduser())
+    file, *others = open_files(expanded(path))
     if others:
         raise DensegraphError(f"{path} holds several files. Give one table.")
     context.companions.add(file.path)
@@ -99,7 +99,7 @@ def _without_descriptions(
     files: list[File], paths: list[Any], options: Params, passed_over: list[str]
 ) -> list[File]:
     """Leave out the prose and the citations that a folder or an archive has beside its data."""
-    named = {str(Path(path).expanduser()) for path in paths}
+    named = {str(expanded(path)) for path in paths}
     beside_papers = all(file.suffix in (".bib", ".ris") for file in files)
 
     def describes(file: File) -> bool:

@@ -60,3 +60,16 @@ def test_an_export_may_go_to_another_drive(office, tmp_path):
         "ls drive/densegraph.json drive/inner/densegraph.json",
         cwd=tmp_path,
     )
+
+
+def test_a_tilde_that_names_no_user_is_a_part_of_the_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (folder := tmp_path / "~no one").mkdir()
+    (folder / "edges.csv").write_text("source,target\n1,2\n")
+    (folder / "people.csv").write_text("id,name\n1,Ann\n")
+    (folder / "b.toml").write_text('[[run]]\nalgorithm = "cores"\ngraph = "g"\n')
+    store = Store("~no one/s.duckdb")
+    store.ingest("g", "~no one/edges.csv", nodes="~no one/people.csv")
+    store.batch("~no one/b.toml")
+    assert store.path == folder / "s.duckdb"
+    assert store.show(1).nodes()["node"].to_pylist() == ["2", "Ann"]

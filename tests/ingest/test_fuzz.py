@@ -81,5 +81,6 @@ def test_damaged_files_end_in_records_or_a_message(name, write):
                 roles = choose_roles(sheet, options)
                 take_node_rows(sheet, roles)
                 records = read_records(sheet, roles, options)
-                assert len(records.targets) == len(records.weights) == len(records.labels.counts)
+                assert len(records.targets) == len(records.amounts.weights)
+                assert len(records) == len(records.labels.lists.counts)
                 assert all(records.nodes.take(records.sources).to_pylist())

@@ -19,7 +19,8 @@ _ORDER = """
     WITH pairs AS MATERIALIZED (
         SELECT row, least(a.node_id, b.node_id) AS source_id,
             greatest(a.node_id, b.node_id) AS target_id
-        FROM nodes a JOIN nodes b USING (row) WHERE a.joins_all AND a.node_id <> b.node_id AND $filtered
+        FROM nodes a JOIN nodes b USING (row)
+        WHERE a.joins_all AND a.node_id <> b.node_id AND $filtered
     ), content AS (
         SELECT row, list_sort(list(2 * node_id::BIGINT + joins_all::INTEGER)) AS members
         FROM nodes GROUP BY row HAVING count(*) > 1
@@ -28,7 +29,8 @@ _ORDER = """
     FROM rows JOIN content USING (row)
     LEFT JOIN (SELECT row, list_sort(list(id)) AS label_ids FROM labels GROUP BY row) USING (row)
     LEFT JOIN (SELECT row, list_sort(list(id)) AS layer_ids FROM layers GROUP BY row) USING (row)
-    WHERE NOT $filtered OR row IN (SELECT row FROM pairs SEMI JOIN edges USING (source_id, target_id))
+    WHERE NOT $filtered
+        OR row IN (SELECT row FROM pairs SEMI JOIN edges USING (source_id, target_id))
     ORDER BY members, text, label_ids, layer_ids, input, line
 """
 
