@@ -13,6 +13,7 @@ from densegraph.graphstore.model.graph_tables import GraphTables, to_numpy
 from densegraph.graphstore.model.outcome import Outcome
 
 from .harness import timed
+from .planted import PLANTED
 
 DATA = Path(os.environ.get("DENSEGRAPH_DATA", Path(__file__).parents[2] / "shared" / "data"))
 REAL: dict[str, tuple[str, dict[str, Any]]] = {
@@ -24,6 +25,11 @@ REAL: dict[str, tuple[str, dict[str, Any]]] = {
     "homo": ("multiplex/homo.txt", {"columns": "layer,source,target", "skip": 1}),
     "HEP-TH": ("labelled/hepth_edges.csv", {"label": "labels", "label_separator": ";"}),
     "OpenFlights": ("labelled/openflights_routes.dat", {"columns": "label,_,source,_,target"}),
+    "Collins": ("groups/collins.tsv", {}),
+    "Krogan core": ("groups/krogan_core.tsv", {}),
+    "email-Eu": ("groups/email_eu.tsv", {}),
+    "Amazon": ("groups/amazon.tsv", {}),
+    "AUCS": ("formats/aucs.mpx", {}),
 }
 
 
@@ -56,7 +62,9 @@ GENERATED = {
 
 def store_graph(store: Path, name: str) -> tuple[None, float]:
     opened = Store(store)
-    if name in GENERATED:
+    if name in PLANTED:
+        opened.ingest(name, PLANTED[name].draw()[0], replace=True)
+    elif name in GENERATED:
         opened.generate(name, GENERATED[name][0], replace=True, **GENERATED[name][1])
     else:
         opened.ingest(name, DATA / REAL[name][0], replace=True, **REAL[name][1])

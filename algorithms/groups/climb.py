@@ -1,6 +1,6 @@
-"""From a seed and its closest neighbours, remove or add one node at a time while that pays.
+"""From a start, remove or add one node at a time while that raises the set's cohesion.
 
-A set's cohesion is (the ties inside − what its strengths would give by chance) / cost ** 1.05,
+Cohesion is (the ties inside − half of what its strengths would give by chance) / cost ** exponent,
 where each member costs its strength and a constant. A climb reads only the members' edges.
 """
 
@@ -10,12 +10,14 @@ import numpy as np
 
 from ..arrays import NONE, Counts, Ids, Reals, unsigned, wide
 from ..jit import inner, kernel
-from .network import Links
+from ..structures.lists import Lists
+from .network import Links, packed
 from .ties import Ties
 
-_EXPONENT = 1.05  # above 1, a group stops growing before it swallows the next one
-_START = 16
-_HUB = 10  # a neighbour with this many times the seed's edges is left out of the start
+_MEMBER_COST = 8.0  # in mean ties: keeps out nodes that have too few edges to tell
+_START = 20  # a start of one node takes in its closest neighbours, up to this size
+_CLOSE = 0.5  # but none whose tie is below this share of its mean one,
+_HUB = 10  # and none with this many times its own edges
 
 
 class Limits(NamedTuple):
@@ -40,29 +42,35 @@ class _Set(NamedTuple):
     places: int  # the first free place
 
 
-def climbs(links: Links, ties: Ties, limits: Limits, seeds: Ids) -> tuple[Counts, Ids]:
-    """Return the size of the set that each seed climbs to, and all their nodes."""
-    count = len(ties.strength)
+def climbs(links: Links, ties: Ties, limits: Limits, starts: Lists) -> Lists:
+    """Return the set that each start climbs to."""
+    count, climbers = len(ties.strength), len(starts.start) - 1
     place, node = np.zeros(count, np.int32), np.empty(count + 1, np.int32)
     reach = _Reach(place, node, *np.empty((2, count + 1)))
-    sizes, nodes = np.zeros(len(seeds), np.int64), np.empty(len(seeds) * limits.most, np.int32)
-    _climb_each(links, ties, limits, reach, seeds, sizes, nodes)
-    return sizes, nodes[: sizes.sum()].copy()
+    sizes, nodes = np.zeros(climbers, np.int64), np.empty(climbers * limits.most, np.int32)
+    _climb_each(links, ties, limits, reach, starts, sizes, nodes)
+    return packed(sizes, nodes[: sizes.sum()].copy())
 
 
 @kernel
 def _climb_each(
-    links: Links, ties: Ties, limits: Limits, reach: _Reach, seeds: Ids, sizes: Counts, nodes: Ids
+    links: Links,
+    ties: Ties,
+    limits: Limits,
+    reach: _Reach,
+    starts: Lists,
+    sizes: Counts,
+    nodes: Ids,
 ) -> None:
     written = 0
-    for index in range(len(seeds)):
-        seed, place, starting = wide(seeds[index]), wide(1), True
-        _enter(ties, reach, seed, place)
-        chosen = _Set(wide(0), 0.0, 0.0, wide(2))
+    for index in range(len(sizes)):
+        given = starts.start[index + 1] - starts.start[index]
+        for place in range(given):
+            _enter(ties, reach, wide(starts.items[starts.start[index] + place]), place + 1)
+        chosen, place, starting = _Set(wide(0), 0.0, 0.0, given + 1), wide(1), True
         while place != NONE:
             chosen = _moved(links, ties, reach, chosen, place)
-            starting &= chosen.size < min(_START, limits.most)
-            place = _closest_neighbour(links, ties, reach, chosen) if starting else NONE
+            place = _next_to_start(links, ties, limits, reach, chosen, given) if starting else NONE
             if place == NONE:
                 starting, place = False, _next_move(ties, limits, reach, chosen)
         for place in range(1, chosen.places):
@@ -105,10 +113,15 @@ def _exchange(reach: _Reach, one: int, two: int) -> None:
 
 
 @inner
-def _closest_neighbour(links: Links, ties: Ties, reach: _Reach, chosen: _Set) -> int:
-    """Return the place of the outsider most tied to the seed, or NONE."""
-    seed, start, best, closest = reach.node[1], links.start, 0.0, wide(NONE)
-    most_edges = _HUB * (start[seed + 1] - start[seed] + 2)
+def _next_to_start(
+    links: Links, ties: Ties, limits: Limits, reach: _Reach, chosen: _Set, given: int
+) -> int:
+    """Return the place of the next given node, or of a lone one's closest outsider, or NONE."""
+    if given > 1 or chosen.size >= min(_START, limits.most):
+        return chosen.size + 1 if chosen.size < given else NONE
+    seed, start, closest = reach.node[1], links.start, wide(NONE)
+    degree = start[seed + 1] - start[seed]
+    best, most_edges = _CLOSE * reach.strength[1] / degree, _HUB * (degree + 2)
     for at in range(start[seed], start[seed + 1]):
         other = links.neighbours[at]
         is_closer = ties.tie[at] > best and reach.place[other] > chosen.size
@@ -119,34 +132,24 @@ def _closest_neighbour(links: Links, ties: Ties, reach: _Reach, chosen: _Set) ->
 
 @inner
 def _next_move(ties: Ties, limits: Limits, reach: _Reach, chosen: _Set) -> int:
-    """Removals come first, since there are far fewer members than neighbours to look through."""
-    best, move = chosen.inside - chosen.strength**2 / (2 * ties.total), wide(NONE)
-    best += 1e-9 * (chosen.strength + ties.member_cost)  # so that rounding cannot make a cycle
-    if chosen.size > limits.fewest:
-        move, best = _best_of(ties, reach, chosen, 1 + limits.keep_seed, chosen.size + 1, best)
-    if move == NONE and chosen.size < limits.most:
-        best = best if chosen.size >= limits.fewest else -np.inf
-        move, best = _best_of(ties, reach, chosen, chosen.size + 1, chosen.places, best)
-    return move
+    """Return the place whose move gives the most cohesion, or NONE if none gives more than now.
 
-
-@inner
-def _best_of(
-    ties: Ties, reach: _Reach, chosen: _Set, first: int, end: int, best: float
-) -> tuple[int, float]:
-    """Return the place whose move gives the most cohesion above `best`, or NONE.
-
-    Cohesions here are multiplied by the present cost ** 1.05.
+    Cohesions here are multiplied by the present cost ** exponent.
     """
-    sign, move = -1.0 if first <= chosen.size else 1.0, wide(NONE)
-    per_cost, by_chance = 1 / (chosen.strength + ties.member_cost * chosen.size), 0.5 / ties.total
-    for place in range(first, end):
+    per_cost, by_chance = 1 / (chosen.strength + _MEMBER_COST * chosen.size), 0.25 / ties.total
+    best, move = chosen.inside - by_chance * chosen.strength**2, wide(NONE)
+    best += 1e-9 / per_cost  # so that rounding cannot make a cycle
+    if chosen.size < limits.fewest:
+        best = -np.inf
+    first = 1 + limits.keep_seed if chosen.size > limits.fewest else chosen.size + 1
+    for place in range(first, chosen.places if chosen.size < limits.most else chosen.size + 1):
+        sign = -1.0 if place <= chosen.size else 1.0
         tie, strength = sign * reach.tie[unsigned(place)], sign * reach.strength[unsigned(place)]
         excess = chosen.inside + tie - by_chance * (chosen.strength + strength) ** 2
-        growth = (strength + sign * ties.member_cost) * per_cost
-        if excess <= best * (1 + _EXPONENT * growth) and best > 0:
+        growth = (strength + sign * _MEMBER_COST) * per_cost
+        if excess <= best * (1 + ties.exponent * growth) and best > 0:
             continue  # by Bernoulli's inequality, which spares the power
-        cohesion = excess / (1 + growth) ** _EXPONENT
+        cohesion = excess / (1 + growth) ** ties.exponent
         if cohesion > best and (sign < 0 or tie > 1e-12):
             best, move = cohesion, place
-    return move, best
+    return move

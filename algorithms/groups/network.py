@@ -33,6 +33,7 @@ class Network:
     evidence: Reals  # of each edge, with a mean of 1
     strength: Reals  # of each node: the evidence of its edges
     links: Links
+    link_evidence: Reals  # beside each of `links.neighbours`
     credits: Credits | None
 
 
@@ -44,7 +45,8 @@ def network_of(graph: Graph, weights: Reals, credits: Credits | None = None) -> 
     ends, others = np.append(graph.source, graph.target), np.append(graph.target, graph.source)
     start, places = group(ends, first_ids(len(ends)), graph.node_count)
     links = Links(start, others[places], places % np.int32(graph.edge_count))
-    return Network(graph, weights, evidence, node_sums(graph, evidence), links, credits)
+    strength = node_sums(graph, evidence)
+    return Network(graph, weights, evidence, strength, links, evidence[links.edges], credits)
 
 
 def without_zeros(graph: Graph, weights: Reals) -> tuple[Graph, Reals]:
@@ -64,6 +66,15 @@ def ranges(firsts: Counts, sizes: Counts) -> Counts:
 
 def packed(sizes: Counts, items: Ids) -> Lists:
     return Lists(np.append(0, sizes.cumsum()), items)
+
+
+def joined(parts: list[Lists]) -> Lists:
+    sizes = np.concatenate([np.diff(part.start) for part in parts])
+    return packed(sizes, np.concatenate([part.items for part in parts]))
+
+
+def singles(items: Ids) -> Lists:
+    return Lists(np.arange(len(items) + 1), items)
 
 
 def picked(lists: Lists, owners: Ids | Counts) -> Lists:

@@ -43,12 +43,13 @@ def ranked_groups(
     max_nodes: int | None = None,
     around: int | None = None,
     chance: bool = True,
+    null: int | None = None,
     control: Control | None = None,
 ) -> list[Group]:
     """Return groups of nodes that belong together, best first. They may overlap.
 
-    Each group is connected and has more evidence e inside than the μ that its degrees would give.
-    Its value is (e ln(e / μ) − e + μ) / its size. No two groups A and B have
+    Each group is connected and has more evidence e inside than the μ that its members' other
+    edges would give. Its value is (e ln(e / μ) − e + μ) / its size. No two groups A and B have
     |A ∩ B|² ≥ 0.6 |A| |B|. docs/groups.md defines the evidence.
 
     `records` lists the members of each record that the edges came from; then no group gains much
@@ -56,7 +57,8 @@ def ranked_groups(
     all of it would. With `around`, it has the groups that hold that node.
 
     A group's `chance` is None, and the list is not cut, with `chance=False`, with `around`, or if
-    `control` expires first.
+    `control` expires first. With a seed as `null`, one of the random graphs that chance is
+    measured on is searched instead, on one thread.
 
     >>> from itertools import combinations
     >>> pairs = [*combinations(range(5), 2), *combinations(range(5, 9), 2), (4, 5)]
@@ -71,15 +73,17 @@ def ranked_groups(
         graph, given = without_zeros(graph, as_weights(weights, "weights", graph.edge_count))
     if graph.edge_count == 0 or min_nodes > graph.node_count:
         return []
-    network, null = _networks(graph, given, records)
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
+    network, null_of = _networks(graph, given, records)
+    if null is not None:
+        network, chance = null_of(as_count(null, "null", 0)), False
+    with ThreadPoolExecutor(os.cpu_count() if null is None else 1) as threads:
         search = Search(limits, threads, control)
         if around is not None:
             return _groups(search.around(network, around), None)
         part = 1 / (1 + chance * _FEWEST_NULLS)
         found = search.everywhere(network, lambda done: control.report("searching", done * part))
         wanted = chance and len(found.values) > 0
-        nulls = _null_values(search, null, graph.edge_count) if wanted else []
+        nulls = _null_values(search, null_of, graph.edge_count) if wanted else []
     return _groups(found, _chance_shares(found.values, nulls) if nulls else None)
 
 

@@ -1,4 +1,8 @@
-"""One search: climb from many seeds, in the whole graph or near one node, and choose."""
+"""One search, in the whole graph or near one node.
+
+Climbs on close ties find tight groups. The larger of those climb again on plain evidence, which
+grows a piece into the sparse group that it is part of. The answer is chosen from both.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -6,17 +10,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Counts, Ids, first_ids, mask_of, where
+from ..arrays import Ids, first_ids, mask_of, where
 from ..control import Control
 from ..structures.lists import Lists
-from .choice import Chosen, chosen_from
+from .choice import Chosen, Taste, chosen_from
 from .climb import Limits, climbs
-from .network import Network, packed, picked
-from .ties import Ties, ties_of
+from .network import Network, joined, picked, singles
+from .tidying import tidied
+from .ties import Ties, close_ties, plain_ties
 
+Report = Callable[[float], None]
+
+_AMONG_CLIMBS = Taste(votes=0.2, large=-0.6, new_edges=0.3)
+_AT_LAST = Taste(large=0.5, overlap=0.75), Taste()
+_CLIMBS_AGAIN = 8  # nodes
 _ENOUGH = 8  # a node that is in this many sets already would only climb to one of them
 _FIRST_ROUND = 64
-_BATCH = 256
+_BATCH = 256  # nodes in the starts
 _NEAR_SEEDS, _NEAR_ENDS = 300, 100_000
 
 
@@ -26,52 +36,57 @@ class Search:
     threads: Executor
     control: Control
 
-    def everywhere(self, network: Network, report: Callable[[float], None]) -> Chosen:
-        ties = ties_of(network, first_ids(network.graph.edge_count))
+    def everywhere(self, network: Network, report: Report = lambda _: None) -> Chosen:
+        ties = close_ties(network, first_ids(network.graph.edge_count))
         seeds = np.random.default_rng(0).permutation(where(network.strength))
-        return chosen_from(network, self._sets(network, ties, seeds, report))
+        return self._groups(network, ties, seeds, report)
 
     def around(self, network: Network, node: int) -> Chosen:
         """Return the groups that hold the node, or else the best set that is made to hold it."""
         near, links = _nearest(network, node), network.links
-        ties = ties_of(network, picked(Lists(links.start, links.edges), near).items)
-        # Nodes farther out have only some of their ties, so they are made too dear to join.
-        ties.strength[~mask_of(near, len(ties.strength))] = 1e6 * ties.total
-        far = ~mask_of(near, len(ties.strength))
-        ties.tie[far[links.neighbours]] = 0
-        sets = self._sets(network, ties, near[:_NEAR_SEEDS], lambda _: None)
-        nodes, values = chosen_from(network, sets)
+        if len(near) < self.limits.fewest:
+            return Chosen(singles(near[:0]), np.zeros(0))
+        ties = close_ties(network, picked(Lists(links.start, links.edges), near).items)
+        # Nodes farther out have only some of their ties, so they are kept from joining.
+        ties.tie[~mask_of(near, len(ties.strength))[links.neighbours]] = 0
+        nodes, values = self._groups(network, ties, near[:_NEAR_SEEDS], lambda _: None)
         holding = nodes.owners()[nodes.items == node]
         if len(holding):
             return Chosen(picked(nodes, holding), values[holding])
-        sizes, members = climbs(links, ties, self.limits._replace(keep_seed=True), near[:1])
-        return chosen_from(network, self._large_enough(packed(sizes, members)))
+        forced = climbs(links, ties, self.limits._replace(keep_seed=True), singles(near[:1]))
+        return chosen_from(network, _at_least(self.limits.fewest, forced), *_AT_LAST)
 
-    def _sets(
-        self, network: Network, ties: Ties, seeds: Ids, report: Callable[[float], None]
-    ) -> Lists:
-        """Climb in rounds. Only earlier rounds rule a seed out, so threads change nothing."""
+    def _groups(self, network: Network, ties: Ties, seeds: Ids, report: Report) -> Chosen:
+        tight = self._best_climbs(network, ties, singles(seeds), report)
+        starts = _at_least(_CLIMBS_AGAIN, tight)
+        loose = self._best_climbs(network, plain_ties(network), starts, lambda _: None)
+        return chosen_from(network, tidied(network, self.limits, joined([loose, tight])), *_AT_LAST)
 
-        def climb(batch: Ids) -> tuple[Counts, Ids]:
+    def _best_climbs(self, network: Network, ties: Ties, starts: Lists, report: Report) -> Lists:
+        """Climb in rounds. Only earlier rounds rule a start out, so threads change nothing."""
+
+        def climb(batch: Ids) -> Lists:
             batch = batch[:0] if done and self.control.expired else batch
-            return climbs(network.links, ties, self.limits, batch)
+            return climbs(network.links, ties, self.limits, picked(starts, batch))
 
-        found: list[tuple[Counts, Ids]] = []
-        times_found, done = np.zeros(network.graph.node_count, np.int64), 0
-        while done < len(seeds):
-            turn = seeds[done : done + max(_FIRST_ROUND, done // 2)]
-            spent = times_found >= _ENOUGH
-            wanted = turn[~spent[turn]]
-            batches = np.array_split(wanted, len(wanted) // _BATCH + 1)
-            for sizes, nodes in (self.threads.map if len(batches) > 1 else map)(climb, batches):
-                found.append((sizes, nodes))
-                np.add.at(times_found, nodes, 1)
+        count, sizes = len(starts.start) - 1, np.diff(starts.start)
+        found, done = [singles(starts.items[:0])], 0
+        times_found = np.zeros(network.graph.node_count, np.int64)
+        while done < count:
+            turn = first_ids(count)[done : done + max(_FIRST_ROUND, done // 2)]
+            wanted = turn[times_found[starts.items[starts.start[turn]]] < _ENOUGH]
+            batches = np.array_split(wanted, sizes[wanted].sum() // _BATCH + 1)
+            for sets in (self.threads.map if len(batches) > 1 else map)(climb, batches):
+                found.append(sets)
+                np.add.at(times_found, sets.items, 1)
             done += len(turn)
-            report(done / len(seeds))
-        return self._large_enough(packed(*map(np.concatenate, zip(*found, strict=True))))
+            report(done / count)
+        sets = _at_least(self.limits.fewest, joined(found))
+        return chosen_from(network, sets, _AMONG_CLIMBS).nodes
 
-    def _large_enough(self, sets: Lists) -> Lists:
-        return picked(sets, where(np.diff(sets.start) >= self.limits.fewest))
+
+def _at_least(size: int, sets: Lists) -> Lists:
+    return picked(sets, where(np.diff(sets.start) >= size))
 
 
 def _nearest(network: Network, node: int) -> Ids:

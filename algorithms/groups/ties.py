@@ -15,18 +15,23 @@ from ..structures.lists import Lists, group, members
 from .network import Links, Network, node_sums
 
 _SHARPNESS = 1.25
-_MEMBER_COST = 7.0  # in mean ties: keeps out nodes that have too few edges to tell
+_EXPONENT = 1.05  # above 1, a group stops growing before it swallows the next one
 _SAMPLE = 4096
 
 
 class Ties(NamedTuple):
     tie: Reals  # beside each of `Links.neighbours`; the mean is about 1
     strength: Reals  # of each node: the sum of its ties
-    member_cost: float
     total: float  # of all strengths
+    exponent: float  # of a set's cost
 
 
-def ties_of(network: Network, edges: Ids) -> Ties:
+def plain_ties(network: Network) -> Ties:
+    """The evidence as it is. It shows a large, sparse group that close ties break into pieces."""
+    return Ties(network.link_evidence, network.strength, 2.0 * network.graph.edge_count, 1.0)
+
+
+def close_ties(network: Network, edges: Ids) -> Ties:
     """Work out the ties of these edges, and leave the others at 0."""
     graph, count = network.graph, network.graph.edge_count
     # The scale is taken from a sample, so that a search in a part of the graph has the same one.
@@ -35,7 +40,7 @@ def ties_of(network: Network, edges: Ids) -> Ties:
     wanted[sample] = wanted[edges] = True
     ties = network.evidence * _cosines(network, first_ids(count)[wanted]) ** _SHARPNESS
     ties /= ties[sample].mean()
-    return Ties(ties[network.links.edges], node_sums(graph, ties), _MEMBER_COST, 2.0 * count)
+    return Ties(ties[network.links.edges], node_sums(graph, ties), 2.0 * count, _EXPONENT)
 
 
 def _cosines(network: Network, edges: Ids) -> Reals:
@@ -51,7 +56,7 @@ def _cosines(network: Network, edges: Ids) -> Reals:
     degree, u, v = np.diff(links.start), source[edges], target[edges]
     by_larger_end = group(np.where(degree[u] >= degree[v], u, v), edges, count)
     products = evidence * ((loop / row)[source] + (loop / row)[target])
-    common = _common(links, evidence[links.edges], row, by_larger_end, source ^ target)
+    common = _common(links, network.link_evidence, row, by_larger_end, source ^ target)
     cosines = np.zeros(len(evidence))
     cosines[edges] = (products + common)[edges] / np.sqrt(square[u] * square[v])
     return cosines

@@ -36,8 +36,8 @@ def group_claims(graph: PlainGraph, run: StoredRun) -> Claims:
 
 class _Evidence:
     def __init__(self, graph: PlainGraph, run: StoredRun) -> None:
-        self._has_records = bool(graph.tables.records)
-        self._credits = _credits(graph, searched_weights(graph, run), "weighted" in run.params)
+        self._ends, self._has_records = graph.ends, bool(graph.tables.records)
+        self._credits = _credits(graph, _weights(graph, run), "weighted" in run.params)
         weights = {edge: sum(given.values()) for edge, given in self._credits.items()}
         middle = median(weights.values())
         tempered = {edge: math.log1p(weight / middle) for edge, weight in weights.items()}
@@ -54,10 +54,24 @@ class _Evidence:
             per_credit = self.of_edge[edge] / sum(self._credits[edge].values())
             for record, credit in self._credits[edge].items():
                 by_record[record] += per_credit * credit
-        e = sum(by_record.values()) - _RECORD_DISCOUNT * self._has_records * max(by_record.values())
-        strengths = [self._of_node[node] for node in nodes]
-        mu = (sum(strengths) ** 2 - sum(d * d for d in strengths)) / (4 * len(self.of_edge))
+        outward = {node: self._of_node[node] + 1 for node in nodes}
+        for edge in edges:
+            for node in self._ends[edge]:
+                outward[node] -= self.of_edge[edge]
+        inside, leaving = sum(by_record.values()), sum(outward.values())
+        elsewhere = len(self.of_edge) - inside - (leaving - len(nodes)) + 1
+        mu = (leaving**2 - sum(each**2 for each in outward.values())) / (4 * elsewhere)
+        e = inside - _RECORD_DISCOUNT * self._has_records * max(by_record.values(), default=0)
         return (e * math.log(e / mu) - e + mu) / len(nodes) if e > mu else math.nan
+
+
+def _weights(graph: PlainGraph, run: StoredRun) -> dict[int, float]:
+    weights = searched_weights(graph, run)
+    if "weighted" in run.params or graph.tables.records or not graph.tables.own_layers:
+        return weights
+    names = set(run.params.get("layer", graph.layers))
+    counts = Counter(edge for name in names for edge in graph.layers[name])
+    return {edge: counts[edge] or 1 for edge in weights}
 
 
 def _credits(
@@ -73,6 +87,6 @@ def _credits(
     for edge in filter(weights.get, weights):
         shared = set.intersection(*(records_of[node] for node in graph.ends[edge]))
         shares = {record: 1 / (sizes[record] - 1) for record in shared} or {-1 - edge: 1}
-        scale = weights[edge] / len(shares) if weighted else 1
+        scale = weights[edge] / len(shares) if weighted else weights[edge]
         credits[edge] = {record: share * scale for record, share in shares.items()}
     return credits

@@ -287,6 +287,18 @@ def test_a_group_lists_what_its_edges_mostly_carry(office):
     assert best["main_layers"][0] == "mail"
 
 
+def test_layers_that_agree_show_groups_where_all_pairs_meet(store):
+    rows = [
+        {"source": u, "target": v, "layer": layer}
+        for u, v in combinations(range(18), 2)
+        for layer in ("abcdef" if u // 6 == v // 6 else "a")
+    ]
+    store.ingest("g", pa.Table.from_pylist(rows))
+    assert [each["nodes"] for each in store.run("groups", "g").solutions] == [6, 6, 6]
+    assert 6 not in [each["nodes"] for each in store.run("groups", "g", layer="a").solutions]
+    assert store.check()["problems"] == []
+
+
 @pytest.mark.parametrize("merge", ["sum", "mean", "max", "min"])
 def test_the_search_the_store_and_the_checker_weigh_alike(store, merge):
     random = np.random.default_rng(1)

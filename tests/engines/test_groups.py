@@ -2,7 +2,8 @@ import csv
 import math
 import os
 import random
-from collections import Counter, defaultdict
+import runpy
+from collections import defaultdict
 from itertools import combinations
 from statistics import median
 
@@ -42,9 +43,6 @@ def check(groups, pairs, weights=None, records=None):
     middle = median(weight.values() or [1])
     tempered = {edge: math.log1p(each / middle) for edge, each in weight.items()}
     scale = len(tempered) / (sum(tempered.values()) or 1)
-    strength = Counter()
-    for edge, each in tempered.items():
-        strength.update(dict.fromkeys(edge, each * scale))
     sets = [set(group.nodes.tolist()) for group in groups]
     for nodes, group in zip(sets, groups, strict=True):
         edges = weight.keys() & map(frozenset, combinations(nodes, 2))
@@ -56,7 +54,11 @@ def check(groups, pairs, weights=None, records=None):
             for record, credit in credits[edge].items():
                 by_record[record] += scale * tempered[edge] * credit / weight[edge]
         e = sum(by_record.values()) - (0 if records is None else 0.9 * max(by_record.values()))
-        mu = sum(strength[u] * strength[v] for u, v in combinations(nodes, 2)) / (2 * len(weight))
+        out = {
+            u: 1 + scale * sum(t for x, t in tempered.items() if x & nodes == {u}) for u in nodes
+        }
+        elsewhere = 1 + scale * sum(t for x, t in tempered.items() if not x & nodes)
+        mu = sum(out[u] * out[v] for u, v in combinations(nodes, 2)) / (2 * elsewhere)
         assert e > mu
         assert group.value == pytest.approx((e * math.log(e / mu) - e + mu) / len(nodes))
     assert all(len(a & b) ** 2 < 0.6 * len(a) * len(b) for a, b in combinations(sets, 2))
@@ -111,7 +113,6 @@ def test_the_guarantee_holds_with_every_option(data):
     assert around is None or all(around in group.nodes for group in groups)
 
 
-@pytest.mark.xfail(reason="a loosely tied member is left out", strict=True)
 def test_planted_groups_are_found_and_are_not_chance():
     pairs, known = planted()
     groups = ranked_groups(graph_of(pairs))
@@ -125,11 +126,7 @@ def test_planted_groups_are_found_and_are_not_chance():
     [
         ([range(5), range(5, 10)], [(4, 5)]),
         ([range(3), range(3, 6)], [(2, 3)]),
-        pytest.param(
-            [range(6), range(5, 11), range(10, 16)],
-            [],
-            marks=pytest.mark.xfail(reason="a shared member is left out", strict=True),
-        ),
+        ([range(6), range(5, 11), range(10, 16)], []),
         ([range(4)], []),
     ],
 )
@@ -153,7 +150,6 @@ def test_weights_show_groups_where_all_pairs_meet():
 
 
 @pytest.mark.parametrize("unit", [1e-300, 1e90])
-@pytest.mark.xfail(reason="a loosely tied member is left out", strict=True)
 def test_the_unit_of_the_weights_does_not_matter(unit):
     pairs, known = planted()
     groups = ranked_groups(graph_of(pairs), [unit] * len(pairs), chance=False)
@@ -167,7 +163,6 @@ def test_sizes_shape_the_search(fewest, most):
     assert all(fewest <= len(group.nodes) <= most for group in groups)
 
 
-@pytest.mark.xfail(reason="a large clique is taken for chance", strict=True)
 def test_one_large_record_is_not_a_group():
     draw = random.Random(1).sample
     teams = [range(first, first + 5) for first in range(0, 40, 5)]
@@ -183,6 +178,35 @@ def test_records_that_share_nothing_are_shown_as_chance():
     records = [range(first, first + 4) for first in range(0, 40, 4)]
     groups = ranked_groups(graph_of(pairs_in(records)), records=lists_of(records))
     assert [(len(group.nodes), group.chance) for group in groups] == [(4, 1)] * 3
+
+
+def test_the_null_of_records_keeps_them_whole():
+    """Rewiring would break each record's clique, and then any record would beat chance."""
+    records = [range(first, first + 5) for first in range(0, 100, 5)]
+    graph, members = graph_of(pairs_in(records)), lists_of(records)
+    real = ranked_groups(graph, records=members)[0].value
+    assert ranked_groups(graph, records=members, null=1)[0].value == pytest.approx(real)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "mmr", "f_paired"),
+    [
+        ("collins", 0.582, 0.606),
+        ("krogan_core", 0.486, 0.333),
+        ("email_eu", 0.354, 0.247),
+        ("amazon", 0.744, 0.738),
+    ],
+)
+def test_known_groups_are_found_better_than_by_clusterone(store, name, mmr, f_paired):
+    scorer = runpy.run_path(SHARED / "tools/score_groups.py")
+    store.ingest(name, SHARED / f"data/groups/{name}.tsv")
+    store.run("groups", name, weighted=True)
+    found = store.sql("SELECT list(node) FROM solution_nodes GROUP BY solution ORDER BY solution")
+    known = scorer["read_groups"](SHARED / f"data/groups/{name}.known.txt")
+    scores = scorer["score"](found[0].to_pylist(), known)
+    assert scores["mmr"] > mmr
+    assert scores["f_paired"] > f_paired
 
 
 @needs_shared

@@ -1,14 +1,16 @@
 """The solver for ranked groups, which also says what their edges mostly carry."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ....algorithms.arrays import NONE, Ids, first_ids, mask_of
+from ....algorithms.arrays import NONE, Ids, Reals, first_ids, mask_of
 from ....algorithms.graph import Graph
 from ....algorithms.groups.network import picked
-from ....algorithms.groups.ranked import ranked_groups
+from ....algorithms.groups.ranked import Group, ranked_groups
 from ....algorithms.structures.lists import Lists, group, transposed
 from ...model.errors import DensegraphError
-from ...model.graph_tables import Tags
+from ...model.graph_tables import Tags, in_place
 from ...model.outcome import Outcome, Solution
 from .task import Task, tag_edges
 from .weights import searched_weights, weights_note
@@ -17,20 +19,8 @@ _MAIN_TAGS = 5
 
 
 def solve_groups(task: Task) -> Outcome:
-    settings = task.settings
-    if settings["min_nodes"] > (settings["max_nodes"] or settings["min_nodes"]):
-        raise DensegraphError(f"--max-nodes must be at least --min-nodes, {settings['min_nodes']}.")
-    around = settings["around"]
-    found = ranked_groups(
-        task.searched.graph,
-        searched_weights(task),
-        records=_record_members(task),
-        min_nodes=settings["min_nodes"],
-        max_nodes=settings["max_nodes"],
-        around=None if around is None else task.tables.nodes["node"].index(around).as_py(),
-        chance=not task.null,
-        control=task.control,
-    )[: settings["top"]]
+    if task.null:
+        return _trial(task)
     edges_among = _EdgeFinder(task.searched.graph)
     solutions = [
         Solution(
@@ -38,12 +28,46 @@ def solve_groups(task: Task) -> Outcome:
             task.searched.edges[edges_among(each.nodes)],
             {"value": each.value, "chance_share": each.chance},
         )
-        for each in found
+        for each in _search(task)[: task.settings["top"]]
     ]
-    if not task.null:
-        _add_main_tags(solutions, "main_labels", task.tables.own_labels, task.graph.edge_count)
-        _add_main_tags(solutions, "main_layers", task.tables.own_layers, task.graph.edge_count)
+    _add_main_tags(solutions, "main_labels", task.tables.own_labels, task.graph.edge_count)
+    _add_main_tags(solutions, "main_layers", task.tables.own_layers, task.graph.edge_count)
     return Outcome(solutions, _note(task, bool(solutions)), partial=task.control.expired)
+
+
+def _trial(task: Task) -> Outcome:
+    """The engine draws the random graph, since it knows how to shuffle records."""
+    real = Task(replace(task.job, trial=None), task.tables, task.control)
+    best = _search(real, null=int(task.random.integers(2**63)))[:1]
+    solutions = [Solution(each.nodes, each.nodes[:0], {"value": each.value}) for each in best]
+    return Outcome(solutions, partial=task.control.expired)
+
+
+def _search(task: Task, null: int | None = None) -> list[Group]:
+    settings, around = task.settings, task.settings["around"]
+    if settings["min_nodes"] > (settings["max_nodes"] or settings["min_nodes"]):
+        raise DensegraphError(f"--max-nodes must be at least --min-nodes, {settings['min_nodes']}.")
+    return ranked_groups(
+        task.searched.graph,
+        _weights(task),
+        records=_record_members(task),
+        min_nodes=settings["min_nodes"],
+        max_nodes=settings["max_nodes"],
+        around=None if around is None else task.tables.nodes["node"].index(around).as_py(),
+        null=null,
+        control=task.control,
+    )
+
+
+def _weights(task: Task) -> Reals | None:
+    """Without weights or records to go by, an edge counts once for each layer that it lies in."""
+    layers = task.tables.own_layers
+    if task.settings["weighted"] or task.tables.records or not layers:
+        return searched_weights(task)
+    wanted = np.isin(layers.names, task.searched.layers or layers.names)
+    tags, edges = map(in_place, layers.members.columns)
+    counts = np.bincount(edges[wanted[tags]], minlength=task.graph.edge_count)
+    return counts[task.searched.edges].clip(min=1).astype(np.float64)
 
 
 def _note(task: Task, any_found: bool) -> str | None:
@@ -57,7 +81,7 @@ def _note(task: Task, any_found: bool) -> str | None:
 
 def _record_members(task: Task) -> Lists | None:
     """Return for each record the ends of the searched edges that it gave."""
-    if task.null or not task.tables.records:
+    if not task.tables.records:
         return None
     records, edges = task.tables.record_edges()
     searched = mask_of(task.searched.edges, task.graph.edge_count)[edges]
@@ -81,12 +105,14 @@ class _EdgeFinder:
 
 
 def _add_main_tags(solutions: list[Solution], figure: str, tags: Tags, edge_count: int) -> None:
-    """List the tags that lie on over half of a group's edges, the commonest first."""
+    """List the tags that lie on over half of a group's edges, those that set it apart first."""
     if not tags:
         return
     of_edge, names = transposed(tag_edges(tags), edge_count), tags.names
+    overall = in_place(tags.counters["edges"]) / edge_count
     for solution in solutions:
         found, counts = np.unique(picked(of_edge, solution.edges).items, return_counts=True)
-        order = np.argsort(-counts, kind="stable")[:_MAIN_TAGS]
-        main = found[order[2 * counts[order] > len(solution.edges)]]
+        shares = counts / len(solution.edges)
+        order = np.argsort(overall[found] - shares, kind="stable")
+        main = found[order[shares[order] > 0.5]][:_MAIN_TAGS]
         solution.figures[figure] = [names[tag] for tag in main]
