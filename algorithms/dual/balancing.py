@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Counts, Ids, Mask, first_ids, where, wide
+from ..arrays import NONE, Counts, Ids, Mask, first_ids, where
 from ..jit import inner, kernel
 from ..structures.lists import Lists, group
 
@@ -42,7 +42,7 @@ def balanced(source: Ids, target: Ids, layer: Ids, layer_count: int, start: Mask
 @kernel
 def _walk(neighbours: Lists, layer: Ids, state: _Set, size: int, steps: int, best: Mask) -> None:
     inside, degree, counts, rests_until = state
-    highest = _least(state, wide(0), wide(0)) / size
+    highest = _least(state, 0, 0) / size
     for step in range(steps):
         node = _best_move(state, size, step)
         if node == NONE:
@@ -54,7 +54,7 @@ def _walk(neighbours: Lists, layer: Ids, state: _Set, size: int, steps: int, bes
             counts[each] += sign * degree[node, each]
         for slot in range(neighbours.start[node], neighbours.start[node + 1]):
             degree[neighbours.items[slot], layer[slot]] += sign
-        density = _least(state, node, wide(0)) / size
+        density = _least(state, node, 0) / size
         if density > highest:
             highest = density
             for each in range(len(best)):

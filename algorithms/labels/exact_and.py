@@ -1,9 +1,8 @@
 """The best conjunction of labels, by branch and bound over closed label sets.
 
-A branch is an edge set, and its children keep the edges that carry one more label. To beat density
-d, or to gain at α = d, an edge set must hold a (⌊d⌋ + 1)-core. Sharing each edge of that core
-between its ends then bounds what any subset can gain. Few labels pass both tests, and only those
-are tried further down. Each closed label set is visited once, as in Uno's LCM.
+A branch is an edge set, and its children keep the edges that carry one more label. Few children
+may hold a better subgraph, and only their labels are tried further down. Each closed label set is
+visited once, as in Uno's LCM.
 """
 
 from fractions import Fraction
@@ -11,30 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Counts, Ids, first_ids, where, wide
+from ..arrays import NONE, Ids, first_ids, where, wide
 from ..control import Control
 from ..densest import densest_subgraph
 from ..graph import compacted, spanned_by
-from ..jit import kernel
+from ..jit import inner, kernel
 from ..structures.closure import profitable_edges
-from ..structures.lists import Lists, accumulate, adjacency, members, renumber
-from ..structures.peeling import peel
+from ..structures.lists import Lists, members
+from .and_bounds import Judge, judge_of, judged
 from .greedy import greedy
 from .labelled_graph import LabelledGraph, LabelSolution, edge_labels, induced_edges
-from .objective import Alpha, Objective, beats, objective_of
+from .objective import Alpha, Objective, objective_of
 from .shortest import shortest_conjunction
 
 _BOUNDED_ALONE = 1000  # unfinished labels beyond these share one bound
-
-
-class _Problem(NamedTuple):
-    source: Ids
-    target: Ids
-    edge_labels: Lists
-    objective: Objective
-    best: Counts  # the edges and nodes of the best subgraph so far; no edges if there is none
-    node_scratch: Ids
-    label_scratch: Ids  # zeros between uses
 
 
 class _Branch(NamedTuple):
@@ -72,10 +61,8 @@ def search_and(
     """Return the best found, and whether it is proved that there is no better."""
     graph, objective = labelled.graph, objective_of(labelled.graph, alpha)
     start = greedy(labelled, "and", alpha, max_labels)
-    best = np.array([len(start.edges), len(start.nodes)] if start else [0, 0], np.int64)
-    scratch = np.full(graph.node_count, NONE, np.int32), np.zeros(labelled.label_count, np.int32)
-    problem = _Problem(graph.source, graph.target, edge_labels(labelled), objective, best, *scratch)
-    labels, unfinished = _branch_and_bound(problem, max_labels, control)
+    judge = judge_of(graph, objective, start)
+    labels, unfinished = _branch_and_bound(labelled, judge, max_labels, control)
     if not (labels := labels or (start.labels if start else [])):
         return None, not unfinished
     labels = shortest_conjunction(labelled, labels, control)
@@ -87,22 +74,23 @@ def search_and(
 
 
 def _branch_and_bound(
-    problem: _Problem, max_labels: int | None, control: Control
+    labelled: LabelledGraph, judge: Judge, max_labels: int | None, control: Control
 ) -> tuple[list[int], set[int]]:
-    """Return the best labels that beat `problem.best`, and each unfinished branch's first label."""
-    every_label = first_ids(len(problem.label_scratch))
-    pending = [_Branch([], first_ids(len(problem.source)), every_label, implied=0)]
+    """Return the best labels that beat `judge.best`, and each unfinished branch's first label."""
+    labels_of, scratch = edge_labels(labelled), np.zeros(labelled.label_count, np.int32)
+    pending = [_Branch([], first_ids(len(judge.source)), first_ids(len(scratch)), implied=0)]
     best: list[int] = []
     first_level = 0
     while pending and not (control.expired and pending[-1].labels):
         labels, edges, candidates, implied = pending.pop()
-        sizes, shared = _count_labels(problem, edges, candidates)
+        sizes = np.empty(len(candidates), np.int32)
+        shared = _count_labels(labels_of, scratch, edges, candidates, sizes)
         # A shared label from an earlier branch means that this closed set was visited there. With
         # a limit on labels that is no use, since it may have needed too many.
         if max_labels is None and shared > implied + np.count_nonzero(sizes == len(edges)):
             continue
-        children = _children(problem, edges, candidates, sizes)
-        promising, improver = _judge(problem, children, len(edges) if labels else NONE)
+        children = _children(labels_of, scratch, edges, candidates, sizes)
+        promising, improver = judged(judge, children, len(edges) if labels else NONE)
         if improver != NONE:
             best = [*labels, int(candidates[improver])]
         if len(labels) + 1 == max_labels:
@@ -124,89 +112,47 @@ def _branch_and_bound(
 
 
 @kernel
-def _count_labels(problem: _Problem, edges: Ids, candidates: Ids) -> tuple[Ids, int]:
-    """Return on how many of the edges each candidate lies, and how many labels lie on them all."""
-    count, sizes, shared = problem.label_scratch, np.empty(len(candidates), np.int32), 0
+def _count_labels(labels_of: Lists, count: Ids, edges: Ids, candidates: Ids, sizes: Ids) -> int:
+    """Set on how many of the edges each candidate lies, and return how many labels lie on them all.
+
+    `count` has a 0 for each label, and is left that way.
+    """
+    shared = _tally(labels_of, count, edges, 1)
+    for index in range(len(candidates)):
+        sizes[index] = count[candidates[index]]
+    _tally(labels_of, count, edges, -1)
+    return shared
+
+
+@inner
+def _tally(labels_of: Lists, count: Ids, edges: Ids, step: int) -> int:
+    shared = 0
     for edge in edges:
-        for label in members(problem.edge_labels, edge):
-            count[label] += 1
+        for label in members(labels_of, edge):
+            count[label] += step
             shared += wide(count[label] == len(edges))
-    for index, label in enumerate(candidates):
-        sizes[index] = count[label]
-    for edge in edges:
-        for label in members(problem.edge_labels, edge):
-            count[label] = 0
-    return sizes, shared
+    return shared
 
 
-@kernel
-def _children(problem: _Problem, edges: Ids, candidates: Ids, sizes: Ids) -> Lists:
+def _children(labels_of: Lists, scratch: Ids, edges: Ids, candidates: Ids, sizes: Ids) -> Lists:
     """Return each candidate's share of the edges."""
-    start, place = np.zeros(len(candidates) + 2, np.int64), problem.label_scratch
-    for index, label in enumerate(candidates):
-        start[index + 2], place[label] = sizes[index], index + 1
-    accumulate(start)
-    items = np.empty(start[-1], np.int32)
+    start = np.zeros(len(candidates) + 2, np.int64)
+    sizes.cumsum(out=start[2:])
+    children = Lists(start[:-1], np.empty(start[-1], np.int32))
+    scratch[candidates] = first_ids(len(candidates)) + 1
+    _share_out(labels_of, edges, scratch, children)
+    scratch[candidates] = 0
+    return children
+
+
+@kernel
+def _share_out(labels_of: Lists, edges: Ids, place: Ids, children: Lists) -> None:
+    """Shifted by one place, a list's start serves as its cursor, and ends as the next start."""
     for edge in edges:
-        for label in members(problem.edge_labels, edge):
+        for label in members(labels_of, edge):
             if place[label]:
-                items[start[place[label]]] = edge
-                start[place[label]] += 1
-    for label in candidates:
-        place[label] = 0
-    return Lists(start[:-1], items)
-
-
-@kernel
-def _judge(problem: _Problem, children: Lists, unchanged_size: int) -> tuple[Ids, int]:
-    """Return the children that may hold a better subgraph, and the new best among them, if any."""
-    objective, best = problem.objective, problem.best
-    promising, count, improver = np.empty(len(children.start) - 1, np.int32), 0, NONE
-    for child in range(len(promising)):
-        edges = members(children, child)
-        price = objective if objective.edge_gain else Objective(best[1], best[0])
-        least = price.node_cost // price.edge_gain + 1
-        if len(edges) == unchanged_size or 2 * len(edges) < least * (least + 1):
-            continue
-        source, target = np.empty(len(edges), np.int32), np.empty(len(edges), np.int32)
-        for index, edge in enumerate(edges):
-            source[index], target[index] = problem.source[edge], problem.target[edge]
-        source, target, nodes = renumber(source, target, problem.node_scratch)
-        to_beat = price.edge_gain * best[0] - price.node_cost * best[1] if best[0] else -1
-        if _gain_bound(source, target, len(nodes), price) <= to_beat:
-            continue
-        promising[count] = child
-        count += 1
-        gains = price.edge_gain * len(edges) >= price.node_cost * len(nodes)
-        if gains and beats(objective, (len(edges), len(nodes)), (best[0], best[1])):
-            best[0], best[1], improver = len(edges), len(nodes), child
-    return promising[:count], improver
-
-
-@kernel
-def _gain_bound(source: Ids, target: Ids, node_count: int, price: Objective) -> int:
-    """Bound the gain of every non-empty subset of the edges at this price. −1 if none gains."""
-    least = np.full(1, price.node_cost // price.edge_gain + 1, np.int64)
-    level = peel(adjacency(source, target, node_count), least)
-    # However each edge's gain is shared between its ends, no subset gains more than the nodes'
-    # surpluses. Start with halves, in doubled units, and move what can be moved to a poorer end.
-    surplus, core_edges = np.full(node_count, -2 * price.node_cost, np.int64), 0
-    for edge in range(len(source)):
-        if min(level[source[edge]], level[target[edge]]) != NONE:
-            source[core_edges], target[core_edges] = source[edge], target[edge]
-            surplus[source[edge]] += price.edge_gain
-            surplus[target[edge]] += price.edge_gain
-            core_edges += 1
-    for edge in range(core_edges):
-        u, v = source[edge], target[edge]
-        rich, poor = (u, v) if surplus[u] > surplus[v] else (v, u)
-        moved = max(0, min(price.edge_gain, surplus[rich], -surplus[poor]))
-        surplus[rich] -= moved
-        surplus[poor] += moved
-    total = 0
-    for amount in surplus:
-        total += max(0, wide(amount))
-    return total // 2 if core_edges else -1
+                children.items[children.start[place[label]]] = edge
+                children.start[place[label]] += 1
 
 
 def _bound(

@@ -107,8 +107,10 @@ def _pick_labels(
     changed = np.empty(label_count, np.int64)
     for label in range(label_count):
         changed[label] = label
-    alive = members(label_edges, first).copy()
-    kept_at = np.zeros(len(alive), np.int32)
+    kept = len(edge_pairs.start) - 1
+    alive, kept_at = np.empty(kept, np.int32), np.zeros(kept, np.int32)
+    for edge in range(kept):
+        alive[edge] = edge
     label, changed_count = first, label_count
     while label != NONE:
         steps[step_count, 0], steps[step_count, 1] = label, counters.label_nodes[label]
@@ -116,15 +118,15 @@ def _pick_labels(
         step_count += 1
         for edge in members(label_edges, label):
             kept_at[edge] = step_count
-        kept = 0
-        for edge in alive:
+        before, kept = kept, 0
+        for place in range(before):
+            edge = alive[place]
             if kept_at[edge] == step_count:
                 alive[kept] = edge
                 kept += 1
             else:
                 pairs = members(edge_pairs, edge)
                 changed_count = _remove_edge(pairs, counters, candidates, changed, changed_count)
-        alive = alive[:kept]
         label = _next_label(candidates, changed[:changed_count], counters, objective, kept)
         changed_count = 0
     return steps[:step_count]
@@ -138,7 +140,7 @@ def _remove_edge(
     for pair in pairs:
         label = wide(counters.pair_label[pair])
         if heap.contains(candidates, label):
-            heap.remove(candidates, wide(0), label)
+            heap.remove(candidates, 0, label)
             changed[changed_count] = label
             changed_count += 1
         counters.label_edges[label] -= 1
@@ -158,9 +160,9 @@ def _next_label(
         label = wide(changed[place])
         if counters.label_edges[label]:
             key = rank(objective, counters.label_edges[label], counters.label_nodes[label])
-            heap.push(candidates, wide(0), label, key)
+            heap.push(candidates, 0, label, key)
     best = wide(candidates.top[0])
     while best != NONE and counters.label_edges[best] == edges:
-        heap.remove(candidates, wide(0), best)
+        heap.remove(candidates, 0, best)
         best = wide(candidates.top[0])
     return best

@@ -110,7 +110,7 @@ def _rerank(candidates: _Candidates, label: int, new_edges: int, new_nodes: int)
     key = rank(objective, new_edges, new_nodes)
     if heap.contains(heaps, label):
         if objective.edge_gain and new_edges and key[0] > heaps.numerator[label]:
-            heap.improve(heaps, wide(0), label, key)
+            heap.improve(heaps, 0, label, key)
             return
         if objective.edge_gain and heaps.top[0] != label:  # no better, so it too can wait
             return

@@ -47,7 +47,7 @@ def explore(links: Links, tree: Tree, work: int) -> bool:
         work -= 8 * len(tree.state)
         node = _next_node(links, tree)
         if node != NONE:
-            _decide(links, tree, node, wide(_TAKEN))
+            _decide(links, tree, node, _TAKEN)
             _keep_if_best(tree)
         elif counts[_SIZE] == 0:
             return True
@@ -56,12 +56,12 @@ def explore(links: Links, tree: Tree, work: int) -> bool:
             while was == _OUT:
                 node = wide(tree.trail[counts[_DEPTH] - 1])
                 was = tree.state[node]
-                _decide(links, tree, node, wide(_FREE))
-            _decide(links, tree, node, wide(_OUT))
+                _decide(links, tree, node, _FREE)
+            _decide(links, tree, node, _OUT)
     return False
 
 
-@kernel
+@inner
 def _decide(links: Links, tree: Tree, node: int, state: int) -> None:
     """Decide on a free node, or free the one that was decided last."""
     taken = wide(state == _TAKEN) - wide(tree.state[node] == _TAKEN)
@@ -87,7 +87,7 @@ def _keep_if_best(tree: Tree) -> None:
             tree.best[node] = tree.state[node] == _TAKEN
 
 
-@kernel
+@inner
 def _next_node(links: Links, tree: Tree) -> int:
     """Rule out the nodes that cannot help. Return one to take, or NONE if the branch is hopeless.
 
@@ -107,7 +107,7 @@ def _next_node(links: Links, tree: Tree) -> int:
             return NONE
         if tree.state[node] == _FREE:
             if weak or gain - tree.top[room - 1] + tree.promise[node] < 1:
-                _decide(links, tree, node, wide(_OUT))
+                _decide(links, tree, node, _OUT)
             elif tree.promise[node] > highest and (size == 0 or tree.to_taken[node] > 0):
                 chosen, highest = node, tree.promise[node]
     return chosen

@@ -12,6 +12,8 @@ from ..arrays import NONE, Counts, Ids, Indices, unsigned, wide
 from ..jit import inlined, inner, kernel
 from ..threads import side_by_side
 
+_FITS_THE_CACHE = 200_000
+
 
 class Lists(NamedTuple):
     start: Counts
@@ -55,6 +57,8 @@ def group(owners: Ids, items: Ids, owner_count: int) -> Lists:
 
 def transposed(lists: Lists, item_count: int) -> Lists:
     """Return, for each item, the lists that it is in."""
+    if len(lists.items) < _FITS_THE_CACHE:
+        return group(lists.items, lists.owners(), item_count)
     # Made by NumPy, which asks for huge pages.
     start, owners = np.zeros(item_count + 2, np.int64), np.empty(len(lists.items), np.int32)
     pairs = _in_blocks(lists, max(0, item_count.bit_length() - 8), np.empty(len(owners), np.int64))
@@ -87,19 +91,8 @@ def _place_owners(pairs: Counts, start: Counts, owners: Ids) -> None:
         start[cursor] += 1
 
 
-@kernel
-def adjacency(source: Ids, target: Ids, node_count: int) -> Lists:
-    """Return each node's neighbours. A repeated edge gives a repeated neighbour."""
-    start = np.zeros(node_count + 2, np.int64)
-    _count_ends(source, target, start[2:])
-    accumulate(start)
-    neighbours = np.empty(start[-1], np.int32)
-    _place_ends(source, target, start[1:], wide(1), neighbours)
-    return Lists(start[:-1], neighbours)
-
-
 def adjacency_on_two_cores(source: Ids, target: Ids, node_count: int) -> Lists:
-    """Half of the edges fill each list from its front, and the other half from its back."""
+    """Half of the edges fill each node's list from its front, and the others from its back."""
     half = len(source) // 2
     front, back = (source[:half], target[:half]), (source[half:], target[half:])
     counts = np.zeros((2, node_count), np.int64)

@@ -19,6 +19,7 @@ from densegraph.algorithms import (
 from densegraph.algorithms.dual import connectivity
 from densegraph.algorithms.figures import describe
 from densegraph.algorithms.structures.flow import Arcs, network_of, route, smallest_best_set
+from densegraph.algorithms.structures.lists import group, transposed
 
 from support.small_graphs import edge_lists, graph_of, subsets
 
@@ -211,3 +212,11 @@ def test_the_edges_outside_the_core_are_not_copied(analysis):
         assert tracemalloc.get_traced_memory()[1] < 8 * graph.edge_count
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("size", [500, 300_000])
+def test_lists_of_any_size_are_transposed(size):
+    owners, items = np.random.default_rng(0).integers(0, [[70], [900]], (2, size), np.int32)
+    found = transposed(group(owners, items, 70), 900)
+    assert np.array_equal(found.items, owners[np.lexsort((owners, items))])
+    assert np.array_equal(found.owners(), np.sort(items))
