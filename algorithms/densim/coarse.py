@@ -1,29 +1,25 @@
 """The paper's network, with whole cells as vertices. Its cuts are those that split no cell."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..arrays import NONE, Ids, Reals, first_ids
+from ..arrays import NONE, Counts, Ids, Indices, Reals, first_ids, unsigned
 from ..jit import kernel
-from ..structures.flow import Arcs, Network, joined, network_of
-from ..structures.lists import Lists, group, members
+from ..structures.flow import Arcs, Network, add_arc, unfinished_network
+from ..structures.lists import Lists, group
 from .cells import Cells
-from .similarity import Similarity
+from .similarity import Rows, Similarity
 
 
-class Coarse(NamedTuple):
-    network: Network  # its first vertices are the cells, and its first arcs the `pairs`
-    pairs: Arcs
-    within: Reals  # the similarity of two items in each cell
-
-
-def coarse_network(similarity: Similarity, cells: Cells, side: Arcs, supply: Reals) -> Coarse:
-    of_class = group(cells.classes, first_ids(len(cells.sizes)), len(similarity.within))
-    within = similarity.within.take(cells.classes)
-    pairs = _pair_arcs(similarity.later, similarity.values, within, cells, of_class)
+def coarse_network(similarity: Similarity, cells: Cells, side: Arcs, supply: Reals) -> Network:
+    """The first vertices are the cells. Those that `side` has after the items follow them."""
     side, supply = contracted(side, supply, cells.of_item)
-    return Coarse(network_of(joined(pairs, side), supply), pairs, within)
+    counts = np.bincount(cells.classes, minlength=len(similarity.within))
+    partners = np.zeros(len(supply), np.uint32)
+    partners[: len(cells.sizes)] = similarity.sums(1.0 * counts, less=1, power=0)[cells.classes]
+    network, free = unfinished_network([side], supply, partners)
+    first_cell, halves = np.append(0, counts.cumsum()), cells.sizes * similarity.scale / 2
+    _add_pairs(network, free, similarity.rows, first_cell, cells.sizes, halves)
+    return network
 
 
 def contracted(side: Arcs, supply: Reals, part_of_item: Ids) -> tuple[Arcs, Reals]:
@@ -31,44 +27,42 @@ def contracted(side: Arcs, supply: Reals, part_of_item: Ids) -> tuple[Arcs, Real
     count, others = int(part_of_item.max()) + 1, len(supply) - len(part_of_item)
     vertex = np.append(part_of_item, first_ids(others) + np.int32(count))
     leaving = group(vertex.take(side.tail), first_ids(len(side.tail)), count)
-    return _merged(side, leaving, vertex), np.bincount(vertex, supply)
+    merged = Arcs(*(np.zeros_like(column) for column in side))
+    used = _merge(side, leaving, vertex, np.full(len(vertex), NONE, np.int32), merged)
+    return Arcs(*(column[:used] for column in merged)), np.bincount(vertex, supply)
 
 
 @kernel
-def _pair_arcs(later: Lists, values: Reals, within: Reals, cells: Cells, of_class: Lists) -> Arcs:
+def _add_pairs(
+    network: Network, free: Indices, rows: Rows, first_cell: Counts, sizes: Reals, halves: Reals
+) -> None:
     """Join each two similar cells by half the similarity of all their pairs of items."""
-    count = 0
-    for a, own in enumerate(cells.classes):
-        count += of_class.start[own + 1] - a - 1
-        for other in members(later, own):
-            count += of_class.start[other + 1] - of_class.start[other]
-    tail, head, capacity = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
-    count = 0
-    for a, own in enumerate(cells.classes):
-        for pair in range(later.start[own] - 1, later.start[own + 1]):
-            other = own if pair < later.start[own] else later.items[pair]
-            value = within[a] if other == own else values[pair]
-            for b in range(max(a + 1, of_class.start[other]), of_class.start[other + 1]):
-                tail[count], head[count] = a, b
-                capacity[count] = value * cells.sizes[a] * cells.sizes[b] / 2
-                count += 1
-    return Arcs(tail, head, capacity, capacity)
+    start, later, values, within = rows
+    for own in range(len(within)):
+        for a in range(first_cell[own], first_cell[own + 1]):
+            for b in range(a + 1, first_cell[own + 1]):
+                capacity = within[own] * halves[a] * sizes[b]
+                add_arc(network, free, a, b, capacity, capacity)
+            for pair in range(unsigned(start[own]), unsigned(start[own + 1])):
+                for b in range(first_cell[later[pair]], first_cell[later[pair] + 1]):
+                    capacity = values[pair] * halves[a] * sizes[b]
+                    add_arc(network, free, a, b, capacity, capacity)
 
 
 @kernel
-def _merged(side: Arcs, leaving: Lists, vertex: Ids) -> Arcs:
-    """Move the arcs' ends to their parts, and add up those that then run side by side."""
-    ends, capacities = np.empty((2, len(side.tail)), np.int32), np.zeros((2, len(side.tail)))
-    arc_to, count = np.full(len(vertex), NONE, np.int32), 0
+def _merge(side: Arcs, leaving: Lists, vertex: Ids, arc_to: Ids, merged: Arcs) -> int:
+    """Move the arcs' ends to their parts, add up those that then run side by side, and count."""
+    count = 0
     for part in range(len(leaving.start) - 1):
         first = count
-        for arc in members(leaving, part):
+        for place in range(leaving.start[part], leaving.start[part + 1]):
+            arc = leaving.items[place]
             head = vertex[side.head[arc]]
             if head == part:
                 continue
             if arc_to[head] < first:
-                arc_to[head], ends[0, count], ends[1, count] = count, part, head
+                arc_to[head], merged.tail[count], merged.head[count] = count, part, head
                 count += 1
-            capacities[0, arc_to[head]] += side.forward[arc]
-            capacities[1, arc_to[head]] += side.backward[arc]
-    return Arcs(ends[0, :count], ends[1, :count], capacities[0, :count], capacities[1, :count])
+            merged.forward[arc_to[head]] += side.forward[arc]
+            merged.backward[arc_to[head]] += side.backward[arc]
+    return count

@@ -11,15 +11,14 @@ import numpy as np
 
 from ..arrays import Ids, Mask, Reals, mask_of
 from ..control import Control
-from ..structures.flow import route, smallest_best_set
+from ..structures.flow import Network, route, smallest_best_set
 from .cells import Cells, class_cells, restricted, split
-from .coarse import Coarse, coarse_network
-from .problem import Problem
-from .proof import Proof
+from .coarse import coarse_network
+from .problem import Prices, Problem
+from .proof import proof_network
 
-_LARGE_CELL = 0.01  # as a share of the items
+_LOSSES = (0.01, 0.04, 0.1, 0.2)
 _FEW_SPLITS = 250
-_MANY_ITEMS = 15_000  # from which a cheap trial saves more proofs than it costs
 _PARTNERS = (6, 6, 24, 64)  # of a cell, in each try. Few usually do; more pay if objections go on.
 
 
@@ -42,8 +41,11 @@ class Cut:
         for hint in hints:
             self.cells = split(self.cells, self._members(hint))
         self._control = control
-        self._coarse: Coarse | None = None
+        self._coarse: Network | None = None
         self._toll, self._noise, self._proofs = 0.0, 0.0, 0
+
+    def add_hint(self, hint: Ids) -> None:
+        self.cells, self._coarse = split(self.cells, self._members(hint)), None
 
     def keep(self, items: Ids) -> None:
         """Look only among these items."""
@@ -60,6 +62,18 @@ class Cut:
         classes = class_cells(self.problem.similarity.class_of.take(self.items))
         self.cells, self._coarse = split(classes, self._members(but)), None
 
+    def split_by_slack(self, best: Ids, prices: Prices) -> None:
+        """Set apart the items that only just pay. A proof must know them, and would learn slowly."""
+        items = self.items[self._members(best)]
+        totals = self.problem.totals(items)
+        mutual = totals - self.problem.core.totals.take(items) if self.problem.core else totals
+        for loss in _LOSSES:
+            kept = self.problem.profitable(items, totals - loss * mutual, prices)
+            self.cells = split(self.cells, self._members(kept))
+            places = items.searchsorted(kept)
+            items, totals, mutual = kept, totals.take(places), mutual.take(places)
+        self._coarse = None
+
     def best_union(self, toll: float, noise: float) -> Ids:
         """Return the smallest best union of cells. A new toll starts from the last one's flow."""
         sizes = self.cells.sizes
@@ -67,33 +81,35 @@ class Cut:
             similarity = self.problem.similarity
             self._coarse = coarse_network(similarity, self.cells, self._side, self._less(toll))
         else:
-            self._coarse.network.excess[: len(sizes)] -= (toll - self._toll) * sizes
+            self._coarse.excess[: len(sizes)] -= (toll - self._toll) * sizes
         self._toll, self._noise = toll, noise
-        route(self._coarse.network, noise, self._control)
-        return self.items[smallest_best_set(self._coarse.network, noise).take(self.cells.of_item)]
+        route(self._coarse, noise, self._control)
+        return self.items[smallest_best_set(self._coarse, noise).take(self.cells.of_item)]
 
     def try_to_prove(self, best: Ids) -> bool:
         """Prove that no set beats the last union, or else split cells. `best` is as good."""
-        assert self._coarse is not None
-        sizes, count = self.cells.sizes, len(self.items)
-        if len(sizes) == count:  # that was the paper's own network
+        if len(self.cells.sizes) == len(self.items):  # that was the paper's own network
             return True
-        partners = _PARTNERS[min(self._proofs, len(_PARTNERS) - 1)]
-        self._proofs += 1
-        supply = self._less(self._toll)
-        proof = Proof(self._coarse, self.cells, self._side, supply, self._members(best), partners)
-        self._coarse = None
-        # Most objections lie in the small cells at the best set's rim, and are cheap to find there.
-        large = sizes > _LARGE_CELL * count
-        if count > _MANY_ITEMS and sizes[large].sum() > 0.75 * count:
-            return self._withstands(proof, large) and self._withstands(proof)
-        return self._withstands(proof)
-
-    def _withstands(self, proof: Proof, whole: Mask | None = None) -> bool:
-        """An objection made of whole cells is none: the coarse network has weighed those."""
-        count = len(self.cells.sizes)
-        self.cells = split(self.cells, proof.objection(self._noise, self._control, whole))
+        count, objection = len(self.cells.sizes), smallest_best_set(self._proof(best), self._noise)
+        self.cells = split(self.cells, objection[: len(self.items)])
+        # An objection made of whole cells is none: the coarse network has weighed those.
         return len(self.cells.sizes) == count
+
+    def most_gain(self, best: Ids) -> float:
+        """In place of a proof, return a gain that no set exceeds."""
+        return float(self._proof(best).excess.clip(min=0).sum())
+
+    def _proof(self, best: Ids) -> Network:
+        """Return a routed network whose first vertices are the items."""
+        assert self._coarse is not None
+        partners = _PARTNERS[min(self._proofs, len(_PARTNERS) - 1)]
+        within, supply = self.problem.similarity.within[self.cells.classes], self._less(self._toll)
+        proof = proof_network(
+            self._coarse, self.cells, within, self._side, supply, self._members(best), partners
+        )
+        self._coarse, self._proofs = None, self._proofs + 1
+        route(proof, self._noise, self._control)
+        return proof
 
     def _less(self, toll: float) -> Reals:
         return self._supply - toll * (np.arange(len(self._supply)) < len(self.items))

@@ -4,19 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from ..arrays import Ids, mask_of
 from ..control import Control
-from .cells import Cells, extended, restricted
+from .cells import Cells, restricted
+from .floors import Floors, floors_by_leaders
 from .problem import Choice, Prices
-from .solve import margin, maximise, noise
+from .solve import climbed, margin, maximise, noise
 from .window import Bounds, Window
 
 _PADDING = 1e3  # margins by which the bounds are widened, so that no tie can cross them
-_SMALL_RIM = 1_500  # solved as it is, since narrowing would cost more
-_FAR_APART = 0.25  # two solutions that differ by this share of the rim leave little to settle
-_NARROW_AGAIN = 3  # when the range has shrunk by this factor
+_SMALL_RIM = 300  # solved as it is, since narrowing would cost more
+_LARGE_RIM = 1_500
+_NARROW_AGAIN = 2.5  # when the range has shrunk by this factor
 
 
 class Lead(NamedTuple):
@@ -25,6 +23,7 @@ class Lead(NamedTuple):
     window: Window
     width: float = math.inf  # of the range of λ that the window was last narrowed for
     cells: Cells | None = None  # of its rim
+    stuck: bool = False  # closing in on one λ left much of the rim
 
 
 class Found(NamedTuple):
@@ -49,19 +48,50 @@ class Gap:
 
     def look_into(self, lead: Lead, control: Control) -> Found:
         """Solve at the crossing."""
-        if self._is_worth_narrowing(lead):
-            window = lead.window.narrowed(self.bounds(), control)
-            lead = Lead(window, self.high - self.low, _cells_for(window, lead))
+        try:
+            return self._solved(self._narrowed(lead, control), control)
+        except TimeoutError:
+            return Found(None, False, lead)
+
+    def _narrowed(self, lead: Lead, control: Control) -> Lead:
+        window, width = lead.window, self.high - self.low
+        if len(window.rim) <= _SMALL_RIM or _NARROW_AGAIN * width >= lead.width:
+            return lead
+        window = window.closed_in(self.bounds(), control)
+        if not window.problem.core:
+            floor = floors_by_leaders(window.problem, self.right.similarity)
+            if floor.any():
+                window = window.with_floor(floor).closed_in(self.bounds(), control)
+        if len(window.rim) > _LARGE_RIM and not window.problem.core:
+            window = self._floored(window, control)
+        elif len(window.rim) > _LARGE_RIM and lead.stuck:
+            window = window.cut_down(self.bounds(), self.left, self.right, control)
+        return Lead(window, width, _cells_for(window, lead))
+
+    def _floored(self, window: Window, control: Control) -> Window:
+        """Each solution in the gap is at least as good as its two ends where those cross."""
+        lambda_, problem = crossing(self.left, self.right), window.problem
+        ends = [window.seen_inside(self.left), window.seen_inside(self.right)]
+        known = [climbed(problem, lambda_, ends, control), *ends]
+        prices = self._bounds_at(lambda_).cheap
+        floor = Floors(problem, prices, known, self.right.similarity, control).proved()
+        if not floor.any():
+            return window
+        return window.with_floor(floor).closed_in(self.bounds(), control)
+
+    def _solved(self, lead: Lead, control: Control) -> Found:
         lambda_, outer = crossing(self.left, self.right), lead.window
-        inner = outer.seeded(self._bounds_at(lambda_)) if len(outer.rim) > _SMALL_RIM else outer
+        inner = outer
+        if len(outer.rim) > _SMALL_RIM and outer.floor.any():
+            inner = outer.closed_in(self._bounds_at(lambda_), control)
         known = [inner.seen_inside(self.left), inner.seen_inside(self.right)]
         choice, proved, cells = maximise(
             inner.problem, lambda_, known, control, cells=_cells_for(inner, lead)
         )
-        if cells and inner is not outer:
-            cells = extended(cells, _places(inner, outer), outer.problem.similarity.class_of)
+        cells = cells if inner is outer else None
         new = None if choice in known else inner.seen_outside(choice)
-        return Found(new, proved, lead._replace(cells=cells))
+        stuck = len(inner.rim) > len(outer.rim) / 3
+        return Found(new, proved, lead._replace(cells=cells, stuck=stuck))
 
     def bounds(self) -> Bounds:
         """The best value falls as λ rises."""
@@ -81,23 +111,12 @@ class Gap:
         padding, tiny = _PADDING * margin(self.left, high), noise(self.left, high)
         cheap = Prices(low, least_value - padding, tiny)
         dear = Prices(high, most_value + padding, tiny)
-        return Bounds(cheap, dear, self.left, self.right)
-
-    def _is_worth_narrowing(self, lead: Lead) -> bool:
-        rim = len(lead.window.rim)
-        if rim <= _SMALL_RIM or self.high == math.inf:
-            return False
-        if _NARROW_AGAIN * (self.high - self.low) >= lead.width:
-            return False
-        shared = mask_of(self.left.items, len(lead.window.core)).take(self.right.items).sum()
-        return self.left.size + self.right.size - 2 * shared < _FAR_APART * rim
-
-
-def _places(inner: Window, outer: Window) -> Ids:
-    return np.searchsorted(outer.rim, inner.rim).astype(np.int32)
+        return Bounds(cheap, dear)
 
 
 def _cells_for(inner: Window, lead: Lead) -> Cells | None:
     if inner is lead.window or not lead.cells:
         return lead.cells
-    return restricted(lead.cells, _places(inner, lead.window))
+    cells = restricted(lead.cells, lead.window.rim.searchsorted(inner.rim))
+    cells.classes[cells.of_item] = inner.problem.similarity.class_of  # which may be new numbers
+    return cells

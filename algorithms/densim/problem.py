@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ids, Mask, Reals, first_ids, mask_of
-from ..graph import Graph, compacted, spanned_by
+from ..graph import Graph, compacted
 from ..structures.closure import profitable_edges
 from ..structures.flow import Arcs
 from .similarity import Similarity
@@ -51,7 +51,6 @@ class Core(NamedTuple):
     """Former items that are now part of every choice."""
 
     alone: Choice
-    class_sizes: Reals
     totals: Reals  # each item's similarity to the core
     paid: Mask  # the nodes that the core has paid for
 
@@ -71,12 +70,11 @@ class Problem:
         """Whoever has the items' `totals` already can spare the work."""
         totals = self.totals(items) if totals is None else totals
         size, pairs = len(items), float(self._shares(items, totals).sum())
-        nodes = spanned_by(self.graph, items).nodes if self.graph else items[:0]
-        node_count = len(nodes)
+        nodes, node_count = self._touched(items), 0
         if core := self.core:
             size, pairs = size + core.alone.size, pairs + core.alone.size * core.alone.similarity
-            node_count += core.alone.node_count - int(core.paid.take(nodes).sum())
-        return Choice(items, size, pairs / size, node_count)
+            nodes, node_count = nodes & ~core.paid, core.alone.node_count
+        return Choice(items, size, pairs / size, node_count + int(np.count_nonzero(nodes)))
 
     def totals(self, items: Ids) -> Reals:
         """Return the most similarity that each item can add to a choice from `items`."""
@@ -92,15 +90,15 @@ class Problem:
         assert self.graph is not None
         similarity = self.similarity.among(left)
         graph, nodes = compacted(self.graph, left)
-        if not (self.core or len(settled)):
+        if len(settled):
+            totals = self.totals_to(settled)
+            alone = replace(self.choice(settled, totals.take(settled)), items=left[:0])
+            paid = self._touched(settled) | (self.core.paid if self.core else False)
+        elif self.core:
+            alone, totals, paid = self.core
+        else:
             return Problem(similarity, graph)
-        sizes = self.similarity.class_sizes(settled)
-        paid = mask_of(spanned_by(self.graph, settled).nodes, self.graph.node_count)
-        if self.core:
-            sizes, paid = sizes + self.core.class_sizes, paid | self.core.paid
-        totals = similarity.class_totals(sizes).take(similarity.class_of)
-        alone = replace(self.choice(settled), items=left[:0])
-        return Problem(similarity, graph, core=Core(alone, sizes, totals, paid.take(nodes)))
+        return Problem(similarity, graph, core=Core(alone, totals.take(left), paid.take(nodes)))
 
     def profitable(self, items: Ids, worth: Reals, prices: Prices) -> Ids:
         """Return the largest set of the items with the most profit, if each has a fixed worth."""
@@ -135,6 +133,13 @@ class Problem:
         if not (self.graph and lambda_):
             return Arcs(items[:0], items[:0], supply[:0], supply[:0]), supply
         return self._node_arcs(self.graph, items, lambda_, supply)
+
+    def _touched(self, items: Ids) -> Mask:
+        if not self.graph:
+            return np.zeros(0, np.bool_)
+        touched = mask_of(self.graph.source.take(items), self.graph.node_count)
+        touched[self.graph.target.take(items)] = True
+        return touched
 
     def _shares(self, items: Ids, totals: Reals) -> Reals:
         """Share out the similarity that the items add: half of a pair goes to each of the two."""

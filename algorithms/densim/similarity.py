@@ -1,11 +1,23 @@
 """Pairwise similarity, given for classes of alike items so that the pairs are never listed."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Ids, Reals, as_ids, as_weights, pair_keys, unsigned
+from ..arrays import NONE, Counts, Ids, Reals, as_ids, as_weights, pair_keys, unsigned
 from ..jit import kernel
-from ..structures.lists import Lists
+
+_FEW_PAIRS = 20_000
+
+
+class Rows(NamedTuple):
+    """For each class, the later classes that are similar to it, and how much."""
+
+    start: Counts
+    later: Ids
+    values: Reals
+    within: Reals  # the similarity of two of its own items
 
 
 class Similarity:
@@ -32,55 +44,109 @@ class Similarity:
             raise ValueError("a pair of classes is listed twice")
         low, high = (keys >> 32).astype(np.int32), keys.astype(np.int32)
         across = (low != high) & (value > 0)
-        self.within = np.zeros(count)
-        self.within[low[low == high]] = value[low == high]
-        self.later = Lists(np.searchsorted(low[across], np.arange(count + 1)), high[across])
-        self.values = value[across]  # in step with `later`, each class's similar later classes
+        within = np.zeros(count)
+        within[low[low == high]] = value[low == high]
+        start = np.searchsorted(low[across], np.arange(count + 1))
+        self.rows, self.scale = Rows(start, high[across], value[across], within), 1.0
 
     @classmethod
-    def of_rows(cls, class_of: Ids, within: Reals, later: Lists, values: Reals) -> "Similarity":
-        """Take arrays that already have the form in which they are kept."""
+    def of_rows(cls, class_of: Ids, rows: Rows, scale: float = 1.0) -> "Similarity":
+        """Take the rows as they are. All their values count `scale` times."""
         made = cls.__new__(cls)
-        made.class_of, made.within, made.later, made.values = class_of, within, later, values
+        made.class_of, made.rows, made.scale = class_of, rows, scale
         return made
+
+    @property
+    def within(self) -> Reals:
+        return self.rows.within * self.scale
+
+    @property
+    def pair_count(self) -> int:
+        return len(self.rows.values)
 
     def among(self, items: Ids) -> "Similarity":
         """Return the similarity of these items alone, numbered afresh."""
-        return self.of_rows(self.class_of.take(items), self.within, self.later, self.values)
+        class_of, rows = self.class_of.take(items), self.rows
+        if self.pair_count > _FEW_PAIRS:
+            used = np.bincount(class_of, minlength=len(rows.within)) > 0
+            if 2 * used.sum() < len(used):
+                number = np.where(used, used.cumsum() - 1, NONE).astype(np.int32)
+                class_of, rows = number.take(class_of), _renumbered(rows, number)
+        return self.of_rows(class_of, rows, self.scale)
 
     def class_sizes(self, items: Ids) -> Reals:
-        return np.bincount(self.class_of.take(items), minlength=len(self.within)).astype(np.float64)
+        count = len(self.rows.within)
+        return np.bincount(self.class_of.take(items), minlength=count).astype(np.float64)
 
     def totals(self, items: Ids) -> Reals:
         """Return each item's total similarity to the other items given."""
-        return self.member_totals(self.class_sizes(items)).take(self.class_of.take(items))
+        return self.sums(self.class_sizes(items), less=1).take(self.class_of.take(items))
 
     def totals_to(self, items: Ids) -> Reals:
         """Return the total similarity of every item, given or not, to the other items given."""
-        sizes = self.class_sizes(items)
-        across = _class_totals(self.later, self.values, sizes, True)
-        totals = (across + self.within * sizes).take(self.class_of)
-        totals[items] = (across + self.within * (sizes - 1)).take(self.class_of.take(items))
+        sizes, within = self.class_sizes(items), self.within
+        across = self._across(sizes, 1, True)
+        totals = (across + within * sizes).take(self.class_of)
+        totals[items] = (across + within * (sizes - 1)).take(self.class_of.take(items))
         return totals
-
-    def member_totals(self, sizes: Reals) -> Reals:
-        """Return the total similarity of one of `sizes` items of each class to all the others."""
-        return _class_totals(self.later, self.values, sizes, False) + self.within * (sizes - 1)
 
     def class_totals(self, sizes: Reals) -> Reals:
         """Return the total similarity of one more item of each class to `sizes` items of each."""
-        return _class_totals(self.later, self.values, sizes, True) + self.within * sizes
+        return self._across(sizes, 1, True) + self.within * sizes
+
+    def weighted_totals(self, items: Ids, weights: Reals) -> Reals:
+        """Like `totals`, but each other item counts by its weight."""
+        classes = self.class_of.take(items)
+        sums = np.bincount(classes, weights, len(self.rows.within))
+        return self.class_totals(sums).take(classes) - self.within.take(classes) * weights
+
+    def squares_to(self, items: Ids, weights: Reals) -> Reals:
+        """Return for every item at least the weighted sum of its squared similarities to these."""
+        sums = np.bincount(self.class_of.take(items), weights, len(self.rows.within))
+        return (self._across(sums, 2, True) + self.within**2 * sums).take(self.class_of)
+
+    def sums(self, weights: Reals, less: float | Reals = 0.0, power: int = 1) -> Reals:
+        """For each class that has weight, sum weight × similarity^power over the similar classes.
+
+        Its own weight counts too, `less` some. The power is 0, 1 or 2.
+        """
+        return self._across(weights, power, False) + self.within**power * (weights - less)
+
+    def _across(self, weights: Reals, power: int, for_all: bool) -> Reals:
+        sums = np.zeros(len(weights))
+        _add_up(self.rows, weights, power, for_all, sums)
+        return sums * self.scale**power
 
 
 @kernel
-def _class_totals(later: Lists, values: Reals, sizes: Reals, of_empty_too: bool) -> Reals:
-    """Return the total similarity of an item of each class to the items of the other classes."""
-    totals = np.zeros(len(sizes), np.float64)
-    for a in range(len(sizes)):
-        if sizes[a] or of_empty_too:
-            size, total = sizes[a], 0.0
-            for pair in range(unsigned(later.start[a]), unsigned(later.start[a + 1])):
-                total += values[pair] * sizes[unsigned(later.items[pair])]
-                totals[unsigned(later.items[pair])] += values[pair] * size
-            totals[a] += total
-    return totals
+def _add_up(rows: Rows, weights: Reals, power: int, for_all: bool, sums: Reals) -> None:
+    start, later, values, _ = rows
+    for a in range(len(weights)):
+        if weights[a] or for_all:
+            weight, total = weights[a], 0.0
+            for pair in range(unsigned(start[a]), unsigned(start[a + 1])):
+                value = values[pair] if power == 1 else values[pair] * values[pair] if power else 1.0
+                total += value * weights[unsigned(later[pair])]
+                sums[unsigned(later[pair])] += value * weight
+            sums[a] += total
+
+
+def _renumbered(rows: Rows, number: Ids) -> Rows:
+    """Keep the classes that have a new number."""
+    within = rows.within[number != NONE]
+    room = min(int(np.diff(rows.start)[number != NONE].sum()), len(within) ** 2 // 2) + 1
+    start = np.zeros(len(within) + 1, np.int64)
+    kept = Rows(start, np.empty(room, np.int32), np.empty(room), within)
+    _copy_pairs(rows, number, kept)
+    return Rows(start, kept.later[: start[-1]], kept.values[: start[-1]], within)
+
+
+@kernel
+def _copy_pairs(rows: Rows, number: Ids, kept: Rows) -> None:
+    count = 0
+    for a in range(len(number)):
+        if number[a] != NONE:
+            for pair in range(rows.start[a], rows.start[a + 1]):
+                kept.later[count], kept.values[count] = number[rows.later[pair]], rows.values[pair]
+                count += kept.later[count] != NONE
+            kept.start[number[a] + 1] = count

@@ -16,6 +16,7 @@ from .problem import Choice, Prices, Problem
 
 _TOLERANCE = 1e-10  # a set must be better by this much, relative to the terms of the value
 _NOISE = 1e-3  # of the tolerance: far above the rounding of sums, far below a real gain
+_MANY_ITEMS = 1000
 _SHRINK_AGAIN = 1e-2  # after the value has risen by this share
 
 
@@ -49,6 +50,8 @@ def maximise(
         return Solved(search.best, False, None)
     if not search.keep(problem.items if among is None else among):
         return Solved(search.best, True, None)
+    if len(cut.items) > _MANY_ITEMS:
+        search.prepare(control)
     with suppress(TimeoutError):
         while not (proved or control.expired):
             proved = search.try_to_prove()
@@ -99,6 +102,11 @@ class _Search:
         else:
             self._take(items)
         return len(items) > 0
+
+    def prepare(self, control: Control) -> None:
+        self._take(climbed(self.problem, self.lambda_, [self.best], control).items)
+        self.cut.add_hint(self.best.items)
+        self.cut.split_by_slack(self.best.items, Prices(self.lambda_, self._target(), noise(self.best, self.lambda_)))
 
     def try_to_prove(self) -> bool:
         """Take the best union of cells. Then prove that no set is better, or refine the search."""

@@ -13,7 +13,7 @@ from ..control import Control
 from ..jit import kernel
 from ..labels.classes import class_pairs, label_set_classes
 from ..structures.lists import Lists, group
-from .similarity import Similarity
+from .similarity import Rows, Similarity
 
 _STEPS_AT_ONCE = 1_000_000
 
@@ -63,8 +63,9 @@ class TagSets:
             values.append(value[kept])
             admit(sum(map(len, later)))
         within = self._measured(measure, least, self._sizes, self._sizes, self._sizes)
-        rows = Lists(np.concatenate(lengths).cumsum(), np.concatenate(later))
-        return Similarity.of_rows(self._class_of, within, rows, np.concatenate(values))
+        start = np.concatenate(lengths).cumsum()
+        rows = Rows(start, np.concatenate(later), np.concatenate(values), within)
+        return Similarity.of_rows(self._class_of, rows)
 
     def _measured(self, measure: str, least: float, shared: Reals, a: Reals, b: Reals) -> Reals:
         with np.errstate(invalid="ignore"):  # 0 ÷ 0 is not at least anything

@@ -33,7 +33,7 @@ def solve_densim(task: Task) -> Outcome:
     settings, budget = task.settings, Budget(task.settings["memory_budget"])
     similarity = edge_similarity(task, budget)
     explorer = Explorer(
-        task.graph, similarity, task.control, budget.threads(len(similarity.values))
+        task.graph, similarity, task.control, budget.threads(similarity.pair_count)
     )
     if (lambda_ := settings["lambda"]) is not None:
         (found,) = explorer.for_lambda(lambda_).solutions

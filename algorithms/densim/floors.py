@@ -1,0 +1,146 @@
+"""Put a floor under each edge's similarity to every set that gains at some prices.
+
+Such a set is near the best one, or else quite unlike it. A cut rules out the second kind, if the
+part of the similarity that rewards size is replaced by a fixed bonus for each edge. There are two
+ways to do that: one for a few large classes, and one for many small classes that mix well.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Ids, Reals, first_ids, where
+from ..control import Control
+from .cut import Cut
+from .mixing import least_mixing
+from .problem import Choice, Core, Prices, Problem
+from .similarity import Similarity
+
+_MOST_LEADERS = 64  # each costs a pass over all pairs of classes
+_ROUNDING = 1e-7
+_LARGE_CLASS = 0.04  # its own pairs have this share of a set's similarity
+_KEPT = 0.75  # the share of a large class that we try to prove present
+_TRIES = 8
+_USEFUL = 0.3  # floors at which this share of the best set pays
+_GOOD_MIXING = 0.5
+
+
+def floors_by_leaders(problem: Problem, least_similarity: float) -> Reals:
+    """Some edge of a set, its leader, has a total similarity of at least 2·S.
+
+    If the classes that can reach that only just do, the set lacks few edges that are like them.
+    """
+    similarity = problem.similarity
+    sizes = similarity.class_sizes(problem.items)
+    spare = similarity.sums(sizes, less=1) - 2 * least_similarity * (1 - _ROUNDING)
+    leaders = where((spare >= 0) & (sizes > 0))
+    fewest = sizes * (0 < len(leaders) <= _MOST_LEADERS)
+    for leader in leaders[np.argsort(-spare[leaders])]:
+        if not fewest.any():
+            return np.zeros(len(problem.items))
+        alike = similarity.class_totals(1.0 * (first_ids(len(sizes)) == leader))
+        missing = np.divide(spare[leader], alike, sizes.copy(), where=alike * sizes > spare[leader])
+        fewest = np.minimum(fewest, sizes - missing)
+    return similarity.class_totals(fewest).take(similarity.class_of)
+
+
+@dataclass(frozen=True, eq=False)
+class Floors:
+    """`known` are sets that gain, the best one first, and S is at least `least_similarity`."""
+
+    problem: Problem
+    prices: Prices
+    known: list[Choice]
+    least_similarity: float
+    control: Control
+
+    def proved(self) -> Reals:
+        """Return the floors, which are 0 where none is found, or worth finding."""
+        best, similarity = self.known[0], self.problem.similarity
+        own = similarity.within * similarity.class_sizes(best.items) ** 2 / 2
+        large = where(own > _LARGE_CLASS * best.similarity * best.size)
+        floors = self._by_classes(large[np.argsort(-own[large])]) if len(large) else self._by_mixing()
+        return np.zeros(len(self.problem.items)) if floors is None else floors
+
+    def _by_classes(self, large: Ids) -> Reals | None:
+        similarity = self.problem.similarity
+        sizes = np.array([similarity.class_sizes(each.items)[large] for each in self.known])
+        needed = 4 * self._gain() / (similarity.within[large] * sizes[0])
+        fewest = np.zeros(len(similarity.within))
+        fewest[large] = np.floor(np.minimum(_KEPT * sizes.min(axis=0), sizes[0] - needed)).clip(0)
+        if not self._is_useful(similarity.class_totals(fewest).take(similarity.class_of)):
+            return None
+        for each in large:
+            if fewest[each] and not self._needs_more(each, fewest[each]):
+                fewest[each] = 0
+        return similarity.class_totals(fewest).take(similarity.class_of)
+
+    def _needs_more(self, class_: int, count: float) -> bool:
+        """With at most `count` edges of the class, each has at most count − 1 partners in it."""
+        similarity = self.problem.similarity
+        within = similarity.rows.within.copy()
+        bonus = (similarity.class_of == class_) * within[class_] * (count - 1) / 2
+        within[class_] = 0
+        rest = Similarity.of_rows(similarity.class_of, similarity.rows._replace(within=within))
+        problem = self._with_bonus(rest, bonus)
+        items = problem.shrunk(problem.items, self.prices)
+        if not len(items):
+            return True
+        cut = self._cut(problem, items)
+        for _ in range(_TRIES):
+            if len(cut.best_union(self.prices.toll, self.prices.noise)):
+                return False
+            if cut.try_to_prove(self.known[0].items):
+                return True
+        return False
+
+    def _by_mixing(self) -> Reals | None:
+        """Refund a share of the similarity that a set cuts. Still none gains much, so none cuts much.
+
+        If the edges mix well, a set that cuts little has nearly all their volume, or nearly none.
+        An edge's volume is its total similarity. Only the `inside` edges can add to a gain.
+        """
+        similarity, inside = self.problem.similarity, self.problem.shrunk(self.problem.items, self.prices)
+        totals = similarity.totals_to(inside)
+        volume = totals[inside].sum()
+        if not len(inside) or totals[inside].min() <= 0:
+            return None
+        refund = min(0.5, max(0.02, math.sqrt(8 * self._gain() / volume)))
+        # By Cauchy and Schwarz, an edge's similarity to a share t of the volume is ≤ reach·√t.
+        reach = np.sqrt(volume * similarity.squares_to(inside, 1 / totals[inside]))
+        if not self._is_useful(totals - reach * math.sqrt(refund / _GOOD_MIXING / 2)):
+            return None
+        if (mixing := least_mixing(similarity, inside, self.control)) < _GOOD_MIXING / 2:
+            return None
+        rest = Similarity.of_rows(similarity.class_of, similarity.rows, 1 - refund)
+        cut = self._cut(self._with_bonus(rest, refund * totals / 2), inside)
+        most_gain = cut.most_gain(cut.best_union(self.prices.toll, self.prices.noise))
+        limit = 2 * most_gain / (refund * mixing * volume)  # on t·(1 − t)
+        if limit >= 1 / 4:
+            return None
+        doubt = reach * math.sqrt(1 / 2 - math.sqrt(1 / 4 - limit))
+        outside = self.problem.totals(self.problem.items) - totals
+        if (outside + doubt).max() >= 2 * self.least_similarity:  # nearly none might be enough
+            return None
+        return (totals - doubt).clip(min=0)
+
+    def _gain(self) -> float:
+        best = self.known[0]
+        return max(0.0, best.size * (best.value(self.prices.lambda_) - self.prices.toll))
+
+    def _is_useful(self, floors: Reals) -> bool:
+        paying = self.problem.profitable(self.problem.items, floors, self.prices)
+        return len(paying) > _USEFUL * self.known[0].size
+
+    def _with_bonus(self, similarity: Similarity, bonus: Reals) -> Problem:
+        """An empty core, to which each edge has that similarity."""
+        graph = self.problem.graph
+        assert graph is not None
+        nothing = Choice(self.problem.items[:0], 0, 0.0, 0)
+        return Problem(similarity, graph, core=Core(nothing, bonus, np.zeros(graph.node_count, bool)))
+
+    def _cut(self, problem: Problem, items: Ids) -> Cut:
+        cut = Cut(problem, self.prices.lambda_, [each.items for each in self.known], self.control)
+        cut.keep(items)
+        return cut
