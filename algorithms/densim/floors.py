@@ -60,7 +60,9 @@ class Floors:
         best, similarity = self.known[0], self.problem.similarity
         own = similarity.within * similarity.class_sizes(best.items) ** 2 / 2
         large = where(own > _LARGE_CLASS * best.similarity * best.size)
-        floors = self._by_classes(large[np.argsort(-own[large])]) if len(large) else self._by_mixing()
+        floors = (
+            self._by_classes(large[np.argsort(-own[large])]) if len(large) else self._by_mixing()
+        )
         return np.zeros(len(self.problem.items)) if floors is None else floors
 
     def _by_classes(self, large: Ids) -> Reals | None:
@@ -101,7 +103,10 @@ class Floors:
         If the edges mix well, a set that cuts little has nearly all their volume, or nearly none.
         An edge's volume is its total similarity. Only the `inside` edges can add to a gain.
         """
-        similarity, inside = self.problem.similarity, self.problem.shrunk(self.problem.items, self.prices)
+        similarity, inside = (
+            self.problem.similarity,
+            self.problem.shrunk(self.problem.items, self.prices),
+        )
         totals = similarity.totals_to(inside)
         volume = totals[inside].sum()
         if not len(inside) or totals[inside].min() <= 0:
@@ -138,7 +143,9 @@ class Floors:
         graph = self.problem.graph
         assert graph is not None
         nothing = Choice(self.problem.items[:0], 0, 0.0, 0)
-        return Problem(similarity, graph, core=Core(nothing, bonus, np.zeros(graph.node_count, bool)))
+        return Problem(
+            similarity, graph, core=Core(nothing, bonus, np.zeros(graph.node_count, bool))
+        )
 
     def _cut(self, problem: Problem, items: Ids) -> Cut:
         cut = Cut(problem, self.prices.lambda_, [each.items for each in self.known], self.control)

@@ -125,7 +125,9 @@ def _add_up(rows: Rows, weights: Reals, power: int, for_all: bool, sums: Reals) 
         if weights[a] or for_all:
             weight, total = weights[a], 0.0
             for pair in range(unsigned(start[a]), unsigned(start[a + 1])):
-                value = values[pair] if power == 1 else values[pair] * values[pair] if power else 1.0
+                value = (
+                    values[pair] if power == 1 else values[pair] * values[pair] if power else 1.0
+                )
                 total += value * weights[unsigned(later[pair])]
                 sums[unsigned(later[pair])] += value * weight
             sums[a] += total

@@ -106,7 +106,9 @@ class _Search:
     def prepare(self, control: Control) -> None:
         self._take(climbed(self.problem, self.lambda_, [self.best], control).items)
         self.cut.add_hint(self.best.items)
-        self.cut.split_by_slack(self.best.items, Prices(self.lambda_, self._target(), noise(self.best, self.lambda_)))
+        self.cut.split_by_slack(
+            self.best.items, Prices(self.lambda_, self._target(), noise(self.best, self.lambda_))
+        )
 
     def try_to_prove(self) -> bool:
         """Take the best union of cells. Then prove that no set is better, or refine the search."""

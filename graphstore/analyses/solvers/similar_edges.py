@@ -32,9 +32,7 @@ def _unless_too_late(solve: Callable[[Task], Outcome]) -> Callable[[Task], Outco
 def solve_densim(task: Task) -> Outcome:
     settings, budget = task.settings, Budget(task.settings["memory_budget"])
     similarity = edge_similarity(task, budget)
-    explorer = Explorer(
-        task.graph, similarity, task.control, budget.threads(similarity.pair_count)
-    )
+    explorer = Explorer(task.graph, similarity, task.control, budget.threads(similarity.pair_count))
     if (lambda_ := settings["lambda"]) is not None:
         (found,) = explorer.for_lambda(lambda_).solutions
         return _one_best(explorer, found, lambda s, d: s - lambda_ / d)
