@@ -63,7 +63,7 @@ class Cut:
         self.cells, self._coarse = split(classes, self._members(but)), None
 
     def split_by_slack(self, best: Ids, prices: Prices) -> None:
-        """Set apart the items that only just pay. A proof must know them, and would learn slowly."""
+        """Set apart the items that only just pay, which a proof would learn slowly."""
         items = self.items[self._members(best)]
         totals = self.problem.totals(items)
         mutual = totals - self.problem.core.totals.take(items) if self.problem.core else totals

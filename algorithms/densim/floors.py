@@ -74,7 +74,7 @@ class Floors:
         if not self._is_useful(similarity.class_totals(fewest).take(similarity.class_of)):
             return None
         for each in large:
-            if fewest[each] and not self._needs_more(each, fewest[each]):
+            if fewest[each] and not self._needs_more(each, float(fewest[each])):
                 fewest[each] = 0
         return similarity.class_totals(fewest).take(similarity.class_of)
 
@@ -98,7 +98,7 @@ class Floors:
         return False
 
     def _by_mixing(self) -> Reals | None:
-        """Refund a share of the similarity that a set cuts. Still none gains much, so none cuts much.
+        """Refund a share of what a set cuts. Still none gains much, so none cuts much.
 
         If the edges mix well, a set that cuts little has nearly all their volume, or nearly none.
         An edge's volume is its total similarity. Only the `inside` edges can add to a gain.

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ..control import Control
 from .cells import Cells, restricted
 from .floors import Floors, floors_by_leaders
@@ -117,6 +119,6 @@ class Gap:
 def _cells_for(inner: Window, lead: Lead) -> Cells | None:
     if inner is lead.window or not lead.cells:
         return lead.cells
-    cells = restricted(lead.cells, lead.window.rim.searchsorted(inner.rim))
+    cells = restricted(lead.cells, lead.window.rim.searchsorted(inner.rim).astype(np.int32))
     cells.classes[cells.of_item] = inner.problem.similarity.class_of  # which may be new numbers
     return cells

@@ -82,7 +82,7 @@ class _Search:
         distinct = {start.tobytes(): start for start in [*starts, by_level[0]]}
         return sorted(distinct.values(), key=self.density, reverse=True)
 
-    def improved(self, nodes: Mask, work: int) -> Mask:
+    def improved(self, nodes: Mask, work: float) -> Mask:
         self.budget.work = work
         while not self.budget.spent:
             better = self._grown(self._trimmed(nodes))

@@ -130,7 +130,7 @@ class _Search:
         self._try_most_shared_edge(budget)
         counts = np.unique(np.geomspace(1, len(worths), _COUNTS_TRIED).round().astype(np.int64))
         for count in sorted(counts[1:].tolist(), key=lambda count: -worths[count - 1]):
-            if self.is_beaten_by(ceilings[count - 1]):
+            if self.is_beaten_by(float(ceilings[count - 1])):
                 self._try_count(self.whole, count, budget)
         before = 0.0
         while self.value > before:

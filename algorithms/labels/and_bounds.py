@@ -105,4 +105,4 @@ def _gain_bound(judge: Judge, size: int, price: Objective) -> int:
         u, v = source[core[place]], target[core[place]]
         total += max(0, surplus[u]) + max(0, surplus[v])
         surplus[u] = surplus[v] = degree[u] = degree[v] = 0
-    return total // 2
+    return wide(total // 2)

@@ -64,7 +64,7 @@ def walk_from(links: Links, walk: Walk, start: Ids, most: int, seed: int) -> tup
                 walk.best[place] = seen[place]
     for place in range(count):
         walk.rests_until[seen[place]], walk.link[seen[place]] = _UNSEEN, 0.0
-    return best_total, best_size, work
+    return float(best_total), best_size, wide(work)
 
 
 @inner

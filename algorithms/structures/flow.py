@@ -151,7 +151,7 @@ def _measure_heights(
                 height[far], queue[back] = height[near] + 1, far
                 active |= excess[far] > noise
                 back += 1
-    return back, active
+    return back, bool(active)
 
 
 @kernel

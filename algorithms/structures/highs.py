@@ -21,7 +21,8 @@ News = tuple[Any, float, bool]
 def solve(
     program: dict[str, Any], seconds: float, tell: Callable[[News], None] | None = None
 ) -> News:
-    highs: Any = highspy._Highs()  # in 1.16.0 its subclass prints a banner before it can be hushed
+    # In 1.16.0 the public subclass prints a banner before it can be hushed.
+    highs: Any = highspy._Highs()  # pyright: ignore[reportAttributeAccessIssue]
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": program["gap"]}
     for name, value in (options | {"time_limit": float(seconds)}).items():
         highs.setOptionValue(name, value)

@@ -100,7 +100,8 @@ class Database:
                     yield connection
                     return
             # Writing migrates. It also tidies, but that is not worth holding up the read.
-            with suppress(() if outdated else StoreError), self.write(wait=None if outdated else 0):
+            excused = () if outdated else (StoreError,)
+            with suppress(*excused), self.write(wait=None if outdated else 0):
                 pass
             with self._opened(read_only=True) as connection:
                 yield connection

@@ -145,5 +145,5 @@ def _squared_distances(points: NDArray[Any]) -> NDArray[Any]:
     return distances
 
 
-def _summed(nodes: NDArray[np.intp], vectors: NDArray[Any], count: int) -> Points:
+def _summed(nodes: NDArray[np.intp], vectors: NDArray[Any], count: int) -> NDArray[Any]:
     return np.column_stack([np.bincount(nodes, component, count) for component in vectors])

@@ -8,7 +8,7 @@ OPTIONS: tuple[Parameter, ...] = (
         "format",
         "text",
         f"The format, where the file does not show it: {', '.join(FORMATS)}.",
-        choices=FORMATS,
+        choices=tuple(FORMATS),
     ),
     Parameter("query", "text", "SQL whose rows to read. Each file is a table, named by its stem."),
     Parameter("source", "text", "The column of an edge's one end."),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....algorithms.arrays import NONE, Ids, Reals, first_ids, mask_of
+from ....algorithms.arrays import NONE, Ids, Reals, first_ids, mask_of, where
 from ....algorithms.graph import Graph
 from ....algorithms.groups.network import picked
 from ....algorithms.groups.ranked import Group, ranked_groups
@@ -64,9 +64,8 @@ def _weights(task: Task) -> Reals | None:
     layers = task.tables.own_layers
     if task.settings["weighted"] or task.tables.records or not layers:
         return searched_weights(task)
-    wanted = np.isin(layers.names, task.searched.layers or layers.names)
-    tags, edges = map(in_place, layers.members.columns)
-    counts = np.bincount(edges[wanted[tags]], minlength=task.graph.edge_count)
+    wanted = where(np.isin(layers.names, task.searched.layers or layers.names))
+    counts = np.bincount(picked(tag_edges(layers), wanted).items, minlength=task.graph.edge_count)
     return counts[task.searched.edges].clip(min=1).astype(np.float64)
 
 

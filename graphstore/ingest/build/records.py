@@ -159,7 +159,8 @@ def _python_nodes(
         if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
             numbers = pa.concat_arrays([numbers, distinct(cells)[1]])
     is_number, is_renamed = pc.is_in(pairs.own_ids, numbers), pc.not_equal(pairs.own_ids, names)
-    literals = np.where(numpy(is_number), AS_NAMED, None)
+    literals = np.full(len(names), None)
+    literals[numpy(is_number)] = AS_NAMED
     others = pc.or_(is_renamed, pc.is_in(pairs.own_ids, pa.array(sheet.objects, TEXT)))
     objects = {}
     for code in np.flatnonzero(numpy(others)).tolist():
