@@ -19,7 +19,7 @@ def _points_by_lambda(outcome: Outcome) -> dict[float, tuple[float, float]]:
 
 
 def frontiers(bench: Bench) -> None:
-    for name in ("CS-Aarhus", "EU-Air", "connectome", "C. elegans", "Arabidopsis"):
+    for name in ("CS-Aarhus", "EU-Air", "connectome", "C. elegans", "Arabidopsis", "OpenFlights"):
         ours, peer = bench.ours(name, "densim", _points), None
         if name in ("CS-Aarhus", "EU-Air"):  # on the others it takes hours
             peer = measure(densim.frontier, *bench.graph(name), bench.peer_limit)
@@ -27,14 +27,16 @@ def frontiers(bench: Bench) -> None:
         report(f"`densim`, {name}", ours, "The paper's method on PyMaxflow", peer, note)
 
 
-def large_frontier(bench: Bench) -> None:
-    """No peer can do this one, so some solutions are found again, each from the whole graph."""
-    ours = bench.ours("homo", "densim", _points_by_lambda)
-    for lambda_, point in list(ours.answer.items())[50::200]:
-        if bench.ours("homo", "densim", _points, **{"lambda": lambda_}).answer != [point]:
-            raise RuntimeError(f"The frontier of homo is wrong at λ = {lambda_}")
-    note = f"{len(ours.answer):,} solutions; {bench.whole('homo', 'densim')}"
-    report("`densim`, homo", ours, note=note)
+def large_frontiers(bench: Bench) -> None:
+    """No peer can do these, so some solutions are found again, each from the whole graph."""
+    for name in ("homo", "HEP-TH"):
+        ours = bench.ours(name, "densim", _points_by_lambda)
+        points = list(ours.answer.items())
+        for lambda_, point in points[len(points) // 8 :: len(points) // 4]:
+            if bench.ours(name, "densim", _points, **{"lambda": lambda_}).answer != [point]:
+                raise RuntimeError(f"The frontier of {name} is wrong at λ = {lambda_}")
+        note = f"{len(points):,} solutions; {bench.whole(name, 'densim')}"
+        report(f"`densim`, {name}", ours, note=note)
 
 
 def frontier_growth(bench: Bench) -> None:
@@ -44,8 +46,4 @@ def frontier_growth(bench: Bench) -> None:
     )
 
 
-GROUPS = (
-    frontiers,
-    large_frontier,
-    frontier_growth,
-)
+GROUPS = (frontiers, large_frontiers, frontier_growth)

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from .parameters import Parameter
-from .rows import Row
 from .wording import counted, listed
+
+Row = dict[str, Any]  # as in rows.py, which would make `--help` wait for Arrow
 
 FEWEST_TRIALS, MOST_TRIALS, TRIAL_SECONDS = 19, 999, 10
 SURPRISING = 0.05

@@ -1,6 +1,6 @@
 import math
 import random
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, pairwise
 from unittest.mock import patch
@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 
 from densegraph.algorithms import Similarity, densim_frontier
 from densegraph.algorithms.control import Control
-from densegraph.algorithms.densim import gap, tags
+from densegraph.algorithms.densim import floors, gap, solve, tags, window
 from densegraph.algorithms.densim.baselines import bl_den, bl_sim
 from densegraph.algorithms.densim.frontier import Explorer
+from densegraph.algorithms.densim.mixing import least_mixing
 from densegraph.algorithms.densim.problem import Problem
-from densegraph.algorithms.densim.window import Window
 from densegraph.algorithms.structures.lists import group
 
 from support.small_graphs import edge_lists, graph_of, nodes_of, subsets
@@ -69,8 +69,15 @@ def point_of(case, solution):
     return 1 / solution.density, case.mean(solution.edges)
 
 
+@contextmanager
 def windows_at_any_size():
-    return patch.multiple(gap, _SMALL_RIM=0, _FAR_APART=9, _NARROW_AGAIN=1)
+    with (
+        patch.multiple(gap, _SMALL_RIM=0, _LARGE_RIM=0, _NARROW_AGAIN=1),
+        patch.object(window, "_SMALL_RIM", 0),
+        patch.object(floors, "_USEFUL", -1),
+        patch.object(solve, "_MANY_ITEMS", 0),
+    ):
+        yield
 
 
 both_ways = pytest.mark.parametrize("narrowing", [nullcontext, windows_at_any_size])
@@ -180,27 +187,49 @@ def test_cells_give_the_frontier_of_the_papers_own_network(seed):
     assert all(a.lambda_to == b.lambda_from for a, b in pairwise(found))
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_window_holds_every_solution_of_its_range(seed):
-    """One large class, as in real multiplexes, gives the windows a core."""
+def few_large_classes(count, chance):
+    classes = chance.choices(range(4), [10, chance.choice([3, 5, 10]), 1, 1], k=count)
+    pairs = [(0, 0, 1), (1, 1, 1), (2, 2, 1), (3, 3, 1), (0, 2, 0.5), (1, 2, 0.5), (1, 3, 0.25)]
+    return Similarity(classes, *zip(*pairs, strict=True))
+
+
+def many_mixed_classes(count, chance):
+    pairs = list(combinations_with_replacement(range(150), 2))
+    values = [0.5 + chance.random() / 2 for _ in pairs]
+    return Similarity([item % 150 for item in range(count)], *np.array(pairs).T, values)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", [few_large_classes, many_mixed_classes])
+def test_a_window_holds_every_solution_of_its_range(kind, seed):
+    """Each kind has its own way to a floor, from which the window's core grows."""
     chance = random.Random(seed)
     graph = skewed_graph(300, 1500, chance)
-    classes = chance.choices(range(4), [10, 5 - seed % 3, 1, 1], k=graph.edge_count)
-    pairs = [(0, 0, 1), (1, 1, 1), (2, 2, 1), (3, 3, 1), (0, 2, 0.5), (1, 2, 0.5), (1, 3, 0.25)]
-    similarity = Similarity(classes, *zip(*pairs, strict=True))
-    problem, solutions = Problem(similarity, graph), densim_frontier(graph, similarity).solutions
-    settled = 0
+    similarity = kind(graph.edge_count, chance)
+    with patch.object(gap, "_SMALL_RIM", math.inf):
+        solutions = densim_frontier(graph, similarity).solutions
+    problem, settled = Problem(similarity, graph), 0
     for span in (solutions[first : first + 4] for first in range(len(solutions) - 4)):
         left, right = problem.choice(span[0].edges), problem.choice(span[-1].edges)
-        bounds = gap.Gap(left, span[0].lambda_to, right, span[-1].lambda_from).bounds()
-        window = Window.whole(problem).narrowed(bounds, Control())
-        core, rim = set(np.flatnonzero(window.core)), set(window.rim)
+        between = gap.Gap(left, span[0].lambda_to, right, span[-1].lambda_from)
+        with windows_at_any_size(), patch.object(gap, "floors_by_leaders", lambda *_: np.zeros(1)):
+            found = between.look_into(gap.Lead(window.Window.whole(problem)), Control())
+        core, rim = set(np.flatnonzero(found.lead.window.core)), set(found.lead.window.rim)
         assert all(core <= set(each.edges) <= core | rim for each in span)
         settled += len(core) > len(rim)
     assert settled > 3
     with windows_at_any_size():
         found = densim_frontier(graph, similarity).solutions
     assert [each.edges.tolist() for each in found] == [each.edges.tolist() for each in solutions]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_floor_under_the_mixing_lies_just_below_the_spectral_gap(seed):
+    case, items = Case(120, 6 + 15 * seed, random.Random(seed)), np.arange(120, dtype=np.int32)
+    matrix = np.array([[case.between(a, b) * (a != b) for a in items] for b in items])
+    roots = np.sqrt(matrix.sum(axis=0))
+    spectral_gap = 1 - np.linalg.eigvalsh(matrix / np.outer(roots, roots))[-2]
+    assert spectral_gap - 0.2 < least_mixing(case.similarity, items, Control()) <= spectral_gap
 
 
 def best_sets(count, weight):

@@ -282,9 +282,9 @@ def test_a_layer_has_its_own_weights(store):
 
 
 def test_a_group_lists_what_its_edges_mostly_carry(office):
-    best = office.run("groups", "office").solutions[0]
-    assert (best["nodes"], sorted(best["main_labels"])) == (15, ["deadline", "launch"])
-    assert best["main_layers"][0] == "mail"
+    found = {tuple(each["main_labels"]): each for each in office.run("groups", "office").solutions}
+    assert found["deadline", "launch"]["nodes"] == 15
+    assert found["bugs",]["main_layers"] == ["lunch", "mail"]
 
 
 def test_layers_that_agree_show_groups_where_all_pairs_meet(store):

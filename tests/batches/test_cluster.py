@@ -64,7 +64,7 @@ def test_a_cluster_may_lose_a_worker_but_not_its_scheduler(
             file,
             cluster=cluster.address,
             force=True,
-            progress=lambda *_: late.setattr(f"{BATCHES}.cluster.VERSION", "other"),
+            progress=lambda *_: late.setattr(f"{BATCHES}.executors.cluster.VERSION", "other"),
         )
 
     with pytest.raises(DensegraphError, match="Run the batch again"):

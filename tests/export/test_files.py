@@ -71,7 +71,7 @@ def test_names_stay_text(results, awkward_names, tmp_path):
     assert set(nx.read_gexf(exported("gexf"))) == spelled
     report = exported("html").read_text(encoding="utf-8")
     assert "&lt;script&gt;" in report
-    assert "<script" not in report
+    assert report.count("<script") == 1  # the drawing's own
     assert "<b>" not in report
 
 

@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 import shutil
 import signal
 import subprocess
@@ -17,7 +16,6 @@ from support import ROOT
 
 RELEASE = "fe307fb"
 ROWS = "source,target,layer,weight\na,b,x,1\na,b,y,100\nc,d,x,3\nd,e,x,3\nc,e,x,3\n=f,a,y,2\n"
-# Its kernels run as plain Python, since compiling them would take longer than all else here.
 WRITE = """
 from densegraph.graphstore import Store
 from densegraph.graphstore.version import VERSION
@@ -84,8 +82,7 @@ def written(tmp_path_factory):
     (folder / "densegraph" / "__init__.py").touch()
     (folder / "ties.csv").write_text(ROWS)
     (folder / "papers.csv").write_text("by,title\na;b;c,Dense graphs\nb;c;d,Sparse graphs\n")
-    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    subprocess.run([sys.executable, "-c", WRITE], cwd=folder, env=env, check=True)
+    subprocess.run([sys.executable, "-c", WRITE], cwd=folder, check=True)
     return folder
 
 

@@ -32,7 +32,7 @@ def test_a_batch_can_be_cancelled_and_keeps_its_runs(server):
         for each in set(server.children()) - before
         if "resource_tracker" not in str(each.cmdline())
     ]
-    assert len(working) == 2  # the batch's own process, and its worker
+    assert len(working) >= 2  # the batch's own process, and its workers
     cancelled = server.post(f"/api/batches/{batch}/cancel").json()
     assert (cancelled["status"], cancelled["computed"]) == ("cancelled", 1)
     wait_until(lambda: all_gone(working))

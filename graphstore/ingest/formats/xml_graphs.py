@@ -166,7 +166,8 @@ def read_gexf(file: File, context: Context) -> Sheet:
             graph.declare(group.attributes.get("class", "node").lower(), attribute, "title")
 
     def add(element: _Element) -> None:
-        values: dict[str, Any] = {k: v for k, v in element.attributes.items() if k != "id"}
+        own = element.attributes.items()
+        values: dict[str, Any] = {k: v for k, v in own if k not in ("id", "source", "target")}
         over_time = _values_over_time(graph, element)
         records = (
             _edge_records(element, over_time.pop("weight", [])) if element.tag == "edge" else [{}]

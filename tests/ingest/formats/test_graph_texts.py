@@ -16,7 +16,7 @@ def test_metis_with_sizes_and_weights(read):
 
 
 def test_metis_that_lists_each_edge_once(read):
-    assert read("3 3 1\n2 5 3 6\n3 7\n", "g.graph").weights["2", "3"] == 7
+    assert read("3 3 1\n2 5 3 6\n3 7\n", "g.metis").weights["2", "3"] == 7
 
 
 def test_metis_whose_rows_are_alike(read):
