@@ -41,8 +41,8 @@ def insert_graph(connection: Connection, graph_id: int, tables: GraphTables) -> 
     for kind, tags in ((LABEL, tables.own_labels), (LAYER, tables.own_layers)):
         members = _with_counts(tags.members, tags.record_counts)
         if tags.weights is not None:
-            weights = to_numpy(tags.weights)
-            same = weights == to_numpy(tables.edges["weight"])[to_numpy(members["edge_id"])]
+            weights = in_place(tags.weights)
+            same = weights == in_place(tables.edges["weight"])[in_place(members["edge_id"])]
             members = members.append_column("weight", pa.array(weights, mask=same))
         insert("tags", numbered(tags.counters, "tag_id"), kind=kind)
         insert("members", members, kind=kind)
@@ -52,7 +52,7 @@ def insert_graph(connection: Connection, graph_id: int, tables: GraphTables) -> 
 def _with_counts(rows: pa.Table, counts: pa.ChunkedArray | None) -> pa.Table:
     if counts is None:
         return rows
-    values = to_numpy(counts)
+    values = in_place(counts)
     return rows.append_column("records", pa.array(values, mask=values == 0))
 
 

@@ -1,8 +1,11 @@
 """Limits on input. They stand well above real use, so that a hostile file fails fast."""
 
+import psutil
+
 MEGABYTE = 2**20
 
-FILE_BYTES = 8192 * MEGABYTE
+# A file's bytes are held in memory while it is split.
+FILE_BYTES = max(8192 * MEGABYTE, psutil.virtual_memory().total // 2)
 # A packed file may always grow to the first size, and past it by at most the ratio.
 UNPACKED_BYTES = 256 * MEGABYTE
 UNPACKED_RATIO = 100

@@ -58,6 +58,7 @@ def read_graph(
         if "merge" in sheet.defaults and not (base or params["merge"]):
             params["merge"] = sheet.defaults["merge"]
         del sheet
+    pa.default_memory_pool().release_unused()  # the build allocates through NumPy instead
     if base:
         parts = matched_to_stored(parts, base, bool(node_tables), summary.notes)
     placed = [

@@ -147,7 +147,7 @@ class GraphTables:
                     for text in ((each or "").encode() for each in values.to_pylist()):
                         digest.update(len(text).to_bytes(4, "little") + text)
                 else:
-                    digest.update(to_numpy(values).data)
+                    digest.update(in_place(values).data)
         return digest.hexdigest()
 
 
@@ -172,6 +172,7 @@ def in_place(values: pa.ChunkedArray) -> Array:
     """Like `to_numpy`, but with no copy where it can: for a caller that only reads."""
     if (
         values.num_chunks == 1
+        and not pa.types.is_boolean(values.type)
         and len(values)
         and (chunk := values.chunk(0)).buffers()[1].is_mutable
     ):

@@ -54,10 +54,12 @@ def test_a_data_file(refused, tmp_path, message):
     assert message in refused("ingest", "g", "data", *options)
 
 
-@pytest.mark.parametrize(("command", "message"), [("ingest g", "8,192 MB"), ("batch", "4 MB")])
+@pytest.mark.parametrize(
+    ("command", "message"), [("ingest g", "over the limit"), ("batch", "4 MB")]
+)
 def test_a_huge_file_is_not_read(refused, tmp_path, command, message):
     (tmp_path / "huge").touch()
-    os.truncate(tmp_path / "huge", 8193 * MEGABYTE)  # a hole, which takes no space
+    os.truncate(tmp_path / "huge", 2**20 * MEGABYTE)  # a hole, which takes no space
     assert message in refused(*command.split(), "huge")
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ...model.graph_tables import GraphTables, Tags, to_numpy
 from ..sheet import Array, Roles, Sheet
-from ..values.cells import Lists, as_text, is_list, numpy, pc
+from ..values.cells import Lists, as_text, is_list, numpy, pc, picked, repeated
 from ..values.lists import read_lists
 
 AMOUNT_COLUMNS = {"records", "label_weights", "layer_weights", "label_records", "layer_records"}
@@ -22,7 +22,9 @@ class Amounts:
     counts: Array | None = None
 
     def __getitem__(self, chosen: Array) -> "Amounts":
-        return Amounts(self.weights[chosen], None if self.counts is None else self.counts[chosen])
+        return Amounts(
+            picked(self.weights, chosen), None if self.counts is None else self.counts[chosen]
+        )
 
     @property
     def records(self) -> Array:
@@ -55,7 +57,9 @@ class Tagging:
     own: Amounts | None = None
 
     def amounts(self, of_records: Amounts) -> Amounts:
-        return self.own or of_records[self.lists.rows()]
+        counts, times = of_records.counts, self.lists.counts
+        counts = None if counts is None else repeated(counts, times)
+        return self.own or Amounts(repeated(of_records.weights, times), counts)
 
     def of_rows(self, kept: Array) -> "Tagging":
         own = self.own and self.own[np.repeat(kept, self.lists.counts)]

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
+from ...db.disk.spill import spilled
 from ...db.sql import Connection, query, scratch_database
 from ...model.graph_tables import (
     ATTRIBUTES,
@@ -19,12 +20,13 @@ from ...model.graph_tables import (
     TAGS,
     GraphTables,
     Tags,
+    in_place,
     numbered,
     to_column,
 )
 from ...model.parameters import Params
 from ..sheet import Array
-from ..values.cells import Lists, numpy, pc
+from ..values.cells import Lists, numpy, pc, picked, repeated
 from .amounts import Amounts
 from .filters import apply_filters, count_edges
 from .kept_rows import with_kept_rows
@@ -59,8 +61,8 @@ def build_graph(
         new, skipped = apply_filters(db, given, parts, options)
         records = Ranked.join([*stored, new])
         placing = bool(base or len(records.labels.lists.codes) or len(records.layers.lists.codes))
-        pairs, totals, edge_ids = merged(db, records.pairs, records.amounts, merge, placing)
-        nodes, edges = _number(db, pairs, totals.weights, node_names)
+        pairs, totals, edge_ids = merged(records.pairs, records.amounts, merge, placing)
+        nodes, edges = _number(pairs, totals.weights, node_names)
         labels, layers = (
             _tags(db, each.lists, each.amounts(records.amounts), merge, edge_ids, edges)
             if len(each.lists.codes)
@@ -100,39 +102,37 @@ def _isolated(in_rows: pa.Array, parts: Sequence[Records], graph: GraphTables) -
     return named.filter(pc.and_not(pc.not_equal(named, ""), pc.is_in(named, graph.nodes["node"])))
 
 
-def _number(
-    db: Connection, pairs: Array, weights: Array, names: pa.Array
-) -> tuple[pa.Table, pa.Table]:
+def _number(pairs: Array, weights: Array, names: pa.Array) -> tuple[pa.Table, pa.Table]:
     """Return the nodes and the edges. Only a node with an edge gets an id."""
-    degrees = query(
-        db,
-        """
-        SELECT rank, count(*) AS degree
-        FROM (SELECT pair >> 32 AS rank FROM pairs UNION ALL SELECT pair & 4294967295 FROM pairs)
-        GROUP BY rank ORDER BY rank
-        """,
-        pairs=pa.table({"pair": pairs}),
-    )
-    node_ids = _ids_of_ranks(degrees["rank"], len(names))
-    edges = [node_ids[pairs >> 32], node_ids[pairs & 0xFFFFFFFF], weights]
-    nodes = [names.take(degrees["rank"]), degrees["degree"]]
-    return _table(nodes, NODES), _table(edges, EDGES)
+    ends, degrees = _halves(pairs), np.zeros(len(names), np.int64)
+    for ranks in ends:
+        np.add.at(degrees, ranks, 1)
+    used = np.flatnonzero(degrees)
+    node_ids = _ids_of_ranks(used, len(names))
+    edges = [*(picked(node_ids, ranks) for ranks in ends), weights]
+    return _table([names.take(used), degrees[used]], NODES), _table(edges, EDGES)
+
+
+def _halves(keys: Array) -> tuple[Array, Array]:
+    """Return the high and the low half of each key, with no copy."""
+    halves = keys.astype("<i8", copy=False).view("<i4")
+    return halves[1::2], halves[::2]
 
 
 def _tags(
     db: Connection, uses: Lists, amounts: Amounts, merge: str, edge_ids: Array, edges: pa.Table
 ) -> Tags:
-    keys = uses.codes.astype(np.int64) << 32 | np.repeat(edge_ids, uses.counts)
-    keys, totals, _ = merged(db, keys, amounts, merge)
-    ranks, members = (keys >> 32).astype(np.int32), keys.astype(np.int32)
-    ends = edges.select(["source_id", "target_id"]).take(members)
-    counters = _count(db, ends.append_column("tag", pa.array(ranks)), len(uses.names))
-    tag_ids = _ids_of_ranks(counters["tag"], len(uses.names))
+    keys = spilled(uses.codes.astype(np.int64) << 32 | repeated(edge_ids, uses.counts))
+    keys, totals, _ = merged(keys, amounts, merge)
+    ranks, members = (spilled(half.copy()) for half in _halves(keys))
+    ends = {end: picked(in_place(edges[end]), members) for end in ("source_id", "target_id")}
+    counters = _count(db, pa.table(ends | {"tag": ranks}), len(uses.names))
+    tag_ids = _ids_of_ranks(numpy(counters["tag"]), len(uses.names))
     unknown = totals.records == 0
-    totals.weights[unknown] = numpy(edges["weight"])[members[unknown]]
+    totals.weights[unknown] = in_place(edges["weight"])[members[unknown]]
     return Tags(
         _table([uses.names.take(counters["tag"]), counters["nodes"], counters["edges"]], TAGS),
-        _table([tag_ids[ranks], members], MEMBERS),
+        _table([picked(tag_ids, ranks), members], MEMBERS),
         to_column(totals.weights),
         to_column(totals.records),
     )
@@ -191,9 +191,9 @@ def _moved(similarities: pa.Table, edge_ids: Array) -> pa.Table:
     return _table([edge_ids[numpy(first)], edge_ids[numpy(second)], similarity], SIMILARITIES)
 
 
-def _ids_of_ranks(used: pa.ChunkedArray, ranks: int) -> Array:
+def _ids_of_ranks(used: Array, ranks: int) -> Array:
     ids = np.zeros(ranks, np.int32)
-    ids[numpy(used)] = np.arange(len(used))
+    ids[used] = np.arange(len(used))
     return ids
 
 

@@ -1,17 +1,21 @@
 """Combine the weights of records that repeat a pair, as `--merge` asks."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pyarrow as pa
 
+from ...db.disk.spill import Spill, spilled
 from ...db.sql import Connection, query
 from ...model.errors import DensegraphError
-from ...model.graph_tables import GraphTables, numbered
+from ...model.graph_tables import GraphTables
 from ..sheet import Array
-from ..values.cells import numpy, run_starts
+from ..values.cells import is_alike, run_starts
 from .amounts import Amounts
 from .ranks import Ranked
 
 _NEARLY_ALL, _SAMPLED_RECORDS = 0.9, 20_000
+_RANGE_ROWS = 1_000_000
 
 
 def chosen_merge(given: str | None, base: GraphTables | None) -> str:
@@ -27,32 +31,62 @@ def chosen_merge(given: str | None, base: GraphTables | None) -> str:
 
 
 def merged(
-    db: Connection, keys: Array, amounts: Amounts, merge: str, placing: bool = False
+    keys: Array, amounts: Amounts, merge: str, placing: bool = False
 ) -> tuple[Array, Amounts, Array]:
-    """Return the distinct keys in order, their amounts, and if `placing`, where each record went.
+    """Return the distinct keys in order, their amounts, and if `placing`, each record's place.
 
-    Weights are summed in rising order, which gives the same bits for any order of rows. Sorting
-    and cutting into runs takes half the time of GROUP BY, where most keys are distinct.
+    Keys are merged one range at a time, so that the sorting needs little memory.
     """
-    weights, counted = amounts.weights, amounts.counts is not None
-    columns = {"key": keys}
-    if len(weights) and weights.min() < weights.max():
-        columns["weight"] = weights
-    table = numbered(pa.table(columns), "record") if placing or counted else pa.table(columns)
-    ordered = query(db, f"SELECT * FROM records ORDER BY {', '.join(columns)}", records=table)
-    keys = numpy(ordered["key"])
-    weights = numpy(ordered["weight"]) if "weight" in columns else weights
-    is_first = run_starts(keys)
-    starts = np.flatnonzero(is_first)
-    counts, shares = np.diff(starts, append=len(keys)), 1
-    if counted:  # a count that is added to an unknown one is unknown
-        shares = amounts.records[numpy(ordered["record"])]
+    range_of, places, count = _ranges(keys), np.empty(len(keys) * placing, np.int32), 0
+
+    def merge_range(number: int) -> tuple[Array, Array, Array, Amounts]:
+        rows = _in_order(np.flatnonzero(range_of == number), keys, amounts.weights)
+        ordered = keys[rows]
+        is_first = run_starts(ordered)
+        starts, runs = np.flatnonzero(is_first), np.cumsum(is_first, dtype=np.int32)
+        return rows, runs, ordered[starts], _totals(amounts[rows], starts, merge)
+
+    distinct, weights, counts = Spill(), Spill(), Spill()
+    with ThreadPoolExecutor(2) as pool:
+        for rows, runs, found, totals in pool.map(merge_range, range(range_of.max(initial=0) + 1)):
+            if placing:
+                places[rows] = runs + (count - 1)
+            count += len(found)
+            distinct.write(found)
+            weights.write(totals.weights)
+            counts.write(totals.records)
+    totals = Amounts(weights.array(np.float64), counts.array(np.int32))
+    return distinct.array(np.int64), totals, spilled(places)
+
+
+def _ranges(keys: Array) -> Array:
+    """Number the ranges so that each has about as many records."""
+    count, numbers = min(len(keys) // _RANGE_ROWS + 1, 255), np.empty(len(keys), np.uint8)
+    sample = np.sort(keys[:: 1 + len(keys) // 10_000])
+    limits = sample[np.arange(1, count) * len(sample) // count]
+    for start in range(0, len(keys), _RANGE_ROWS):
+        numbers[start : start + _RANGE_ROWS] = limits.searchsorted(keys[start:][:_RANGE_ROWS])
+    return numbers
+
+
+def _in_order(rows: Array, keys: Array, weights: Array) -> Array:
+    """Repeats go by weight, so that their sum has the same bits for any order of rows."""
+    rows = rows[keys[rows].argsort()]
+    if not is_alike(weights):
+        is_first = run_starts(keys[rows])
+        (repeats,) = np.nonzero(~(is_first & np.roll(is_first, -1)))
+        among = rows[repeats]
+        rows[repeats] = among[np.lexsort((weights[among], keys[among]))]
+    return rows
+
+
+def _totals(amounts: Amounts, starts: Array, merge: str) -> Amounts:
+    counts, shares = np.diff(starts, append=len(amounts.weights)), 1
+    if amounts.counts is not None:  # a count that is added to an unknown one is unknown
+        shares = amounts.counts
         counts = np.add.reduceat(shares, starts) * (np.minimum.reduceat(shares, starts) > 0)
-    totals = Amounts(_combined(weights, shares, starts, counts, merge), counts.astype(np.int32))
-    places = np.empty(len(keys) * placing, np.int32)
-    if placing:
-        places[numpy(ordered["record"])] = np.cumsum(is_first, dtype=np.int32) - 1
-    return keys[starts], totals, places
+    weights = _combined(amounts.weights, shares, starts, counts, merge)
+    return Amounts(weights, counts.astype(np.int32))
 
 
 def _combined(

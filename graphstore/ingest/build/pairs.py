@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from ...db.disk.spill import spilled
 from ...model.parameters import Params
 from .. import limits
 from ..sheet import SIDES, Array, Roles
 from ..tables.columns import vocabulary
-from ..values.cells import Lists, is_list, offsets_of, pc, runs
+from ..values.cells import Lists, is_list, offsets_of, pc, repeated, runs
 from ..values.lists import NO_SEPARATOR, read_lists, read_sources
 from .rows import Rows
 
@@ -51,8 +52,8 @@ def end_pairs(rows: Rows, roles: Roles, options: Params) -> Pairs:
     if sides := sheet.sides or vocabulary.id_spaces(roles) or (options["two_mode"] and SIDES):
         sheet.note(f"ids are unique only within a kind of node, so they read like {sides[0]}1.")
         ids = [_prefixed(side, names) for side, names in zip(sides, ids, strict=True)]
-    source_codes = np.repeat(sources.codes, counts[sources.counts > 0])
-    target_codes = targets.codes[np.repeat(counts > 0, targets.counts)] + len(sources.names)
+    source_codes = spilled(repeated(sources.codes, counts[sources.counts > 0]))
+    target_codes = spilled(targets.codes[repeated(counts > 0, targets.counts)] + len(sources.names))
     listed = None
     if has_lists or rows.texts is not None:
         owners = np.repeat(np.arange(len(counts)), counts)
@@ -98,7 +99,7 @@ def _wanted_pairs(
         rows.skip(sizes > options["max_members"], "too many members")
     if options["fractional"]:
         rows.weights = rows.weights / np.maximum(partners, 1)
-    counts = pairs * rows.wanted
+    counts = pairs if rows.wanted.all() else pairs * rows.wanted
     if (most := counts.max(initial=0)) <= 1:
         return counts
     row, total, sheet = int(counts.argmax()), int(counts.sum()), rows.sheet

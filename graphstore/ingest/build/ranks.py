@@ -10,12 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from ...db.disk.spill import Spill
 from ...db.sql import Connection, query
 from ...model.graph_tables import packed_pairs
 from ..sheet import Array
-from ..values.cells import Lists, numpy, offsets_of
+from ..values.cells import Lists, numpy, offsets_of, picked
 from .amounts import Amounts, Tagging
 from .records import Records
+
+_BLOCK_ROWS = 500_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,9 @@ class Ranked:
         if kept.all():
             return self
         labels, layers = self.labels.of_rows(kept), self.layers.of_rows(kept)
-        return Ranked(self.pairs[kept], self.amounts[kept], labels, layers, self.is_reversed[kept])
+        return Ranked(
+            picked(self.pairs, kept), self.amounts[kept], labels, layers, self.is_reversed[kept]
+        )
 
     @classmethod
     def join(cls, parts: Sequence["Ranked"]) -> "Ranked":
@@ -87,12 +92,16 @@ def _rank(db: Connection, parts: list[pa.Array]) -> tuple[pa.Array, list[Array]]
 def _ranked_tags(db: Connection, parts: list[Tagging]) -> list[Tagging]:
     names, ranks = _rank(db, [part.lists.names for part in parts])
     return [
-        Tagging(Lists(part.lists.counts, own[part.lists.codes], names), part.own)
+        Tagging(Lists(part.lists.counts, picked(own, part.lists.codes), names), part.own)
         for part, own in zip(parts, ranks, strict=True)
     ]
 
 
 def _ranked(part: Records, ranks: Array, labels: Tagging, layers: Tagging) -> Ranked:
-    sources, targets = ranks[part.sources], ranks[part.targets]
-    ranked = Ranked(packed_pairs(sources, targets), part.amounts, labels, layers, sources > targets)
-    return ranked.where(sources != targets)
+    pairs, order = Spill(), np.empty(len(part), np.int8)
+    for start in range(0, len(part), _BLOCK_ROWS):
+        block = slice(start, start + _BLOCK_ROWS)
+        sources, targets = ranks[part.sources[block]], ranks[part.targets[block]]
+        pairs.write(packed_pairs(sources, targets))
+        order[block] = np.sign(sources - targets)
+    return Ranked(pairs.array(np.int64), part.amounts, labels, layers, order > 0).where(order != 0)

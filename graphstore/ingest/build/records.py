@@ -11,7 +11,7 @@ from ...model.graph_tables import GraphTables, Tags, to_numpy
 from ...model.literals import AS_NAMED, rebuilt, spelled
 from ...model.parameters import Params
 from ..sheet import Array, Roles, Sheet
-from ..values.cells import TEXT, Lists, check_cells, distinct, is_list, numpy, pc
+from ..values.cells import TEXT, Lists, alike, check_cells, distinct, is_list, numpy, pc
 from ..values.names import display_names, node_attributes, unique_names
 from .amounts import Amounts, Tagging, exported_counts, exported_tagging
 from .memberships import gather_groups
@@ -54,7 +54,7 @@ class Records:
 
     def in_layer(self, name: str) -> "Records":
         def layer(rows: int) -> Lists:
-            return Lists(np.ones(rows, np.int32), np.zeros(rows, np.int32), pa.array([name], TEXT))
+            return Lists(alike(np.int32(1), rows), alike(np.int32(0), rows), pa.array([name], TEXT))
 
         kept = self.kept and replace(self.kept, layers=layer(len(self.kept.rows)))
         return replace(self, layers=Tagging(layer(len(self))), kept=kept)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from ...db.disk.spill import spilled
 from ...model.graph_tables import RECORDS
 from ...model.parameters import Params
 from ..sheet import Array, Roles, Sheet, sql_name
-from ..values.cells import TEXT, Column, Lists, as_text, is_list, pc
+from ..values.cells import TEXT, Column, Lists, alike, as_text, is_list, pc
 from ..values.weights import read_weights
 from .tags import read_tags
 
@@ -48,7 +49,7 @@ class Rows:
 
 
 def read_rows(sheet: Sheet, roles: Roles, options: Params) -> Rows:
-    weights = _weights(sheet, roles, options)
+    weights = spilled(_weights(sheet, roles, options))
     column = roles["text"][0] if "text" in roles else sheet.caption
     texts = sheet.cells[column] if column else None
     rows = Rows(
@@ -70,7 +71,7 @@ def plain_texts(texts: Column) -> Column:
 
 def _weights(sheet: Sheet, roles: Roles, options: Params) -> Array:
     if "weight" not in roles:
-        return np.ones(sheet.cells.num_rows)
+        return alike(1.0, sheet.cells.num_rows)
     weights = read_weights(sheet, roles["weight"][0], options["decimal"])
     if (missing := np.isnan(weights)).any():
         first = sheet.place(int(missing.argmax()))

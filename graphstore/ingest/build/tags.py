@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from ...db.disk.spill import spilled
 from ...model.parameters import Params
 from ..sheet import Roles, Sheet
 from ..values.buckets import time_layers
@@ -39,7 +40,8 @@ def read_tags(sheet: Sheet, roles: Roles, options: Params) -> tuple[Lists, Lists
 def _joined(parts: list[Lists], sheet: Sheet) -> Lists:
     """A row that names a tag twice gives it its weight once."""
     tags = Lists.union(parts, sheet.cells.num_rows)
-    return tags.without_repeats() if tags.counts.max(initial=0) > 1 else tags
+    tags = tags.without_repeats() if tags.counts.max(initial=0) > 1 else tags
+    return replace(tags, codes=spilled(tags.codes))
 
 
 def _column_as_layer(sheet: Sheet, column: str) -> Lists:

@@ -43,8 +43,9 @@ def open_files(path: Path | str, passed_over: list[str] | None = None) -> list[F
         elif Path(path).stat().st_size > limits.FILE_BYTES:
             data = None
         else:
-            with Path(path).open("rb") as stream:
-                data = _read_at_most(stream, limits.FILE_BYTES)
+            with Path(path).open("rb") as stream:  # a pipe has no size, and may have no end
+                is_plain = Path(path).is_file()
+                data = stream.read() if is_plain else _read_at_most(stream, limits.FILE_BYTES)
     except OSError as error:
         raise DensegraphError(f"Cannot read {name}: {error.strerror}.") from None
     if data is None:

@@ -1,7 +1,10 @@
 """Parquet and Arrow files, whose columns have names and types already."""
 
+from collections.abc import Iterator
+
 import pyarrow as pa
 
+from ...db.disk.spill import spilled_table
 from .. import limits
 from ..files import File
 from ..sheet import Context, Sheet
@@ -20,13 +23,18 @@ def read_parquet(file: File, context: Context) -> Sheet:
         too_large = sheet.error("the table is over the limit on size. Split it, and use --append.")
         if parquet.metadata.num_rows > limits.PAIR_LABELS or size > limits.FILE_BYTES:
             raise too_large
-        # Text that repeats is stored once, so its size shows only as it is read.
-        parts, size = [], 0
-        for number in range(parquet.num_row_groups):
-            parts.append(parquet.read_row_group(number))
-            if (size := size + parts[-1].nbytes) > limits.FILE_BYTES:
-                raise too_large
-        return table_sheet(file.name, pa.concat_tables(parts) if parts else parquet.read())
+
+        def parts() -> Iterator[pa.Table]:
+            size = 0  # text that repeats is stored once, so its size shows only as it is read
+            for number in range(parquet.num_row_groups):
+                part = table_sheet(file.name, parquet.read_row_group(number)).cells
+                if (size := size + part.nbytes) > limits.FILE_BYTES:
+                    raise too_large
+                yield part
+
+        sheet = table_sheet(file.name, parquet.schema_arrow.empty_table())
+        sheet.cells = spilled_table(parts(), sheet.cells.schema)
+        return sheet
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise sheet.error(f"not a Parquet file that can be read: {error}") from None
 

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from ...db.disk.spill import spilled, spilled_table
 from .. import limits
 from ..sheet import Array, Sheet
 from ..values.cells import TEXT, numpy, pc
@@ -20,7 +21,7 @@ PLAIN_COMMENT = r"\s*([#%]([\s#%=-]|$)|//\s)"
 _FAILED_FORMULA = r"#(N/A|NAME\?|(DIV/0|REF|VALUE|NUM|NULL)!)"  # a cell, though it starts with #
 _INSIDE_QUOTES = '(?:[^"]++|"")*+'
 _QUOTED = f'"{_INSIDE_QUOTES}"'
-_BATCH_ROWS = 65_536
+_BATCH_ROWS, _BLOCK_BYTES = 65_536, 2 * limits.LINE_BYTES - limits.MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def split_text(sheet: Sheet, text: bytes, first_line: int, dialect: Dialect) -> 
     if dialect.separator == SPACES and b'"' not in text:
         text = _single_spaced(text)
     if (cells := _split_fast(text, dialect)) is not None:
-        sheet.cells, sheet.lines = cells, np.arange(first_line, first_line + cells.num_rows)
+        lines = np.arange(first_line, first_line + cells.num_rows, dtype=np.uint32)
+        sheet.cells, sheet.lines = cells, spilled(lines)
     else:
         _split_carefully(sheet, text, first_line, dialect)
     sheet.padded = True
@@ -72,9 +74,9 @@ def split_text(sheet: Sheet, text: bytes, first_line: int, dialect: Dialect) -> 
 
 def drop_empty_rows(sheet: Sheet) -> None:
     def blank(cells: pa.ChunkedArray) -> Array:
-        return numpy(
-            pc.equal(pc.binary_length(pc.ascii_ltrim_whitespace(cells)), 0).fill_null(True)
-        )
+        trimmed = map(pc.ascii_ltrim_whitespace, cells.chunks)
+        marks = [pc.equal(pc.binary_length(each), 0).fill_null(True) for each in trimmed]
+        return numpy(pa.chunked_array(marks, pa.bool_()))
 
     first, *others = sheet.cells.columns
     empty = np.flatnonzero(blank(first))
@@ -109,22 +111,29 @@ def _split_fast(text: bytes, dialect: Dialect) -> pa.Table | None:
     """Split text in which each line is one whole row. Return None for any other."""
     if b'"' in text and not _is_plainly_quoted(text, dialect.separator):
         return None
-    names = _names(dialect.width)
+    schema = pa.schema(dict.fromkeys(_names(dialect.width), TEXT))
+    options = (
+        pyarrow.csv.ReadOptions(column_names=schema.names, block_size=limits.LINE_BYTES),
+        pyarrow.csv.ParseOptions(delimiter=dialect.separator, ignore_empty_lines=False),
+        pyarrow.csv.ConvertOptions(column_types=schema, check_utf8=False, null_values=[]),
+    )
     try:
-        cells = pyarrow.csv.read_csv(
-            pa.BufferReader(text),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=limits.LINE_BYTES),
-            pyarrow.csv.ParseOptions(delimiter=dialect.separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, TEXT), check_utf8=False, null_values=[]
-            ),
-        )
+        blocks = (pyarrow.csv.read_csv(block, *options) for block in _blocks(text))
+        cells = spilled_table(blocks, schema)
     except ValueError:
         return None
     comment = r"^\s*([#%]|//)" if dialect.numbered else f"^{PLAIN_COMMENT}"
     marked = any(mark in text for mark in (b"#", b"%", b"/"))
     commented = marked and pc.any(pc.match_substring_regex(cells.column(0), comment)).as_py()
     return None if commented else cells
+
+
+def _blocks(text: bytes) -> Iterator[pa.BufferReader]:
+    start = 0
+    while start < len(text):
+        end = text.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text)
+        yield pa.BufferReader(memoryview(text)[start:end])
+        start = end
 
 
 def _is_plainly_quoted(text: bytes, separator: str) -> bool:
@@ -138,13 +147,15 @@ def _is_plainly_quoted(text: bytes, separator: str) -> bool:
 def _split_carefully(sheet: Sheet, text: bytes, first_line: int, dialect: Dialect) -> None:
     rows = _rows(sheet, text, first_line, dialect)
     schema = pa.schema(dict.fromkeys(_names(dialect.width), TEXT))
-    batches, lines = [], [np.empty(0, np.int64)]
-    while batch := list(islice(rows, _BATCH_ROWS)):
-        lines.append(np.array([line for line, _ in batch]))
-        batches += text_table(
-            [_fitted(sheet, *each, dialect.width, batch) for each in batch]
-        ).to_batches()
-    sheet.cells, sheet.lines = pa.Table.from_batches(batches, schema), np.concatenate(lines)
+    lines = [np.empty(0, np.int64)]
+
+    def batches() -> Iterator[pa.Table]:
+        while batch := list(islice(rows, _BATCH_ROWS)):
+            lines.append(np.array([line for line, _ in batch]))
+            yield text_table([_fitted(sheet, *each, dialect.width, batch) for each in batch])
+
+    sheet.cells = spilled_table(batches(), schema)
+    sheet.lines = spilled(np.concatenate(lines))
 
 
 def _fitted(

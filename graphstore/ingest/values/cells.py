@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute
 
+from ...db.disk.spill import spilled
 from ...model.errors import DensegraphError
 from ..sheet import Array, Roles, Sheet
 
@@ -20,7 +22,7 @@ MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "-", ".", "?")
 NUMBER = r"[-+−]?(\d+([.,]\d*)*|[.,]\d+)([eE][-+]?\d+)?"
 YEAR = r"(18|19|20)\d\d"
 DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?"
-_LONG_COLUMN = 10_000
+_LONG_COLUMN, _BLOCK_ROWS = 10_000, 500_000
 _SAMPLE_ROWS = 1000
 HEAD_ROWS = 200
 
@@ -91,7 +93,8 @@ def distinct(column: Column) -> tuple[Array, pa.Array]:
     if (numbers := _small_numbers(column)) is not None:
         used = np.zeros(numbers.max() + 1, bool)
         used[numbers] = True
-        return np.cumsum(used, dtype=np.int32)[numbers] - 1, as_text(pa.array(np.flatnonzero(used)))
+        codes = np.cumsum(used, dtype=np.int32) - 1
+        return codes[numbers], as_text(pa.array(np.flatnonzero(used)))
     if not (pa.types.is_string(column.type) or pa.types.is_integer(column.type)):
         column = as_text(column)
     encoded = whole(pc.dictionary_encode(column, null_encoding="encode"))
@@ -103,14 +106,42 @@ def _small_numbers(column: Column) -> Array | None:
     """Return a long column of ids like 0, 1, 2 as integers, which need no hashing. 007 is text."""
     if len(column) < _LONG_COLUMN or column.null_count or column.type != TEXT:
         return None
-    for cells in (column[:100], column):
-        padded = pc.and_(pc.starts_with(cells, "0"), pc.not_equal(cells, "0"))
+    numbers = np.empty(len(column), np.int32)
+    for start, end in pairwise([0, *range(100, len(column), _BLOCK_ROWS), len(column)]):
+        cells = column[start:end]
+        lengths = pc.binary_length(cells)
+        padded = pc.and_(pc.starts_with(cells, "0"), pc.greater(lengths, 1))
         if not pc.all(pc.and_not(pc.ascii_is_decimal(cells), padded)).as_py():
             return None
-    if pc.max(pc.binary_length(column)).as_py() > 9:
-        return None
-    numbers = numpy(column.cast(pa.int32()))
+        if pc.max(lengths).as_py() > 9:
+            return None
+        numbers[start:end] = numpy(cells.cast(pa.int32()))
     return numbers if numbers.max() < 4 * len(numbers) else None
+
+
+def alike(value: Any, count: int) -> Array:
+    """Repeat a value in an array that takes no memory, as most weights and counts can be."""
+    return np.broadcast_to(value, count)
+
+
+def is_alike(values: Array) -> bool:
+    return values.strides == (0,) and len(values) > 0
+
+
+def picked(values: Array, chosen: Array) -> Array:
+    """Index by a mask or by places, at little cost in memory."""
+    if is_alike(values):
+        return alike(values[0], np.count_nonzero(chosen) if chosen.dtype == bool else len(chosen))
+    return spilled(values[chosen])
+
+
+def repeated(values: Array, counts: Array) -> Array:
+    """Like `np.repeat`, but with no copy where each comes once."""
+    if is_alike(values):
+        return alike(values[0], int(counts.sum()))
+    if not counts.any():
+        return values[:0]
+    return values if counts.min() == counts.max() == 1 else np.repeat(values, counts)
 
 
 def offsets_of(counts: Array) -> Array:
@@ -144,11 +175,11 @@ class Lists:
         if is_list(column):
             counts = numpy(pc.list_value_length(column).fill_null(0))
             return cls(counts, *distinct(pc.list_flatten(column))).without_blanks()
-        return cls(np.ones(len(column), np.int32), *distinct(column)).without_blanks()
+        return cls(alike(np.int32(1), len(column)), *distinct(column)).without_blanks()
 
     @classmethod
     def none(cls, rows: int) -> "Lists":
-        return cls(np.zeros(rows, np.int32), np.empty(0, np.int32), pa.array([], TEXT))
+        return cls(alike(np.int32(0), rows), np.empty(0, np.int32), pa.array([], TEXT))
 
     @classmethod
     def union(cls, parts: Sequence["Lists"], rows: int) -> "Lists":
@@ -178,7 +209,9 @@ class Lists:
 
     def of_rows(self, kept: Array) -> "Lists":
         """Keep the rows that this mask marks."""
-        return Lists(self.counts[kept], self.codes[np.repeat(kept, self.counts)], self.names)
+        return Lists(
+            picked(self.counts, kept), picked(self.codes, repeated(kept, self.counts)), self.names
+        )
 
     def where(self, kept: Array) -> "Lists":
         """Keep the codes that this mask marks."""

@@ -1,0 +1,83 @@
+"""Keep large columns in temporary files, and use them through memory maps.
+
+They are still plain arrays and tables, so small and large input take one path.
+"""
+
+import mmap
+import tempfile
+import threading
+import time
+import weakref
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import DTypeLike
+
+from ...model.errors import DensegraphError
+
+Array = np.ndarray[Any, Any]
+
+_HELD_BYTES = 2**26
+_LET_GO_EVERY = 0.1
+
+
+class Spill:
+    """Bytes that are written in turn, and go to a file once there are many."""
+
+    closed = False  # Arrow asks
+
+    def __init__(self) -> None:
+        self._held, self._file = bytearray(), None
+
+    def write(self, data: Any) -> None:
+        data = memoryview(data)
+        if not self._file and len(self._held) + data.nbytes <= _HELD_BYTES:
+            self._held += data
+            return
+        try:
+            self._file = self._file or tempfile.TemporaryFile(prefix="densegraph-")  # noqa: SIM115
+            self._file.writelines([self._held, data])
+            self._file.flush()
+        except OSError as error:
+            raise DensegraphError(
+                f"Large input needs room in {tempfile.gettempdir()}: {error.strerror}. "
+                "Set TMPDIR to another folder."
+            ) from None
+        self._held.clear()
+
+    def content(self) -> "bytearray | mmap.mmap":
+        """Call this once, at the end."""
+        if not self._file:
+            return self._held
+        with self._file:
+            mapping = mmap.mmap(self._file.fileno(), 0)
+        if hasattr(mapping, "madvise"):
+            threading.Thread(target=_let_go, args=[weakref.ref(mapping)], daemon=True).start()
+        return mapping
+
+    def array(self, dtype: DTypeLike) -> Array:
+        return np.frombuffer(self.content(), dtype)
+
+
+def spilled(values: Array) -> Array:
+    if values.nbytes <= _HELD_BYTES or not values.flags.c_contiguous:
+        return values
+    (spill := Spill()).write(values)
+    return spill.array(values.dtype)
+
+
+def spilled_table(parts: Iterable[pa.Table], schema: pa.Schema) -> pa.Table:
+    with pa.ipc.new_stream(spill := Spill(), schema) as stream:
+        for part in parts:
+            stream.write_table(part)
+    return pa.ipc.open_stream(pa.py_buffer(spill.content())).read_all()
+
+
+def _let_go(reference: "weakref.ref[mmap.mmap]") -> None:
+    """Pages that were read would count against a limit on memory, though the file has them too."""
+    while (mapping := reference()) is not None:
+        mapping.madvise(mmap.MADV_DONTNEED)
+        del mapping
+        time.sleep(_LET_GO_EVERY)
