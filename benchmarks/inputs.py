@@ -5,6 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
+
 from densegraph.graphstore import Store
 from densegraph.graphstore.analyses.jobs import execute, make_job
 from densegraph.graphstore.db.database import Database
@@ -58,12 +61,23 @@ GENERATED = {
         {"nodes": 6000, "edges": 20_000, "labels": 4, "labels_per_edge": 1.3},
     ),
 }
+LADDERS = {"short ladder": 50_000, "long ladder": 500_000}
+
+
+def _closed_ladder(rungs: int) -> pa.Table:
+    """Every node has three edges, so no peeling helps."""
+    left = np.arange(rungs)
+    source = np.concatenate([left, left, left + rungs])
+    target = np.concatenate([left + rungs, (left + 1) % rungs, (left + 1) % rungs + rungs])
+    return pa.table({"source": source, "target": target})
 
 
 def store_graph(store: Path, name: str) -> tuple[None, float]:
     opened = Store(store)
     if name in PLANTED:
         opened.ingest(name, PLANTED[name].draw()[0], replace=True)
+    elif name in LADDERS:
+        opened.ingest(name, _closed_ladder(LADDERS[name]), replace=True)
     elif name in GENERATED:
         opened.generate(name, GENERATED[name][0], replace=True, **GENERATED[name][1])
     else:

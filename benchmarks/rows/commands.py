@@ -33,6 +33,10 @@ def start_up(bench: Bench) -> None:
         "densim",
         "dual-dwc --connected lunch --dense work -k 2",
         "exact-and",
+        "groups",
+        "densest --max-nodes 10",
+        "levels",
+        "multilayer",
     ):
         run = (*CLI, "run", *command.split(), "CS-Aarhus", "--store", store)
         with tempfile.TemporaryDirectory() as empty:
@@ -41,9 +45,9 @@ def start_up(bench: Bench) -> None:
                 *run, before=lambda: os.environ.update(NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=empty))
             )
             del os.environ["NUMBA_CACHE_DIR"]
-        note = f"first run {first.seconds:.0f} s"
+        note = f"first run {first.seconds:.1f} s"
         commands = [partial(measure_command, *each, most=1) for each in (run, IMPORTS)]
-        ours, imports = in_turns(*commands, turns=9)
+        ours, imports = in_turns(*commands, turns=5)
         ours = replace(ours, answer="")
         report(
             f"`{command.split()[0]}`, CS-Aarhus, whole command",

@@ -8,6 +8,7 @@ from densegraph.graphstore.model.outcome import Outcome
 
 from ..bench import CLI, Bench, compare, size
 from ..harness import in_turns, measure, measure_command, report
+from ..inputs import LADDERS
 from ..peers import libraries
 
 LARGE_DUAL = {"connected": "G", "dense": "H", "k": 5}
@@ -88,9 +89,25 @@ def dual_growth(bench: Bench) -> None:
     compare("`dual-dwc -k 5`, large dual", *in_turns(*runs, turns=5))
 
 
-GROUPS = (
-    dual,
-    building_blocks,
-    cores,
-    dual_growth,
-)
+def _bounded(outcome: Outcome) -> str:
+    figures = outcome.solutions[0].figures
+    bound = "proved" if figures["optimal"] else f"at most {figures['upper_bound']:.4g}"
+    return f"value {figures['value']:.4g}, {bound}"
+
+
+def bounded_sets(bench: Bench) -> None:
+    report("`levels`, homo", bench.ours("homo", "levels", size), note=bench.whole("homo", "levels"))
+    for name in ("EU-Air", "OpenFlights", "homo"):
+        ours = bench.ours(name, "densest", _bounded, max_nodes=50)
+        report(f"`densest --max-nodes 50`, {name}", ours, note=ours.answer)
+    for name in ("EU-Air", "OpenFlights", "homo"):
+        ours = bench.ours(name, "multilayer", _bounded)
+        report(f"`multilayer`, {name}", ours, note=ours.answer)
+
+
+def regular_growth(bench: Bench) -> None:
+    runs = [bench.ours(name, "k-edge-connected", _set_sizes, k=3) for name in LADDERS]
+    compare("`k-edge-connected -k 3`, closed ladder, 1.5M edges", *runs)
+
+
+GROUPS = (dual, building_blocks, cores, bounded_sets, dual_growth, regular_growth)

@@ -55,8 +55,8 @@ def build_graph(
     """Build the graph of these records, added to `base` if there is one."""
     everything = [stored_records(base), *parts] if base else parts
     merge = chosen_merge(options["merge"], base)
+    ranked, node_names = rank_records(everything)
     with scratch_database() as db:
-        ranked, node_names = rank_records(db, everything)
         stored, given = ranked[: -len(parts)], Ranked.join(ranked[-len(parts) :])
         new, skipped = apply_filters(db, given, parts, options)
         records = Ranked.join([*stored, new])

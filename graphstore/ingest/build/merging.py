@@ -1,6 +1,9 @@
 """Combine the weights of records that repeat a pair, as `--merge` asks."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +16,8 @@ from ..sheet import Array
 from ..values.cells import is_alike, run_starts
 from .amounts import Amounts
 from .ranks import Ranked
+
+Result = TypeVar("Result")
 
 _NEARLY_ALL, _SAMPLED_RECORDS = 0.9, 20_000
 _RANGE_ROWS = 1_000_000
@@ -47,16 +52,26 @@ def merged(
         return rows, runs, ordered[starts], _totals(amounts[rows], starts, merge)
 
     distinct, weights, counts = Spill(), Spill(), Spill()
-    with ThreadPoolExecutor(2) as pool:
-        for rows, runs, found, totals in pool.map(merge_range, range(range_of.max(initial=0) + 1)):
-            if placing:
-                places[rows] = runs + (count - 1)
-            count += len(found)
-            distinct.write(found)
-            weights.write(totals.weights)
-            counts.write(totals.records)
+    for rows, runs, found, totals in _ahead(merge_range, int(range_of.max(initial=0)) + 1):
+        if placing:
+            places[rows] = runs + (count - 1)
+        count += len(found)
+        distinct.write(found)
+        weights.write(totals.weights)
+        counts.write(totals.records)
     totals = Amounts(weights.array(np.float64), counts.array(np.int32))
     return distinct.array(np.int64), totals, spilled(places)
+
+
+def _ahead(work: Callable[[int], Result], count: int) -> Iterator[Result]:
+    """Give the results in order, with only the next two being worked on meanwhile."""
+    with ThreadPoolExecutor(2) as pool:
+        begun = deque[Future[Result]]()
+        for number in range(count):
+            begun.append(pool.submit(work, number))
+            if len(begun) > 2:
+                yield begun.popleft().result()
+        yield from (each.result() for each in begun)
 
 
 def _ranges(keys: Array) -> Array:

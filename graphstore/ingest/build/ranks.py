@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...db.disk.spill import Spill
-from ...db.sql import Connection, query
+from ...db.sql import Connection, query, scratch_database
 from ...model.graph_tables import packed_pairs
 from ..sheet import Array
 from ..values.cells import Lists, numpy, offsets_of, picked
@@ -63,11 +63,13 @@ class Ranked:
         )
 
 
-def rank_records(db: Connection, parts: Sequence[Records]) -> tuple[list[Ranked], pa.Array]:
+def rank_records(parts: Sequence[Records]) -> tuple[list[Ranked], pa.Array]:
     """Return each part without its self-loops, and the nodes' names by rank."""
-    nodes, node_ranks = _rank(db, [part.nodes for part in parts])
-    labels = _ranked_tags(db, [part.labels for part in parts])
-    layers = _ranked_tags(db, [part.layers for part in parts])
+    with scratch_database() as db:  # its own, since only closing it gives the memory back
+        nodes, node_ranks = _rank(db, [part.nodes for part in parts])
+        labels = _ranked_tags(db, [part.labels for part in parts])
+        layers = _ranked_tags(db, [part.layers for part in parts])
+    pa.default_memory_pool().release_unused()
     return list(map(_ranked, parts, node_ranks, labels, layers)), nodes
 
 
