@@ -18,6 +18,7 @@ from .db.findings.selection import Selection
 from .db.graphs import describe_graph, find_graph, store_graph
 from .db.pruning import drop_graph, prune
 from .db.runs import read_run
+from .figures.notebook import Explanation, IngestSummary
 from .model.errors import NotFoundError
 from .model.explanation import EXPLAIN_OPTIONS
 from .model.parameters import parse_params, with_defaults
@@ -88,7 +89,7 @@ class Store:
         flat = [
             part for each in sources for part in (each if type(each) in (list, tuple) else [each])
         ]
-        return store_graph(
+        summary = store_graph(
             self._database,
             graph,
             lambda base: read_graph(flat, options, base),
@@ -96,14 +97,16 @@ class Store:
             append=append,
             dry_run=dry_run,
         )
+        return IngestSummary(summary)
 
     def generate(self, graph: str, kind: str, *, replace: bool = False, **options: Any) -> Row:
         """Make a synthetic graph. The same `seed` and options give the same graph."""
         from .generate.models import generate_graph
 
-        return store_graph(
+        summary = store_graph(
             self._database, graph, lambda _: generate_graph(kind, options), replace=replace
         )
+        return IngestSummary(summary)
 
     def graphs(self) -> pa.Table:
         return self.sql("SELECT * FROM graphs ORDER BY graph")
@@ -152,7 +155,8 @@ class Store:
             raise NotFoundError(f"That run {run.run} is not this store's.")
         which = run.run if isinstance(run, Run) else run, [asked.pop("solution")]
         with open_executor(workers, cluster) as executor:
-            return explain(self._database, executor, *which, progress=progress, **asked)[0]
+            (found,) = explain(self._database, executor, *which, progress=progress, **asked)
+        return Explanation(found)
 
     def sql(self, query: str, params: QueryParams = None) -> pa.Table:
         """Run read-only SQL. `params` fill its `?` or `$name` placeholders."""

@@ -11,7 +11,6 @@ from densegraph.graphstore import DensegraphError
 from densegraph.graphstore.db.database import Database
 from densegraph.graphstore.figures.colours import COLOURS
 from densegraph.graphstore.figures.network import solution_network
-from densegraph.graphstore.figures.notebook import Explanation, IngestSummary
 from densegraph.graphstore.figures.pictures import draw
 
 from support import SHARED, needs_shared
@@ -111,7 +110,7 @@ def test_an_explanation_shows_in_a_figure_a_report_and_a_notebook(office, words,
     observed = f"This one: {explanation['chance']['observed']:.4g}"
     assert {"2 random graphs", observed} <= set(words(office, run, kind="chance"))
     report = office.export(tmp_path / "run.html", run=run).read_text(encoding="utf-8")
-    for html in (report, Explanation(explanation)._repr_html_()):
+    for html in (report, explanation._repr_html_()):
         assert "It is exactly the edges labelled" in html
         assert "A histogram" in html
 
@@ -123,10 +122,10 @@ def test_a_report_has_the_warnings(store, tmp_path):
 
 
 def test_a_summary_shows_in_a_notebook(store):
-    ingested = IngestSummary(store.ingest("<i>", nx.path_graph(3), dry_run=True))._repr_html_()
+    ingested = store.ingest("<i>", nx.path_graph(3), dry_run=True)._repr_html_()
     assert "<b>&lt;i&gt;</b>: not stored" in ingested
     assert "2 rows read" in ingested
-    assert "<b>60</b> nodes" in IngestSummary(store.generate("office", "office"))._repr_html_()
+    assert "<b>60</b> nodes" in store.generate("office", "office")._repr_html_()
 
 
 def drawn(store, graph):
