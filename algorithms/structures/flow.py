@@ -1,12 +1,9 @@
-"""The one maximum flow: Hochbaum's pseudoflow, highest first, with global relabelling.
+"""The one maximum flow: push-relabel, first in first out, with global relabelling.
 
 There is no source or sink. Each vertex has a supply, which is a demand if negative, and as much as
 possible is routed from supplies to demands. That finds the vertex set with the highest total supply
 less the capacity that leaves it. A routed network may be given other supplies and routed again,
 which costs far less than starting afresh.
-
-Vertices that have exchanged flow stay joined in a tree, whose root holds their excess. So supply
-and demand cancel in bulk, where push-relabel would pass small amounts to and fro.
 
 Capacities are floats. Integers below 2^53 stay exact, with `noise` 0.
 """
@@ -15,13 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Ids, Indices, Mask, Reals, unsigned, wide
+from ..arrays import Ids, Indices, Mask, Reals, unsigned, wide
 from ..control import Control
 from ..jit import inner, kernel
 
-_DEEP = 64  # a network with longer paths than this is worth a sweep, and frequent fresh heights
-_PASSES = 8  # over any other network, before its heights count as stale
-_MOST_STEPS = 50_000_000  # beyond one pass, between two looks at the clock
+_DEEP = 64  # a network with longer paths than this is worth a sweep
 
 
 class Arcs(NamedTuple):
@@ -39,19 +34,6 @@ class Network(NamedTuple):
     mate: Indices  # the slot at the other end
     residual: Reals
     excess: Reals
-
-
-class _Forest(NamedTuple):
-    """No vertex is lower than its parent. A root with excess waits in the list of its height."""
-
-    up: Ids  # the slot that leads to the parent
-    child: Ids
-    after: Ids  # the next sibling, or the next waiting root
-    before: Ids
-    unseen: Ids  # the first child that the present search has not been to
-    cursor: Ids  # the first slot that may lead down
-    waiting: Ids  # by height
-    census: Ids  # by height
 
 
 def network_of(arcs: Arcs, supply: Reals) -> Network:
@@ -102,19 +84,16 @@ def route(network: Network, noise: float, control: Control | None = None) -> Mas
     An excess, demand or capacity of at most `noise` counts as none. Raises TimeoutError if the
     `control` runs out first.
     """
-    count, size = len(network.excess), len(network.excess) + len(network.head)
-    height, queue = np.empty(count, np.int32), np.empty(count, np.uint32)
+    count = len(network.excess)
+    height, (queue, cursor) = np.empty(count, np.int32), np.empty((2, count + 1), np.uint32)
     reached, active = _measure_heights(network, noise, height, queue, True)
     while active:
         if control and control.expired:
             raise TimeoutError
-        steps = min(_PASSES * size, size + _MOST_STEPS)
         if height[queue[reached - 1]] > _DEEP:
             _sweep_downhill(network, noise, height, queue[:reached])
-            _measure_heights(network, noise, height, queue, True)
-            steps = size
-        forest = _Forest(*np.full((len(_Forest._fields), count + 1), NONE, np.int32))
-        _merge_for_a_while(network, noise, height, forest, steps)
+            reached, _ = _measure_heights(network, noise, height, queue, True)
+        _push_for_a_while(network, noise, height, queue, reached, cursor)
         reached, active = _measure_heights(network, noise, height, queue, True)
     return height == count
 
@@ -170,137 +149,59 @@ def _sweep_downhill(network: Network, noise: float, height: Ids, rising: Indices
 
 
 @kernel
-def _merge_for_a_while(
-    network: Network, noise: float, height: Ids, forest: _Forest, steps: int
+def _push_for_a_while(
+    network: Network, noise: float, height: Ids, queue: Indices, reached: int, cursor: Indices
 ) -> None:
-    """Hang the highest tree with excess below a lower one and push, or else raise it."""
-    count, census, waiting, after = len(height), forest.census, forest.waiting, forest.after
-    for level in range(count + 1):
-        census[level], forest.cursor[level] = 0, network.start[level]
+    """Discharge the vertices in the queue, which is a ring, until the heights are stale."""
+    start, head, mate, residual, excess = network
+    count, front, back = len(excess), 0, _keep_active(network, noise, queue, reached)
     for vertex in range(count):
-        census[height[vertex]] += 1
-        if network.excess[vertex] > noise:
-            after[vertex], waiting[height[vertex]] = waiting[height[vertex]], vertex
-    level = count - 1
-    while level >= 0 and steps > 0:
-        root = wide(waiting[level])
-        if root == NONE:
-            level -= 1
-            continue
-        waiting[level] = after[root]
-        if level > 0 and census[level - 1] == 0:  # a gap, which no path crosses
-            _give_up(network.head, height, forest, root)
-            continue
-        way_down, work = _search(network, noise, height, forest, root)
-        if way_down == NONE:
-            after[root], waiting[level + 1] = waiting[level + 1], root
-            level = min(level + 1, count - 1)
-        else:
-            _hang(network, forest, way_down)
-            work += _push_up(network, noise, height, forest, root)
-        steps -= work
+        cursor[vertex] = start[vertex]
+    relabel_budget = len(head) // 2 + count
+    while front != back and relabel_budget > 0:
+        vertex = queue[front]
+        front = front + 1 if front < count else 0
+        slot, end, left = cursor[vertex], start[vertex + 1], excess[vertex]
+        while left > noise and height[vertex] < count:
+            if slot == end:
+                height[vertex], slot = _lowest_way_out(network, noise, height, vertex)
+                relabel_budget -= 4 + end - start[vertex]
+                continue
+            other = head[slot]
+            if height[other] < height[vertex] and residual[slot] > noise:
+                amount = min(left, residual[slot])
+                if excess[other] <= noise < excess[other] + amount:
+                    queue[back] = other
+                    back = back + 1 if back < count else 0
+                residual[slot] -= amount
+                residual[mate[slot]] += amount
+                excess[other] += amount
+                left -= amount
+                if left <= noise:
+                    break
+            slot = np.uint32(slot + 1)
+        cursor[vertex], excess[vertex] = slot, left
 
 
 @inner
-def _search(
-    network: Network, noise: float, height: Ids, forest: _Forest, root: int
-) -> tuple[int, int]:
-    """Find a slot that leads down from the tree's lowest vertices, and raise those that have none.
-
-    Return it or NONE, and the work done.
-    """
-    start, head, _, residual, _ = network
-    cursor, unseen = forest.cursor, forest.unseen
-    vertex, level, work = root, height[root], 0
-    unseen[root] = forest.child[root]
-    while True:
-        end = start[vertex + 1]
-        for slot in range(unsigned(cursor[vertex]), unsigned(end)):
-            work += 1
-            if (height[head[slot]] < level) & (residual[slot] > noise):
-                cursor[vertex] = slot
-                return wide(slot), work
-        cursor[vertex], child = end, unseen[vertex]
-        while child != NONE and height[child] != level:
-            child = forest.after[child]
-        if child != NONE:
-            unseen[vertex], unseen[child] = forest.after[child], forest.child[child]
-            vertex = wide(child)
-            continue
-        height[vertex], cursor[vertex] = level + 1, start[vertex]
-        forest.census[level] -= 1
-        forest.census[level + 1] += 1
-        if vertex == root:
-            return NONE, work
-        vertex = wide(head[forest.up[vertex]])
+def _keep_active(network: Network, noise: float, queue: Indices, reached: int) -> int:
+    """Keep in the queue only the vertices with excess, the highest first, and count them."""
+    active = 0
+    for vertex in queue[:reached]:
+        queue[active] = vertex
+        active += wide(network.excess[vertex] > noise)
+    for place in range(active // 2):
+        queue[place], queue[active - 1 - place] = queue[active - 1 - place], queue[place]
+    return active
 
 
 @inner
-def _hang(network: Network, forest: _Forest, slot: int) -> None:
-    """Hang the slot's owner below its other end, and each former ancestor below its child."""
-    head, mate, child = network.head, network.mate, forest.child
-    while True:
-        vertex, parent = wide(head[mate[slot]]), head[slot]
-        former = forest.up[vertex]
-        if former != NONE:
-            _detach(head, forest, vertex)
-        if child[parent] != NONE:
-            forest.before[child[parent]] = vertex
-        forest.up[vertex], forest.before[vertex], forest.after[vertex] = slot, NONE, child[parent]
-        child[parent] = vertex
-        if former == NONE:
-            return
-        slot = wide(mate[former])
-
-
-@inner
-def _push_up(network: Network, noise: float, height: Ids, forest: _Forest, vertex: int) -> int:
-    """Push the vertex's excess to the root. What an arc cannot take starts a tree of its own."""
-    _, head, mate, residual, excess = network
-    work = 0
-    while forest.up[vertex] != NONE and excess[vertex] > noise:
-        slot = unsigned(forest.up[vertex])
-        parent, amount = wide(head[slot]), min(excess[vertex], residual[slot])
-        residual[slot] -= amount
-        residual[mate[slot]] += amount
-        excess[vertex] -= amount
-        if excess[vertex] > noise:
-            _detach(head, forest, vertex)
-            _let_wait(height, forest, vertex)
-        if forest.up[parent] == NONE and excess[parent] <= noise < excess[parent] + amount:
-            _let_wait(height, forest, parent)
-        excess[parent] += amount
-        vertex, work = parent, work + 1
-    return work
-
-
-@inner
-def _let_wait(height: Ids, forest: _Forest, root: int) -> None:
-    forest.after[root], forest.waiting[height[root]] = forest.waiting[height[root]], root
-
-
-@inner
-def _detach(head: Indices, forest: _Forest, vertex: int) -> None:
-    before, after = forest.before[vertex], forest.after[vertex]
-    if before == NONE:
-        forest.child[head[forest.up[vertex]]] = after
-    else:
-        forest.after[before] = after
-    if after != NONE:
-        forest.before[after] = before
-    forest.up[vertex] = NONE
-
-
-@inner
-def _give_up(head: Indices, height: Ids, forest: _Forest, vertex: int) -> None:
-    """Take a tree apart, leaves first, and mark it as cut off."""
-    while True:
-        child = forest.child[vertex]
-        if child != NONE:
-            forest.child[vertex], vertex = forest.after[child], wide(child)
-            continue
-        forest.census[height[vertex]] -= 1
-        height[vertex] = len(height)
-        if forest.up[vertex] == NONE:
-            return
-        vertex = wide(head[forest.up[vertex]])
+def _lowest_way_out(
+    network: Network, noise: float, height: Ids, vertex: int
+) -> tuple[int, np.uint32]:
+    """Return the height from which the vertex can push again, and the first slot to push along."""
+    lowest, through = len(height) - 1, network.start[vertex]
+    for slot in range(network.start[vertex], network.start[vertex + 1]):
+        if height[network.head[slot]] < lowest and network.residual[slot] > noise:
+            lowest, through = height[network.head[slot]], slot
+    return wide(lowest) + 1, np.uint32(through)

@@ -35,8 +35,7 @@ def large_frontiers(bench: Bench) -> None:
         for lambda_, point in points[len(points) // 8 :: len(points) // 4]:
             if bench.ours(name, "densim", _points, **{"lambda": lambda_}).answer != [point]:
                 raise RuntimeError(f"The frontier of {name} is wrong at λ = {lambda_}")
-        note = f"{len(points):,} solutions; {bench.whole(name, 'densim')}"
-        report(f"`densim`, {name}", ours, note=note)
+        report(f"`densim`, {name}", ours, note=f"{len(points):,} solutions")
 
 
 def frontier_growth(bench: Bench) -> None:

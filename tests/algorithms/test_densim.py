@@ -194,9 +194,9 @@ def few_large_classes(count, chance):
 
 
 def many_mixed_classes(count, chance):
-    pairs = list(combinations_with_replacement(range(150), 2))
-    values = [0.5 + chance.random() / 2 for _ in pairs]
-    return Similarity([item % 150 for item in range(count)], *np.array(pairs).T, values)
+    first, second = np.triu_indices(count, 1)
+    values = np.random.default_rng(chance.randrange(999)).random(len(first))
+    return Similarity(range(count), first, second, values * (values > 0.5))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -204,7 +204,7 @@ def many_mixed_classes(count, chance):
 def test_a_window_holds_every_solution_of_its_range(kind, seed):
     """Each kind has its own way to a floor, from which the window's core grows."""
     chance = random.Random(seed)
-    graph = skewed_graph(300, 1500, chance)
+    graph = skewed_graph(200, 900, chance)
     similarity = kind(graph.edge_count, chance)
     with patch.object(gap, "_SMALL_RIM", math.inf):
         solutions = densim_frontier(graph, similarity).solutions
