@@ -10,7 +10,7 @@ from urllib.parse import quote
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from ..model.explanation import explanation_sentences, telling_traits
+from ..model.explanation import explanation_sentences, percent, telling_traits
 from ..model.rows import Row
 from ..model.wording import answer_sentence, counted, listed, number
 from .kinds import Picture
@@ -20,7 +20,12 @@ _TEMPLATES = Path(__file__).parent / "templates"
 _DRAWING_STYLE = (STATIC / "drawing.css").read_text(encoding="utf-8")
 _STYLE = (STATIC / "style.css").read_text(encoding="utf-8") + _DRAWING_STYLE
 _SCRIPT = bundle(STATIC / "drawing.js")
-_TITLES = {"first_nodes": "members", "lambda_from": "λ from", "lambda_to": "λ to"}
+_TITLES = {
+    "first_nodes": "members",
+    "chance_share": "chance",
+    "lambda_from": "λ from",
+    "lambda_to": "λ to",
+}
 
 
 def _allowing(text: str) -> str:
@@ -46,6 +51,7 @@ def environment(*folders: Path) -> Environment:
     made.filters.update(
         shown=_shown,
         brief=_brief,
+        percent=percent,
         heading=lambda name: _TITLES.get(name, name.replace("_", " ")),
         counted=counted,
         in_url=lambda name: quote(name, safe=""),
