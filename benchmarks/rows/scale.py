@@ -44,15 +44,15 @@ def _large(bench: Bench, millions: int) -> None:
     """Ten rows to a node, in two layers. A few nodes have very many."""
     csv, store = bench.folder / "large.csv", bench.folder / "large.duckdb"
     source, target = (
-        f"(pow(hash(i, {seed}) / 2^64, 3) * {millions}e5)::INT + 1000000" for seed in (1, 2)
+        f"(pow(hash(3 * i + {seed}) / 2^64, 3) * {millions}e5)::INT + 1000000" for seed in (1, 2)
     )
     rows = f"""
-        SELECT {source} AS source, {target} AS target, if(hash(i, 3) % 2 = 0, 'G', 'H') AS layer
+        SELECT {source} AS source, {target} AS target, if(hash(3 * i) % 2 = 0, 'G', 'H') AS layer
         FROM range({millions * 10**6}) t(i)
     """
     measure_command("-c", f"import duckdb; duckdb.sql({rows!r}).write_csv({str(csv)!r})", most=1)
-    ours = measure_command(*CLI, "ingest", "g", csv, "--store", store, most=1)
-    note = f"{csv.stat().st_size / 1e6:,.0f} MB of CSV"
+    ours = measure_command(*CLI, "ingest", "g", csv, "--json", "--store", store, most=1)
+    note = f"{csv.stat().st_size / 1e6:,.0f} MB of CSV; {json.loads(ours.answer)['edges']:,} edges"
     report(f"`ingest`, {millions}M rows, whole command", ours, note=note)
     for run in ("densest", "cores", "dual-dwc --connected G --dense H -k 5"):
         ours = measure_command(*CLI, "run", *run.split(), "g", "--store", store, most=1)
