@@ -24,6 +24,7 @@ _KEPT = 0.75  # the share of a large class that we try to prove present
 _TRIES = 8
 _USEFUL = 0.3  # floors at which this share of the best set pays
 _GOOD_MIXING = 0.5
+_LEAST_REFUND = 0.1  # with less, the slack in the bound on the gain would outweigh it
 
 
 def floors_by_leaders(problem: Problem, least_similarity: float) -> Reals:
@@ -111,7 +112,7 @@ class Floors:
         volume = totals[inside].sum()
         if not len(inside) or totals[inside].min() <= 0:
             return None
-        refund = min(0.5, max(0.02, math.sqrt(8 * self._gain() / volume)))
+        refund = min(0.5, max(_LEAST_REFUND, math.sqrt(8 * self._gain() / volume)))
         # By Cauchy and Schwarz, an edge's similarity to a share t of the volume is ≤ reach·√t.
         reach = np.sqrt(volume * similarity.squares_to(inside, 1 / totals[inside]))
         if not self._is_useful(totals - reach * math.sqrt(refund / _GOOD_MIXING / 2)):
@@ -126,9 +127,20 @@ class Floors:
             return None
         doubt = reach * math.sqrt(1 / 2 - math.sqrt(1 / 4 - limit))
         outside = self.problem.totals(self.problem.items) - totals
-        if (outside + doubt).max() >= 2 * self.least_similarity:  # nearly none might be enough
+        if self._might_gain((outside + doubt) / 2):  # with nearly none of the volume
             return None
         return (totals - doubt).clip(min=0)
+
+    def _might_gain(self, shares: Reals) -> bool:
+        """Could a set gain, and have S enough, if each edge added at most its share?
+
+        It would then gain even with any multiple of its surplus of S added.
+        """
+        surplus = shares - self.least_similarity * (1 - _ROUNDING)
+        return bool(surplus.max() >= 0) and all(
+            len(self.problem.profitable(self.problem.items, shares + times * surplus, self.prices))
+            for times in (1, 4, 16)
+        )
 
     def _gain(self) -> float:
         best = self.known[0]
