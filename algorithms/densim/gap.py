@@ -57,7 +57,8 @@ class Gap:
 
     def _narrowed(self, lead: Lead, control: Control) -> Lead:
         window, width = lead.window, self.high - self.low
-        if len(window.rim) <= _SMALL_RIM or _NARROW_AGAIN * width >= lead.width:
+        is_due = _NARROW_AGAIN * width < lead.width or _needs_cuts(window, lead)
+        if len(window.rim) <= _SMALL_RIM or not is_due:
             return lead
         window = window.closed_in(self.bounds(), control)
         if not window.problem.core:
@@ -66,7 +67,7 @@ class Gap:
                 window = window.with_floor(floor).closed_in(self.bounds(), control)
         if len(window.rim) > _LARGE_RIM and not window.problem.core:
             window = self._floored(window, control)
-        elif len(window.rim) > _LARGE_RIM and lead.stuck:
+        if _needs_cuts(window, lead):
             window = window.cut_down(self.bounds(), self.left, self.right, control)
         return Lead(window, width, _cells_for(window, lead))
 
@@ -114,6 +115,10 @@ class Gap:
         cheap = Prices(low, least_value - padding, tiny)
         dear = Prices(high, most_value + padding, tiny)
         return Bounds(cheap, dear)
+
+
+def _needs_cuts(window: Window, lead: Lead) -> bool:
+    return lead.stuck and window.problem.core is not None and len(window.rim) > _LARGE_RIM
 
 
 def _cells_for(inner: Window, lead: Lead) -> Cells | None:
