@@ -131,7 +131,7 @@ def is_alike(values: Array) -> bool:
 def picked(values: Array, chosen: Array) -> Array:
     """Index by a mask or by places, at little cost in memory."""
     if is_alike(values):
-        return alike(values[0], np.count_nonzero(chosen) if chosen.dtype == bool else len(chosen))
+        return alike(values[0], int(chosen.sum()) if chosen.dtype == bool else len(chosen))
     return spilled(values[chosen])
 
 
