@@ -7,6 +7,8 @@ import sys
 import httpx
 import pytest
 
+from densegraph.graphstore.model.version import VERSION
+
 from support import ROOT
 from support.confined import confined, needs_mounts
 
@@ -59,7 +61,9 @@ def test_the_wheel_works_beside_a_users_own_modules(clean, tmp_path):
     for name in ("algorithms", "cli", "graphstore", "server", "migrations"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('the user’s own module')")
     shadowed = os.environ | {"PYTHONPATH": str(tmp_path)}
-    assert "made up" in call(clean.bin / "densegraph", "demo", cwd=tmp_path, env=shadowed)
+    assert "Results are tables" in call(
+        clean.bin / "densegraph", "demo", cwd=tmp_path, env=shadowed
+    )
     assert_pages_work(clean, tmp_path)
 
 
@@ -72,7 +76,7 @@ def test_other_sources_install_what_the_wheel_does(clean, source):
         sdist if source == "sdist" else f"git+file://{clean.folder / 'clone'}", "--no-deps"
     )
     assert clean.files() == from_wheel
-    assert "1.0" in call(clean.bin / "densegraph", "--version")
+    assert VERSION in call(clean.bin / "densegraph", "--version")
 
 
 @needs_mounts
@@ -81,9 +85,10 @@ def test_a_read_only_install_works_with_no_home(clean, tmp_path):
     bare = f"env -i HOME={venv}/nowhere {clean.bin}/densegraph"
     output = confined(
         f"mount --bind -o ro {venv} {venv}",
-        f"{bare} demo",
-        f"{bare} plot 2 -o frontier.png",
+        f"{bare} generate office office",
+        f"{bare} run cores office",
+        f"{bare} plot 1 -o core.png",
         cwd=tmp_path,
     )
-    assert "Results are tables" in output
-    assert (tmp_path / "frontier.png").stat().st_size
+    assert "Run 1: cores on office" in output
+    assert (tmp_path / "core.png").stat().st_size
