@@ -51,7 +51,8 @@ def assert_pages_work(clean, folder):
                 base_url=link.split("/?")[0], timeout=120, follow_redirects=True
             ) as browser:
                 assert "demo" in browser.get(link).text
-                assert "<svg" in browser.get("/runs/2").text
+                assert "<dense-drawing" in browser.get("/runs/2").text
+                assert "<svg" in browser.get("/api/runs/2/figure").text
                 assert browser.get("/static/pages.js").status_code == 200
         finally:
             server.terminate()
