@@ -78,7 +78,7 @@ FORMATS = {
     ),
     "wos": Format(
         "formats.tagged:read_wos",
-        opening=r"(FN .*\n\s*VR .*\n\s*|(.*\n){0,5}?)PT [A-Z] *\n\s*(A[UFN]|TI|B[AE]|CA|GP|PN) ",
+        opening=r"(FN .*\n\s*VR .*\n\s*|(.*\n){0,5}?)PT +[A-Z] *\n\s*(A[UFN]|TI|B[AE]|CA|GP|PN) ",
         suffixes=(".ciw", ".isi"),
     ),
     "cx2": Format("formats.cx:read_cx", opening=r'\[\s*\{[^{}\[]*"CXVersion"', suffixes=(".cx2",)),

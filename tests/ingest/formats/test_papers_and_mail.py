@@ -82,6 +82,10 @@ def test_web_of_science_has_other_networks(read):
     assert set(result.labels) == {"dense graphs", "sets"}
 
 
+def test_web_of_science_may_pad_its_tags(read):
+    assert read("PT  J\nAU  A\n    B\nER\n", "savedrecs.txt").nodes == ["A", "B"]
+
+
 def test_a_lone_author_blocks_no_folder_of_papers(write, read_sources, refusal):
     lone = "TY  - JOUR\nAU  - C\nER  -\n"
     write("refs/lone.ris", lone)
