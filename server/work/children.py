@@ -3,11 +3,13 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from queue import LifoQueue
@@ -26,6 +28,7 @@ Watcher = Callable[[Any], None]
 stopping = threading.Event()  # once it is set, each call of a child ends with a StoppingError
 
 _LOOK_EVERY = 0.05
+_STOPS = (signal.SIGINT, signal.SIGTERM)  # a terminal or systemd sends these to children too
 _parent: Connection  # set in a child
 _sending = threading.Lock()
 
@@ -76,7 +79,7 @@ class Child:
         self.close()
         context = multiprocessing.get_context("spawn")  # a fork would share the server's locks
         self._pipe, theirs = context.Pipe()
-        with theirs:
+        with theirs, _stops_held_back():
             self._process = context.Process(target=_serve, args=[theirs])
             self._process.start()
         self._usage = psutil.Process(self._process.pid)
@@ -165,6 +168,20 @@ def _raise_if_stopping() -> None:
         raise StoppingError("The server is stopping.")
 
 
+@contextmanager
+def _stops_held_back() -> Iterator[None]:
+    """A child inherits this, and so cannot die of a stop before it is ready to ignore it."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting that would let them through again
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _send(kind: str, value: Any) -> None:
     with _sending:
         _parent.send((kind, value))
@@ -173,7 +190,7 @@ def _send(kind: str, value: Any) -> None:
 def _serve(pipe: Connection) -> None:
     global _parent
     _parent = pipe
-    for number in (signal.SIGINT, signal.SIGTERM):  # a terminal or systemd signals each process
+    for number in _STOPS:
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
