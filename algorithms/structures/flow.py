@@ -115,21 +115,35 @@ def _measure_heights(
     them has supply.
     """
     start, head, mate, residual, excess = network
-    count, front, back, active = len(excess), 0, 0, False
+    count, front, back, level, unseen = len(excess), 0, 0, 0, len(head)
     for vertex in range(count):
         height[vertex] = count
         if (-excess[vertex] if to_demand else excess[vertex]) > noise:
             height[vertex], queue[back] = 0, vertex
             back += 1
     while front < back < count:
-        near = queue[front]
-        front += 1
-        for slot in range(start[near], start[near + 1]):
-            far = head[slot]
-            if height[far] == count and residual[mate[slot] if to_demand else slot] > noise:
-                height[far], queue[back] = height[near] + 1, far
-                active |= excess[far] > noise
-                back += 1
+        end, level, slots = back, level + 1, 0
+        for place in range(front, end):
+            slots += start[queue[place] + 1] - start[queue[place]]
+        unseen -= slots
+        if to_demand and unseen + count < 2 * slots:  # then the rest finds this level sooner
+            for far in range(count):
+                for slot in range(start[far], start[far + (height[far] == count)]):
+                    if (height[head[slot]] < level) & (residual[slot] > noise):
+                        height[far], queue[back] = level, far
+                        back += 1
+                        break
+            front = end
+        while front < end and back < count:
+            near, front = queue[front], front + 1
+            for slot in range(start[near], start[near + 1]):
+                far = head[slot]
+                if height[far] == count and residual[mate[slot] if to_demand else slot] > noise:
+                    height[far], queue[back] = level, far
+                    back += 1
+    active = False
+    for place in range(back):
+        active |= excess[queue[place]] > noise
     return back, bool(active)
 
 
@@ -157,7 +171,7 @@ def _push_for_a_while(
     count, front, back = len(excess), 0, _keep_active(network, noise, queue, reached)
     for vertex in range(count):
         cursor[vertex] = start[vertex]
-    relabel_budget = len(head) // 2 + count
+    relabel_budget = len(head) + count
     while front != back and relabel_budget > 0:
         vertex = queue[front]
         front = front + 1 if front < count else 0
