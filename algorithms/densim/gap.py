@@ -14,7 +14,6 @@ from .solve import climbed, margin, maximise, noise
 from .window import Bounds, Window
 
 _PADDING = 1e3  # margins by which the bounds are widened, so that no tie can cross them
-_SMALL_RIM = 300  # solved as it is, since narrowing would cost more
 _LARGE_RIM = 1_500
 _NARROW_AGAIN = 2.5  # when the range has shrunk by this factor
 
@@ -58,13 +57,12 @@ class Gap:
     def _narrowed(self, lead: Lead, control: Control) -> Lead:
         window, width = lead.window, self.high - self.low
         is_due = _NARROW_AGAIN * width < lead.width or _needs_cuts(window, lead)
-        if len(window.rim) <= _SMALL_RIM or not is_due:
+        if window.problem.is_small or not is_due:
             return lead
         window = window.closed_in(self.bounds(), control)
         if not window.problem.core:
             floor = floors_by_leaders(window.problem, self.right.similarity)
-            if floor.any():
-                window = window.with_floor(floor).closed_in(self.bounds(), control)
+            window = window.with_floor(floor, self.bounds(), control)
         if len(window.rim) > _LARGE_RIM and not window.problem.core:
             window = self._floored(window, control)
         if _needs_cuts(window, lead):
@@ -78,14 +76,12 @@ class Gap:
         known = [climbed(problem, lambda_, ends, control), *ends]
         prices = self._bounds_at(lambda_).cheap
         floor = Floors(problem, prices, known, self.right.similarity, control).proved()
-        if not floor.any():
-            return window
-        return window.with_floor(floor).closed_in(self.bounds(), control)
+        return window.with_floor(floor, self.bounds(), control)
 
     def _solved(self, lead: Lead, control: Control) -> Found:
         lambda_, outer = crossing(self.left, self.right), lead.window
         inner = outer
-        if len(outer.rim) > _SMALL_RIM and outer.floor.any():
+        if outer.floor.any() and not outer.problem.is_small:
             inner = outer.closed_in(self._bounds_at(lambda_), control)
         known = [inner.seen_inside(self.left), inner.seen_inside(self.right)]
         choice, proved, cells = maximise(

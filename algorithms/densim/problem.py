@@ -15,6 +15,9 @@ from ..structures.closure import profitable_edges
 from ..structures.flow import Arcs
 from .similarity import Similarity
 
+_SMALL = 3_500
+_PAIRS_LIKE_AN_ITEM = 20  # in what they cost a solve
+
 
 @dataclass(frozen=True, eq=False)
 class Choice:
@@ -65,6 +68,12 @@ class Problem:
     @property
     def items(self) -> Ids:
         return first_ids(len(self.similarity.class_of))
+
+    @property
+    def is_small(self) -> bool:
+        """Is it quicker to solve as it is than to narrow down first?"""
+        pairs = self.similarity.pair_count
+        return len(self.similarity.class_of) + pairs / _PAIRS_LIKE_AN_ITEM <= _SMALL
 
     def choice(self, items: Ids, totals: Reals | None = None) -> Choice:
         """Whoever has the items' `totals` already can spare the work."""

@@ -50,7 +50,7 @@ def maximise(
         return Solved(search.best, False, None)
     if not search.keep(problem.items if among is None else among):
         return Solved(search.best, True, None)
-    if len(cut.items) > _MANY_ITEMS:
+    if len(cut.items) > _MANY_ITEMS and not problem.is_small:
         search.prepare(control)
     with suppress(TimeoutError):
         while not (proved or control.expired):

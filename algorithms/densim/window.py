@@ -20,6 +20,7 @@ from .problem import Choice, Prices, Problem
 
 _STALLED = 0.85
 _SMALL_RIM = 100
+_WORTH_A_PROOF = 0.4  # the share of the rim that it would settle
 
 
 class Bounds(NamedTuple):
@@ -53,8 +54,11 @@ class Window:
     def seen_outside(self, choice: Choice) -> Choice:
         return replace(choice, items=where(self._core_with(choice.items)))
 
-    def with_floor(self, floor: Reals) -> "Window":
-        return replace(self, floor=np.maximum(floor, self.floor))
+    def with_floor(self, floor: Reals, bounds: Bounds, control: Control) -> "Window":
+        """Close in again, if there is a floor to gain by."""
+        if not floor.any():
+            return self
+        return replace(self, floor=np.maximum(floor, self.floor)).closed_in(bounds, control)
 
     def closed_in(self, bounds: Bounds, control: Control) -> "Window":
         """An edge adds at least its floor, and at most its similarity to the core and the rim."""
@@ -69,25 +73,31 @@ class Window:
         return window
 
     def cut_down(self, bounds: Bounds, left: Choice, right: Choice, control: Control) -> "Window":
-        """Narrow a window that has a core fully, which costs about two solves."""
-        least = self._best_at(bounds.dear, right, control)
+        """Narrow a window that has a core by cuts, which cost up to about two solves."""
+        least = self._around_best(bounds.dear, right, control, for_core=True).core
         window = self._between(where(least.take(self.rim)), self.problem.items)
-        most = window._best_at(bounds.cheap, left, control)
+        around = window._around_best(bounds.cheap, left, control, for_core=False)
+        most = around._core_with(around.problem.items)
         return window._between(window.rim[:0], where(most.take(window.rim)))
 
-    def _best_at(self, prices: Prices, like: Choice, control: Control) -> Mask:
-        """Return the best set that holds the core."""
+    def _around_best(
+        self, prices: Prices, like: Choice, control: Control, *, for_core: bool
+    ) -> "Window":
+        """Close in on the best set that holds the core; fully, if that promises to settle much."""
         assert self.problem.core is not None
         # The floor holds for solutions, and this set need not be one.
         window = replace(self, floor=self.problem.core.totals)
         window = window.closed_in(Bounds(prices, prices), control)
-        if not len(window.rim):
-            return window.core
+        if not (count := len(window.rim)):
+            return window
         cut = Cut(window.problem, prices.lambda_, [window.seen_inside(like).items], control)
         cut.keep(window.problem.items)
-        while not cut.try_to_prove(best := cut.best_union(prices.toll, prices.noise)):
-            pass
-        return window._core_with(best)
+        while True:
+            best = cut.best_union(prices.toll, prices.noise)
+            if (len(best) if for_core else count - len(best)) < _WORTH_A_PROOF * count:
+                return window
+            if cut.try_to_prove(best):
+                return window._between(best, best)
 
     def _between(self, least: Ids, most: Ids) -> "Window":
         left = most[~mask_of(least, len(self.rim)).take(most)]

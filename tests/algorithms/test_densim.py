@@ -72,7 +72,8 @@ def point_of(case, solution):
 @contextmanager
 def windows_at_any_size():
     with (
-        patch.multiple(gap, _SMALL_RIM=0, _LARGE_RIM=0, _NARROW_AGAIN=1),
+        patch.object(Problem, "is_small", False),
+        patch.multiple(gap, _LARGE_RIM=0, _NARROW_AGAIN=1),
         patch.object(window, "_SMALL_RIM", 0),
         patch.object(floors, "_USEFUL", -1),
         patch.object(solve, "_MANY_ITEMS", 0),
@@ -206,7 +207,7 @@ def test_a_window_holds_every_solution_of_its_range(kind, seed):
     chance = random.Random(seed)
     graph = skewed_graph(200, 900, chance)
     similarity = kind(graph.edge_count, chance)
-    with patch.object(gap, "_SMALL_RIM", math.inf):
+    with patch.object(Problem, "is_small", True):
         solutions = densim_frontier(graph, similarity).solutions
     problem, settled = Problem(similarity, graph), 0
     for span in (solutions[first : first + 4] for first in range(len(solutions) - 4)):
