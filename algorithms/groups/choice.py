@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import NONE, Counts, Ids, Mask, Reals
 from ..jit import kernel
 from ..structures.lists import Lists
-from .network import Network, picked
+from .network import Network, lists_of
 from .values import Valued, valued
 
 _PIECE_INSIDE = 0.6  # of its nodes
@@ -39,7 +39,7 @@ def chosen_from(network: Network, sets: Lists, *tastes: Taste) -> Chosen:
         merit = worth.values * sizes**taste.large * votes**taste.votes
         kept = _thinned(network, sets, worth, _best_first(kept, merit), taste)
     kept = _best_first(kept, worth.values)
-    return Chosen(picked(sets, kept), worth.values[kept])
+    return Chosen(lists_of(sets, kept), worth.values[kept])
 
 
 def _best_first(sets: Counts, merit: Reals) -> Counts:
@@ -52,7 +52,7 @@ def _distinct(sets: Lists, node_count: int) -> tuple[Lists, Counts]:
     sums = np.diff(np.append(0, marks[sets.items].cumsum())[sets.start])
     _, firsts, counts = np.unique(sums, return_index=True, return_counts=True)
     order = firsts.argsort()
-    return picked(sets, firsts[order]), counts[order]
+    return lists_of(sets, firsts[order]), counts[order]
 
 
 class _Taken(NamedTuple):

@@ -77,7 +77,7 @@ def singles(items: Ids) -> Lists:
     return Lists(np.arange(len(items) + 1), items)
 
 
-def picked(lists: Lists, owners: Ids | Counts) -> Lists:
+def lists_of(lists: Lists, owners: Ids | Counts) -> Lists:
     """Return these lists, in this order."""
     sizes = lists.start[owners + 1] - lists.start[owners]
     return packed(sizes, lists.items[ranges(lists.start[owners], sizes)])

@@ -8,7 +8,7 @@ from ..arrays import Counts, Reals, as_ids, first_ids, pair_keys, where
 from ..graph import Graph
 from ..nulls import shuffled_members
 from ..structures.lists import Lists, group
-from .network import Credits, Network, network_of, packed, picked, ranges
+from .network import Credits, Network, lists_of, network_of, packed, ranges
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def _joined_places(graph: Graph, members: Lists) -> tuple[Counts, Counts, Counts
 def largest_record(network: Network, credits: Credits, edges: Lists) -> Reals:
     """Return, for each list of edges, the most of its evidence that one record gave."""
     by_edge = group(credits.edge, first_ids(len(credits.edge)), network.graph.edge_count)
-    inside = picked(by_edge, edges.items)
+    inside = lists_of(by_edge, edges.items)
     owners = edges.owners()[inside.owners()].astype(np.int64)
     given = credits.weight / network.weights[credits.edge] * network.evidence[credits.edge]
     keys, pair = np.unique(owners << 32 | credits.record[inside.items], return_inverse=True)

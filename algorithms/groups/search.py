@@ -15,7 +15,7 @@ from ..control import Control
 from ..structures.lists import Lists
 from .choice import Chosen, Taste, chosen_from
 from .climb import Limits, climbs
-from .network import Network, joined, picked, singles
+from .network import Network, joined, lists_of, singles
 from .tidying import tidied
 from .ties import Ties, close_ties, plain_ties
 
@@ -46,13 +46,13 @@ class Search:
         near, links = _nearest(network, node), network.links
         if len(near) < self.limits.fewest:
             return Chosen(singles(near[:0]), np.zeros(0))
-        ties = close_ties(network, picked(Lists(links.start, links.edges), near).items)
+        ties = close_ties(network, lists_of(Lists(links.start, links.edges), near).items)
         # Nodes farther out have only some of their ties, so they are kept from joining.
         ties.tie[~mask_of(near, len(ties.strength))[links.neighbours]] = 0
         nodes, values = self._groups(network, ties, near[:_NEAR_SEEDS], lambda _: None)
         holding = nodes.owners()[nodes.items == node]
         if len(holding):
-            return Chosen(picked(nodes, holding), values[holding])
+            return Chosen(lists_of(nodes, holding), values[holding])
         forced = climbs(links, ties, self.limits._replace(keep_seed=True), singles(near[:1]))
         return chosen_from(network, _at_least(self.limits.fewest, forced), *_AT_LAST)
 
@@ -67,7 +67,7 @@ class Search:
 
         def climb(batch: Ids) -> Lists:
             batch = batch[:0] if done and self.control.expired else batch
-            return climbs(network.links, ties, self.limits, picked(starts, batch))
+            return climbs(network.links, ties, self.limits, lists_of(starts, batch))
 
         count, sizes = len(starts.start) - 1, np.diff(starts.start)
         found, done = [singles(starts.items[:0])], 0
@@ -86,7 +86,7 @@ class Search:
 
 
 def _at_least(size: int, sets: Lists) -> Lists:
-    return picked(sets, where(np.diff(sets.start) >= size))
+    return lists_of(sets, where(np.diff(sets.start) >= size))
 
 
 def _nearest(network: Network, node: int) -> Ids:
@@ -95,7 +95,7 @@ def _nearest(network: Network, node: int) -> Ids:
     degrees, rings = np.diff(links.start), [ring]
     taken, room = mask_of(ring, len(degrees)), _NEAR_ENDS
     while len(ring) and room > 0:
-        reached = picked(Lists(links.start, links.neighbours), ring).items
+        reached = lists_of(Lists(links.start, links.neighbours), ring).items
         ring, ties = np.unique(reached[~taken[reached]], return_counts=True)
         ring = ring[np.argsort(-ties / np.sqrt(degrees[ring]), kind="stable")]
         before = degrees[ring].cumsum() - degrees[ring]

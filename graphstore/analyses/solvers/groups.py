@@ -6,7 +6,7 @@ import numpy as np
 
 from ....algorithms.arrays import NONE, Ids, Reals, first_ids, mask_of, where
 from ....algorithms.graph import Graph
-from ....algorithms.groups.network import picked
+from ....algorithms.groups.network import lists_of
 from ....algorithms.groups.ranked import Group, ranked_groups
 from ....algorithms.structures.lists import Lists, group, transposed
 from ...model.errors import DensegraphError
@@ -65,7 +65,7 @@ def _weights(task: Task) -> Reals | None:
     if task.settings["weighted"] or task.tables.records or not layers:
         return searched_weights(task)
     wanted = where(np.isin(layers.names, task.searched.layers or layers.names))
-    counts = np.bincount(picked(tag_edges(layers), wanted).items, minlength=task.graph.edge_count)
+    counts = np.bincount(lists_of(tag_edges(layers), wanted).items, minlength=task.graph.edge_count)
     return counts[task.searched.edges].clip(min=1).astype(np.float64)
 
 
@@ -97,7 +97,7 @@ class _EdgeFinder:
 
     def __call__(self, nodes: Ids) -> Ids:
         self._inside[nodes] = True
-        edges = picked(self._from, nodes).items
+        edges = lists_of(self._from, nodes).items
         edges = edges[self._inside[self._target[edges]]]
         self._inside[nodes] = False
         return edges
@@ -110,7 +110,7 @@ def _add_main_tags(solutions: list[Solution], figure: str, tags: Tags, edge_coun
     of_edge, names = transposed(tag_edges(tags), edge_count), tags.names
     overall = in_place(tags.counters["edges"]) / edge_count
     for solution in solutions:
-        found, counts = np.unique(picked(of_edge, solution.edges).items, return_counts=True)
+        found, counts = np.unique(lists_of(of_edge, solution.edges).items, return_counts=True)
         shares = counts / len(solution.edges)
         order = np.argsort(overall[found] - shares, kind="stable")
         main = found[order[shares[order] > 0.5]][:_MAIN_TAGS]

@@ -16,8 +16,7 @@ import pyarrow as pa
 from numpy.typing import DTypeLike
 
 from ...model.errors import DensegraphError
-
-Array = np.ndarray[Any, Any]
+from ...model.graph_tables import Array
 
 _HELD_BYTES = 2**26
 _LET_GO_EVERY = 0.1

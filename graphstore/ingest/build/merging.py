@@ -45,11 +45,9 @@ def merged(
     range_of, places, count = _ranges(keys), np.empty(len(keys) * placing, np.int32), 0
 
     def merge_range(number: int) -> tuple[Array, Array, Array, Amounts]:
-        rows = _in_order(np.flatnonzero(range_of == number), keys, amounts.weights)
-        ordered = keys[rows]
-        is_first = run_starts(ordered)
+        rows, is_first = _in_order(np.flatnonzero(range_of == number), keys, amounts.weights)
         starts, runs = np.flatnonzero(is_first), np.cumsum(is_first, dtype=np.int32)
-        return rows, runs, ordered[starts], _totals(amounts[rows], starts, merge)
+        return rows, runs, keys[rows[starts]], _totals(amounts[rows], starts, merge)
 
     distinct, weights, counts = Spill(), Spill(), Spill()
     for rows, runs, found, totals in _ahead(merge_range, int(range_of.max(initial=0)) + 1):
@@ -84,15 +82,18 @@ def _ranges(keys: Array) -> Array:
     return numbers
 
 
-def _in_order(rows: Array, keys: Array, weights: Array) -> Array:
-    """Repeats go by weight, so that their sum has the same bits for any order of rows."""
+def _in_order(rows: Array, keys: Array, weights: Array) -> tuple[Array, Array]:
+    """Sort rows by key, and mark each key's first.
+
+    Repeats go by weight, so that their sum has the same bits for any order of rows.
+    """
     rows = rows[keys[rows].argsort()]
+    is_first = run_starts(keys[rows])
     if not is_alike(weights):
-        is_first = run_starts(keys[rows])
         (repeats,) = np.nonzero(~(is_first & np.roll(is_first, -1)))
         among = rows[repeats]
         rows[repeats] = among[np.lexsort((weights[among], keys[among]))]
-    return rows
+    return rows, is_first
 
 
 def _totals(amounts: Amounts, starts: Array, merge: str) -> Amounts:
