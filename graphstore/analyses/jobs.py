@@ -1,7 +1,7 @@
 """From a user's request to a checked job, and from a job to its outcome. No store is opened here.
 
 job = make_job("dual-dwc", params)      # the parameters alone
-check_job(job, "air", layer_names)      # against the graph
+check_job(job, "air", tables.names)     # against the graph
 job = with_pairs(job, run_query)        # fetch the user's own similarities, if any
 outcome = execute(job, tables)          # in any thread, process or worker
 """
@@ -22,8 +22,10 @@ from ..model.errors import DensegraphError, suggest
 from ..model.graph_tables import GraphTables
 from ..model.job import Job
 from ..model.outcome import Outcome, Solution, failure
-from ..model.parameters import as_list, parse_params
+from ..model.parameters import parse_params
 from .catalog import find_analysis
+
+Names = Callable[[str], Collection[str]]  # a graph's layers, labels or nodes, by that kind
 
 
 def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
@@ -45,36 +47,17 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
     return replace(job, params=parsed | {"pairs": f"(a table in memory, {pairs_digest(job):.12})"})
 
 
-def check_job(job: Job, graph: str, layers: Collection[str]) -> None:
+def check_job(job: Job, graph: str, names: Names) -> None:
     """Refuse a job that the graph cannot answer. A graph has layers exactly if it has labels."""
-    named = [
-        name
-        for parameter in job.analysis.parameters
-        if parameter.kind == "layer"
-        for name in as_list(job.params.get(parameter.name, []))
-    ]
-    if not layers and (named or job.analysis.needs_labels):
+    needs_labels = job.analysis.needs_labels or any(kind != "node" for kind, _ in job.named)
+    if needs_labels and not names("layer"):
         raise DensegraphError(
             f"{graph!r} has no labels or layers, which this {job.analysis.name} run needs. "
             "Ingest it with --label or --layer."
         )
-    for name in named:
-        if name not in layers:
-            raise DensegraphError(f"{graph!r} has no layer {name!r}. {suggest(name, layers)}")
-
-
-def _check_names(job: Job, tables: GraphTables) -> None:
-    for parameter in job.analysis.parameters:
-        if parameter.kind in ("label", "node") and parameter.name in job.params:
-            known = (
-                tables.labels.names
-                if parameter.kind == "label"
-                else tables.nodes["node"].to_pylist()
-            )
-            for name in set(as_list(job.params[parameter.name])).difference(known):
-                raise DensegraphError(
-                    f"There is no {parameter.kind} {name!r}. {suggest(name, known)}"
-                )
+    for kind, name in job.named:
+        if name not in (known := names(kind)):
+            raise DensegraphError(f"{graph!r} has no {kind} {name!r}. {suggest(name, known)}")
 
 
 def with_pairs(job: Job, run_query: Callable[[str], pa.Table]) -> Job:
@@ -109,7 +92,6 @@ def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Ou
     from .solvers.review import review
     from .solvers.task import Task
 
-    _check_names(job, tables)
     control = control or Control()
     module, function = job.analysis.solver.split(".")
     solver = getattr(importlib.import_module(f".solvers.{module}", __package__), function)

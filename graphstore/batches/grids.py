@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..analyses.catalog import ANALYSES, find_analysis
-from ..analyses.jobs import check_job, make_job
+from ..analyses.jobs import Names, check_job, make_job
 from ..model.errors import DensegraphError, NotFoundError, suggest
 from ..model.explanation import SEED, TRIALS
 from ..model.job import Analysis, Job
@@ -59,9 +59,9 @@ class Grid:
     def graphs(self, known: Collection[str]) -> list[str]:
         return self._chosen("graph", known)
 
-    def jobs(self, graph: str, layers: Collection[str]) -> Iterator[Job | None]:
+    def jobs(self, graph: str, names: Names) -> Iterator[Job | None]:
         """Yield each combination's job, or None where the grid picked one layer for two roles."""
-        layers = dict.fromkeys(layers)
+        layers = names("layer")
         for analysis in self._analyses:
             axes = self._expanded(analysis, layers)
             limit_runs(math.prod(map(len, axes.values())))
@@ -69,7 +69,7 @@ class Grid:
             for values in product(*axes.values()):
                 varied = dict(zip(axes, values, strict=True))
                 job = self._job(analysis, varied)
-                check_job(job, graph, layers)
+                check_job(job, graph, names)
                 picked = [
                     layer
                     for role in roles

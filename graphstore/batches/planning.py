@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
 
 import pyarrow as pa
 
 from ..analyses.jobs import pairs_digest, with_pairs
 from ..db.database import Database
-from ..db.graphs import GraphVersion, current_version, find_graph, graph_names, layer_names
+from ..db.graphs import GraphVersion, current_version, find_graph, graph_names, stored_names
 from ..db.runs import finished_runs, params_text
 from ..db.sql import Connection
 from ..ingest.pipeline import read_graph
@@ -84,9 +85,8 @@ def make_plan(database: Database, batch: Batch, run_query: QueryRunner) -> Plan:
                 graphs[place] = grid.graphs(known)
         for graph in {graph for names in graphs.values() for graph in names} - ingested:
             plan.versions[graph] = find_graph(connection, graph)
-        layers = {graph: layer_names(connection, found) for graph, found in plan.versions.items()}
-    layers |= _read_graphs(database, plan)
-    _add_steps(plan, graphs, layers)
+    _read_graphs(database, plan)
+    _add_steps(database, plan, graphs)
     _spare_inputs(plan)
     return plan
 
@@ -103,9 +103,7 @@ def _spare_inputs(plan: Plan) -> None:
             )
 
 
-def _read_graphs(database: Database, plan: Plan) -> dict[str, list[str]]:
-    """Read each ingest's files, and return its layers."""
-    layers = {}
+def _read_graphs(database: Database, plan: Plan) -> None:
     for place, ingest in plan.batch.ingests.items():
         with located(place):
             tables, summary = read_graph(ingest.files, ingest.options)
@@ -119,18 +117,24 @@ def _read_graphs(database: Database, plan: Plan) -> dict[str, list[str]]:
             plan.unstored[graph] = tables
             state = {"graph": graph, "version": None, "changed": True}
         plan.ingests[graph] = state | tables.sizes() | {"notes": summary["notes"]}
-        layers[graph] = tables.layers.names
-    return layers
 
 
-def _add_steps(plan: Plan, graphs: dict[str, list[str]], layers: dict[str, list[str]]) -> None:
+def _add_steps(database: Database, plan: Plan, graphs: dict[str, list[str]]) -> None:
     """List each distinct run once, graph by graph, so that a worker needs one graph at a time."""
+
+    @cache
+    def names(graph: str, kind: str) -> dict[str, None]:
+        if graph in plan.unstored:
+            return dict.fromkeys(plan.unstored[graph].names(kind))
+        with database.read() as connection:
+            return dict.fromkeys(stored_names(connection, plan.versions[graph], kind))
+
     by_graph: dict[str, dict[object, Step]] = {}
     combinations = 0
     for place, grid in plan.batch.grids.items():
         with located(place):
             for graph in graphs[place]:
-                for job in grid.jobs(graph, layers[graph]):
+                for job in grid.jobs(graph, partial(names, graph)):
                     limit_runs(combinations := combinations + 1)
                     if job is None:
                         plan.skipped += 1

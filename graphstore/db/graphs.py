@@ -1,6 +1,6 @@
 """Versioned graphs in the store: find, save and load them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..model.errors import ConflictError, DensegraphError, NotFoundError, suggest
@@ -13,6 +13,7 @@ from .node_objects import held_objects, hold_objects
 from .sql import Connection, column, insert_rows, scalar, select, take_ids
 
 _VERSION = Parameter("version", "integer", "", minimum=0)
+_ALIKE_NAMES = 1000
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,16 @@ def describe_graph(connection: Connection, found: GraphVersion) -> Row:
     return select(connection, query, found.graph, found.version)[0]
 
 
-def layer_names(connection: Connection, found: GraphVersion) -> list[str]:
-    query = "SELECT layer FROM all_layers WHERE graph = ? AND version = ? ORDER BY layer"
-    return column(connection, query, found.graph, found.version)
+def stored_names(
+    connection: Connection, found: GraphVersion, kind: str, like: Sequence[str] = ()
+) -> list[str]:
+    """List the layers, labels or nodes. Of very many, those most `like` some names may do."""
+    query = f"SELECT {kind} AS name FROM all_{kind}s WHERE graph = ? AND version = ?"
+    if like:
+        likeness = "list_max([jaro_similarity(name[:999], each[:999]) FOR each IN ?])"
+        query += f" ORDER BY {likeness} DESC, name LIMIT {_ALIKE_NAMES + len(like)}"
+    params = [found.graph, found.version, *([list(like)] if like else [])]
+    return column(connection, f"FROM ({query}) ORDER BY name", *params)
 
 
 def _save_graph(

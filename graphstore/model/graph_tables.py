@@ -88,6 +88,12 @@ class GraphTables:
     def layers(self) -> Tags:
         return self.own_layers or self.own_labels
 
+    def names(self, kind: str) -> list[str]:
+        """List the names of one kind: layer, label or node."""
+        if kind == "node":
+            return self.nodes["node"].to_pylist()
+        return (self.labels if kind == "label" else self.layers).names
+
     def sizes(self) -> dict[str, int]:
         return {
             "nodes": self.nodes.num_rows,

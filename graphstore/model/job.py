@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from .parameters import Parameter, Params, with_defaults
+from .parameters import Parameter, Params, as_list, with_defaults
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -41,6 +41,16 @@ class Job:
     @property
     def settings(self) -> Params:
         return with_defaults(self.analysis.parameters, self.params)
+
+    @property
+    def named(self) -> list[tuple[str, str]]:
+        """List the kind and the name of each layer, label and node that the parameters name."""
+        return [
+            (each.kind, name)
+            for each in self.analysis.parameters
+            if each.kind in ("layer", "label", "node")
+            for name in as_list(self.params.get(each.name, []))
+        ]
 
     @property
     def reads(self) -> set[str]:

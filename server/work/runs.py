@@ -4,6 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 
 from ...graphstore.analyses.catalog import find_analysis
 from ...graphstore.analyses.jobs import (
@@ -16,7 +17,7 @@ from ...graphstore.analyses.jobs import (
 )
 from ...graphstore.db.database import Database
 from ...graphstore.db.disk.leases import held_lease
-from ...graphstore.db.graphs import find_graph, layer_names, load_graph
+from ...graphstore.db.graphs import find_graph, load_graph, stored_names
 from ...graphstore.db.queue import claim, enqueue, queue_length, require_current
 from ...graphstore.db.results import FinishedRuns, is_claimed
 from ...graphstore.db.runs import RunRecord
@@ -64,7 +65,8 @@ class Workers:
         job, longest = make_job(algorithm, params), self._settings.timeout
         with self._database.read() as connection:
             found = find_graph(connection, graph)
-            check_job(job, found.graph, layer_names(connection, found))
+            named = [name for _, name in job.named]
+            check_job(job, found.graph, partial(stored_names, connection, found, like=named))
         record = RunRecord(found.graph_id, algorithm, job.params, Outcome(status="queued"))
         record.timeout = min(timeout or longest, longest)
         run = enqueue(self._database, record, self._settings.max_queue)

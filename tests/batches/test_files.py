@@ -67,6 +67,7 @@ def test_a_file_may_be_saved_on_windows(office, tmp_path, encoding):
     assert office.batch(tmp_path / "windows.toml", dry_run=True)["ingests"][0]["graph"] == "café"
 
 
+GROUPS = CORES.replace("cores", "groups")
 FAULTS = {
     "[[run]": "not valid TOML.*line 4",
     "[[runs]]": "Did you mean 'run'",
@@ -76,6 +77,9 @@ FAULTS = {
     CORES.replace("office", "ofice"): "Did you mean 'office'",
     CORES + CORES + "layr = 'mail'": r"batch.toml, \[\[run\]\] 2: .*Did you mean 'layer'",
     CORES + "layer = 'meal'": "Did you mean 'mail'",
+    GROUPS + "label = 'bogs'": "no label 'bogs'. Did you mean 'bugs'",
+    GROUPS + "grid.around = ['web-1', 'web2']": "no node 'web2'. Did you mean 'web-2'",
+    GROUPS.replace("office", "new") + "around = 'web-1'": "'new' has no node 'web-1'",
     CORES + "grid.k = [1, 0]": "at least 1",
     CORES + "grid.k = []": "no values for k",
     CORES + "grid = 3": "must be a table",

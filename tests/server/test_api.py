@@ -1,6 +1,7 @@
 """The routes, as a script would use them."""
 
 import gzip
+import json
 import re
 from urllib.parse import quote
 
@@ -259,3 +260,17 @@ def test_accept_is_read_with_its_weights(accept, format):
 def test_a_refused_type_is_not_sent(server):
     assert server.sql("SELECT 1", accept="text/csv;q=0").json()["rows"] == [[1]]
     assert "error" in server.get("/graph?name=none", headers={"Accept": "text/html;q=0"}).json()
+
+
+def test_a_mistyped_name_is_refused_before_the_run_is_queued(server):
+    def ask(**params):
+        body = {"algorithm": "groups", "graph": "hard", "params": params}
+        return server.post("/api/runs", content=json.dumps(body))
+
+    node = server.get("/api/graphs/hard/nodes?search=299").json()[-1]["node"]  # among thousands
+    runs = server.get("/api/runs").json()
+    assert f"Did you mean '{node}'" in ask(around=f"{node}x").json()["error"]
+    assert "no label 'x'" in ask(label=["7", "x"], around=node).json()["error"]
+    assert ask(around="\ud800").status_code == 400
+    assert server.get("/api/runs").json() == runs
+    assert server.until(ask(around=node).json()["run"])["status"] == "done"
