@@ -23,6 +23,7 @@ from .several_networks import named_part
 
 _EDGE_TABLES = ("edges", "edge", "links", "link")
 _NODE_TABLES = ("nodes", "node", "vertices", "vertex")
+_NO_VIEWS = "A view is code, which is never run. Give its SELECT as --query."
 
 
 class _Key(NamedTuple):
@@ -41,6 +42,10 @@ class _Table(NamedTuple):
 def read_sqlite(file: File, context: Context) -> Sheet:
     with _opened(file, context) as db:
         tables = _tables(db)
+        views = db.execute("SELECT CAST(name AS TEXT) FROM sqlite_master WHERE type = 'view'")
+        views = [name for (name,) in views]
+        if context.options["sheet"] in views:
+            raise Sheet(file.name).error(f"{context.options['sheet']!r} is a view. {_NO_VIEWS}")
         name = _choose_table(file, tables, context.options)
         sheet = _read_table(db, file, name, tables[name])
         used = _name_nodes(db, file, sheet, tables, context.options)
@@ -49,6 +54,8 @@ def read_sqlite(file: File, context: Context) -> Sheet:
             f"read the table {name!r}, and passed over {', '.join(others):.200}. "
             "For another, add --sheet; to join them, --query."
         )
+    if views:
+        sheet.note(f"passed over the views {', '.join(views):.200}. {_NO_VIEWS}")
     return sheet
 
 

@@ -64,15 +64,16 @@ def test_a_table_called_nodes_needs_no_foreign_key(read):
     assert (result.edges, result.attributes["z", "age"]) == ({("a", "z"), ("a", "b")}, "40")
 
 
-def test_no_code_in_the_file_is_run(read):
+def test_no_code_in_the_file_is_run(read, refusal):
     endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i FROM n) SELECT i, i FROM n"
-    result = read(
-        database(f"""
+    file = database(f"""
         CREATE VIEW edges(source, target) AS {endless};
         CREATE TABLE t(source, target, weight AS (7)); INSERT INTO t VALUES ('a', 'b');
     """)
-    )
+    result = read(file)
     assert result.weights == {("a", "b"): 1}
+    assert "passed over the views edges" in result.notes
+    assert "'edges' is a view" in refusal(file, sheet="edges")
 
 
 def test_changes_in_the_log_are_not_lost_in_silence(write, read_sources):
