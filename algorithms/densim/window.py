@@ -74,30 +74,30 @@ class Window:
 
     def cut_down(self, bounds: Bounds, left: Choice, right: Choice, control: Control) -> "Window":
         """Narrow a window that has a core by cuts, which cost up to about two solves."""
-        least = self._around_best(bounds.dear, right, control, for_core=True).core
+        least = self._bound_on_best(bounds.dear, right, control, inner=True)
         window = self._between(where(least.take(self.rim)), self.problem.items)
-        around = window._around_best(bounds.cheap, left, control, for_core=False)
-        most = around._core_with(around.problem.items)
+        most = window._bound_on_best(bounds.cheap, left, control, inner=False)
         return window._between(window.rim[:0], where(most.take(window.rim)))
 
-    def _around_best(
-        self, prices: Prices, like: Choice, control: Control, *, for_core: bool
-    ) -> "Window":
-        """Close in on the best set that holds the core; fully, if that promises to settle much."""
+    def _bound_on_best(self, prices: Prices, like: Choice, control: Control, inner: bool) -> Mask:
+        """Return the best set that holds the core.
+
+        If a proof of it would settle little, return a set inside it (`inner`) or one around it.
+        """
         assert self.problem.core is not None
         # The floor holds for solutions, and this set need not be one.
         window = replace(self, floor=self.problem.core.totals)
         window = window.closed_in(Bounds(prices, prices), control)
         if not (count := len(window.rim)):
-            return window
+            return window.core
         cut = Cut(window.problem, prices.lambda_, [window.seen_inside(like).items], control)
         cut.keep(window.problem.items)
         while True:
             best = cut.best_union(prices.toll, prices.noise)
-            if (len(best) if for_core else count - len(best)) < _WORTH_A_PROOF * count:
-                return window
+            if (len(best) if inner else count - len(best)) < _WORTH_A_PROOF * count:
+                return window.core if inner else window._core_with(window.problem.items)
             if cut.try_to_prove(best):
-                return window._between(best, best)
+                return window._core_with(best)
 
     def _between(self, least: Ids, most: Ids) -> "Window":
         left = most[~mask_of(least, len(self.rim)).take(most)]

@@ -128,7 +128,9 @@ def _measure_heights(
         unseen -= slots
         if to_demand and unseen + count < 2 * slots:  # then the rest finds this level sooner
             for far in range(count):
-                for slot in range(start[far], start[far + (height[far] == count)]):
+                if height[far] < count:
+                    continue
+                for slot in range(start[far], start[far + 1]):
                     if (height[head[slot]] < level) & (residual[slot] > noise):
                         height[far], queue[back] = level, far
                         back += 1

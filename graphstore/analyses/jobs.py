@@ -49,15 +49,18 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
 
 def check_job(job: Job, graph: str, names: Names) -> None:
     """Refuse a job that the graph cannot answer. A graph has layers exactly if it has labels."""
-    needs_labels = job.analysis.needs_labels or any(kind != "node" for kind, _ in job.named)
+    named = job.named
+    needs_labels = job.analysis.needs_labels or any(kind != "node" for kind, _ in named)
     if needs_labels and not names("layer"):
         raise DensegraphError(
             f"{graph!r} has no labels or layers, which this {job.analysis.name} run needs. "
             "Ingest it with --label or --layer."
         )
-    for kind, name in job.named:
-        if name not in (known := names(kind)):
-            raise DensegraphError(f"{graph!r} has no {kind} {name!r}. {suggest(name, known)}")
+    known = {kind: names(kind) for kind in dict(named)}
+    for kind, name in named:
+        if name not in known[kind]:
+            hint = suggest(name, known[kind])
+            raise DensegraphError(f"{graph!r} has no {kind} {name!r}. {hint}")
 
 
 def with_pairs(job: Job, run_query: Callable[[str], pa.Table]) -> Job:
