@@ -86,10 +86,9 @@ def test_a_read_only_install_works_with_no_home(clean, tmp_path):
     bare = f"env -i HOME={venv}/nowhere {clean.bin}/densegraph"
     output = confined(
         f"mount --bind -o ro {venv} {venv}",
-        f"{bare} generate office office",
-        f"{bare} run cores office",
-        f"{bare} plot 1 -o core.png",
+        f"{bare} demo",
+        f"{bare} plot 2 -o frontier.png",
         cwd=tmp_path,
     )
-    assert "Run 1: cores on office" in output
-    assert (tmp_path / "core.png").stat().st_size
+    assert "Results are tables" in output
+    assert (tmp_path / "frontier.png").stat().st_size
