@@ -37,7 +37,7 @@ def take_as_export(sheet: Sheet) -> None:
         re.fullmatch(r"-?\d+\.\d+|-?[\d.]+e[-+]\d+", str(each)) for each in weights.to_pylist()
     ):
         return
-    sheet.is_export, format = True, sheet.details.get("format")
+    sheet.is_export, format = True, sheet.format
     if len(names) > 3 or sheet.nodes.listed:  # three bare columns may be anyone's
         sheet.defaults["target_separator"] = NO_SEPARATOR
     if format == "csv":

@@ -45,7 +45,7 @@ def read_sheets(
     objects = _named_objects(sources)
     if options["query"] is not None:
         sheet, unused = read_query(files, objects, context)
-        name = next(iter(tables)) if len(tables := sheet.details["tables"]) == 1 else "query"
+        name = next(iter(tables)) if len(tables := sheet.query_tables or {}) == 1 else "query"
         return {name: sheet}, given_nodes + _beside_query(unused, sheet, context)
     by_file, found_nodes = _read_edge_files(files, context)
     sheets = dict(zip(_layer_names(list(by_file)), by_file.values(), strict=True))
@@ -137,7 +137,7 @@ def _read_edge_files(files: list[File], context: Context) -> tuple[dict[File, Sh
         if len(by_file) > 1 and _describes_nodes(sheet, context.options):
             tables[file] = by_file.pop(file)
     for file, sheet in by_file.items():
-        if page := sheet.details.pop("node_sheet", None):
+        if page := sheet.node_sheet:
             tables[file] = _read_node_sheet(file, page, context)
     for file in layers:
         names = read_nodes(read_node_cells(file, context)).names

@@ -51,27 +51,49 @@ class Nodes:
 
 @dataclass
 class Sheet:
-    """A table with one row to a record, and all else that its file told."""
+    """One input as a table, with everything else that its reader found out."""
 
     origin: str
     cells: pa.Table = field(default_factory=lambda: pa.table({}))
     lines: Array | None = None  # where each row starts in the file
-    roles: Roles = field(default_factory=dict)  # what the format fixes; headers give the rest
-    nodes: Nodes = field(default_factory=Nodes)
-    layer_names: dict[str, str] = field(default_factory=dict)
-    sides: tuple[str, str] | None = None  # prefixes, where sources and targets are numbered apart
+
+    # How the input is written.
+    format: str | None = None
+    separator: str | None = None  # between the columns of delimited text
     padded: bool = False  # whether a null stands for a cell that a short row lacks
     comments: list[str] = field(default_factory=list)  # those above the table
-    details: dict[str, Any] = field(default_factory=dict)
+    known_export: str | None = None  # its provider, if known_exports.toml has its layout
+    is_export: bool = False  # one of ours, whose further columns give weights by layer and label
+    table: str | None = None  # its name in --query
+    query_tables: dict[str, str] | None = None  # for a query's rows: the origin of each table
+    node_sheet: str | None = None  # another sheet of the same workbook, which lists the nodes
+
+    # What its rows mean.
+    roles: Roles = field(default_factory=dict)  # what the format fixes; headers give the rest
+    defaults: Params = field(default_factory=dict)  # options that hold unless the user gave them
+    caption: str | None = None  # the column that says what a row is, where none is the text
+    sides: tuple[str, str] | None = None  # prefixes, where sources and targets are numbered apart
+    nodes: Nodes = field(default_factory=Nodes)
+    node_count: int | None = None  # where the file says it: those with no edge count too
+    objects: dict[str, Any] | None = None  # from Python: the nodes that are not text, by their ids
+    layer_names: dict[str, str] = field(default_factory=dict)
+
+    # What the summary reports.
+    details: dict[str, Any] = field(default_factory=dict)  # only shown, never acted on
     skipped: Counter[str] = field(default_factory=Counter)
     other_lines: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
-    defaults: Params = field(default_factory=dict)  # options that hold unless the user gave them
-    node_count: int | None = None  # where the file says it: those with no edge count too
-    caption: str | None = None  # the column that says what a row is, where none is the text
-    table: str | None = None  # its name in --query
-    is_export: bool = False  # one of ours, whose further columns give weights by layer and label
-    objects: dict[str, Any] | None = None  # from Python: the nodes that are not text, by their ids
+
+    def how_read(self) -> dict[str, Any]:
+        """Return what the summary says of this input, apart from its rows and columns."""
+        facts = {
+            "separator": self.separator,
+            "format": self.format,
+            "export": self.known_export,
+            "tables": self.query_tables,
+        }
+        known = {key: fact for key, fact in facts.items() if fact is not None}
+        return {"input": self.origin, **self.details, **known}
 
     def place(self, row: int) -> str:
         return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"

@@ -183,7 +183,7 @@ def _edgeless(sheet: Sheet, pairs: Pairs) -> tuple[str, ...]:
 
 def _check_names(sheet: Sheet, names: pa.Array) -> None:
     """A name that spans lines and holds the separator is rows swallowed by stray quotes."""
-    if (separator := sheet.details.get("separator", " ")) != " ":
+    if (separator := sheet.separator) not in (None, " "):
         spanning = names.filter(pc.match_substring(names, "\n")).to_pylist()
         if name := next((name for name in spanning if separator in name), None):
             raise sheet.error(f"the name {name!r:.60} spans several lines. Is a quote unclosed?")

@@ -42,7 +42,7 @@ class Rows:
         lines = rows + 1 if sheet.lines is None else sheet.lines[rows]
         columns = [
             pa.repeat(sheet.origin, len(self)),
-            pa.nulls(len(self)) if "tables" in sheet.details else lines,
+            pa.nulls(len(self)) if sheet.query_tables is not None else lines,
             pa.nulls(len(self)) if self.texts is None else plain_texts(self.texts),
         ]
         return pa.table(columns, RECORDS.names).cast(RECORDS)

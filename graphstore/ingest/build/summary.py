@@ -31,7 +31,7 @@ class Summary:
         used |= AMOUNT_COLUMNS if sheet.is_export else set()
         unused = [name for name in sheet.cells.column_names if name not in used]
         reading = {"rows": rows, "columns": roles, "unused": unused}
-        self.inputs.append({"input": sheet.origin, **sheet.details, **reading})
+        self.inputs.append(sheet.how_read() | reading)
         self.rows += rows
 
     def add_outcome(self, sheet: Sheet, records: int) -> None:

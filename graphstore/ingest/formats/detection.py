@@ -68,7 +68,7 @@ def read_file(file: File, context: Context) -> Sheet:
         raise Sheet(file.name).error(
             f"reading it needs {library}. In your clone, run: pip install '.[formats]'"
         ) from None
-    sheet.details.setdefault("format", name)
+    sheet.format = sheet.format or name
     return sheet
 
 

@@ -35,7 +35,7 @@ def read_matrix_market(file: File, context: Context) -> Sheet:
     else:
         entries = _coordinate_entries(sheet, columns, sizes)
     fill_entries(sheet, *entries, square=sizes[0] == sizes[1])
-    sheet.details["format"] = "mtx"
+    sheet.format = "mtx"
     return sheet
 
 

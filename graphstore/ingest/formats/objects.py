@@ -35,7 +35,7 @@ def read_object(source: Any, options: Params) -> Sheet:
     else:
         sheet = read_object_table(source)
     sheet.objects = sheet.objects or {}
-    sheet.details.setdefault("format", kind)
+    sheet.format = sheet.format or kind
     return sheet
 
 

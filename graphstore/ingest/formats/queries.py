@@ -55,7 +55,7 @@ def run_query(
     if not result.cells.num_rows:
         raise DensegraphError("The query gives no rows, so the graph would be empty.")
     _inherit(result, list(tables.values()))
-    result.details["tables"] = {name: sheet.origin for name, sheet in tables.items()}
+    result.query_tables = {name: sheet.origin for name, sheet in tables.items()}
     return result
 
 
@@ -92,7 +92,7 @@ def _numbers(sheet: Sheet, cells: pa.ChunkedArray, decimal: str | None) -> pa.Ar
     if pc.all(pc.match_substring_regex(values, r"^-?\d+$")).as_py():
         return values.cast(pa.int64()).take(codes)
     try:
-        numbers = to_numbers(values, decimal, sheet.details.get("separator"))
+        numbers = to_numbers(values, decimal, sheet.separator)
     except CellError:
         return None
     return pa.array(numbers, mask=np.isnan(numbers)).take(codes)
@@ -115,15 +115,15 @@ def _listed(tables: Mapping[str, Sheet]) -> Iterator[str]:
 
 
 def _inherit(result: Sheet, sheets: list[Sheet]) -> None:
-    result.details["format"] = "query"
+    result.format = "query"
     for sheet in sheets:
         result.nodes.update(sheet.nodes)
         result.layer_names |= sheet.layer_names
         result.other_lines += sheet.other_lines
         result.notes += sheet.notes
-    separators = {sheet.details.get("separator") for sheet in sheets}
+    separators = {sheet.separator for sheet in sheets}
     if len(separators) == 1 and None not in separators:  # which tells what 1.234 means
-        result.details["separator"] = separators.pop()
+        result.separator = separators.pop()
     names = set(result.cells.column_names)
     readings = [each for each in sheets if each.roles]
     if len(readings) == 1:  # what its format fixed holds for the columns that are left

@@ -42,7 +42,7 @@ def fill_matrices(sheet: Sheet, matrices: Mapping[str, Entries], square: bool) -
         sheet.roles["layer"] = ["layer"]
     if not sheet.cells.num_rows:
         raise sheet.error("every entry is 0, so the graph would be empty.")
-    del sheet.details["format"]  # the file's own is more telling than `matrix`
+    sheet.format = None  # the file's own is more telling than `matrix`
 
 
 def with_ends(attributes: Mapping[str, Any], ends: dict[str, str]) -> dict[str, Any]:

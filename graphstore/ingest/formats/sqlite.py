@@ -203,7 +203,7 @@ def _name_nodes(
     db: sqlite3.Connection, file: File, sheet: Sheet, tables: dict[str, _Table], options: Params
 ) -> list[str]:
     """Take names and attributes from the tables that the ends refer to, and list those."""
-    table = tables[sheet.details["table"]]
+    table = tables[sheet.table or ""]
     ends = _chosen_ends(sheet, table, options)
     keys = list(dict.fromkeys(table.keys.get(end or "") for end in ends))
     if keys == [None]:

@@ -25,7 +25,7 @@ def read_tudataset(file: File, context: Context) -> Sheet:
     stem = file.path.name.removesuffix("_A.txt")
     if not (context.options["format"] or context.companion(file, f"{stem}_graph_indicator.txt")):
         sheet = read_delimited(file, context)  # such as group_A.txt beside group_B.txt
-        sheet.details.setdefault("format", "csv")
+        sheet.format = sheet.format or "csv"
         return sheet
 
     def beside(kind: str, count: int | None = None) -> pa.Array | None:

@@ -110,7 +110,7 @@ def _choose_rows(sheet: Sheet, file: File, context: Context) -> Rows:
             sheet.note(f"read the sheet {name!r}. For another, add --sheet {others[0]!r}.")
     sheet.details["sheet"] = name
     if of_nodes and name not in of_nodes:
-        sheet.details["node_sheet"] = of_nodes[0]
+        sheet.node_sheet = of_nodes[0]
     return rows(name)
 
 

@@ -29,7 +29,7 @@ def read_cells(file: File, context: Context, may_be_matrix: bool = False) -> She
     options, text = context.options, decoded.utf8
     skip = options["skip"] or 0
     comments, head = _head(sheet, text, skip)
-    separator = sheet.details["separator"] = _separator(head, options)
+    separator = sheet.separator = _separator(head, options)
     if len(separator.encode()) > 1:
         text, separator = text.replace(separator.encode(), _STAND_IN.encode()), _STAND_IN
         comments, head = _head(sheet, text, skip)

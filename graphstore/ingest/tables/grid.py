@@ -43,9 +43,9 @@ def interpret(sheet: Sheet, file: File, context: Context) -> Sheet:
             name_by_roles(sheet, guess_columns(sheet, file.path.name, options["format"]))
     elif not told:
         split_edge_names(sheet)
-    if sheet.details.get("format") == "extended":
+    if sheet.format == "extended":
         note_crossings(sheet)
-    if file.suffix == ".edges" or sheet.details.get("format") in ("multiplex", "extended"):
+    if file.suffix == ".edges" or sheet.format in ("multiplex", "extended"):
         add_name_files(sheet, file, context)
     return sheet
 

@@ -131,7 +131,7 @@ def _over_row_names(sheet: Sheet, first: list[str | None]) -> list[str | None]:
     """R writes no header over its row names. Any other header that is too short is a fault."""
     names = [row[0] for row in head_rows(sheet)]
     counting = all(name.isdigit() and len(name) < 19 for name in names)
-    spaced = sheet.details["separator"] in "\t " and first.count(None) == 1
+    spaced = sheet.separator in ("\t", " ") and first.count(None) == 1
     if spaced and counting and (np.diff(np.array(names, np.int64)) > 0).all():
         return [None, *first[:-1]]
     width = len(first) - first.count(None)
@@ -157,7 +157,7 @@ def _drop_repeats(sheet: Sheet, header: list[str | None]) -> None:
 def _commented_header(sheet: Sheet, options: Params) -> list[str] | None:
     """Find a header such as SNAP's `# FromNodeId ToNodeId`."""
     for comment in reversed(sheet.comments[-TITLE_ROWS:]):
-        for separator in (sheet.details["separator"], ",", SPACES):
+        for separator in (sheet.separator or SPACES, ",", SPACES):
             row = split_line(comment.lstrip("#%/ \t").rstrip(separator), separator)
             listed = separator != SPACES and len(row) > 2 and vocabulary.sound_like_headers(row)
             named = listed or is_named_header(row, options) or vocabulary.paired_ends(row)

@@ -38,9 +38,7 @@ def take_matrix(sheet: Sheet, options: Params) -> bool:
         return False
     try:
         cells = pa.chunked_array([chunk for column in body for chunk in column.chunks], TEXT)
-        numbers = to_numbers(
-            _without_diagonal(cells, shape), options["decimal"], sheet.details.get("separator")
-        )
+        numbers = to_numbers(_without_diagonal(cells, shape), options["decimal"], sheet.separator)
     except CellError as error:
         if not (told or (top and left)) and shape[1] <= SMALL:
             return False
@@ -167,7 +165,7 @@ def fill_entries(sheet: Sheet, rows: Array, columns: Array, values: Array, squar
     sheet.roles = {"source": ["row"], "target": ["column"], "weight": ["entry"]}
     sheet.lines, sheet.padded = None, False
     sheet.sides = None if square else TWO_MODES
-    sheet.details["format"] = "matrix"
+    sheet.format = "matrix"
 
 
 def without_mirrors(

@@ -81,7 +81,7 @@ def read_node_cells(file: File, context: Context) -> Sheet:
     """Read text that is known to list nodes. Its header may be a comment, or absent."""
     sheet = read_cells(file, plain_context(context))
     width = sheet.cells.num_columns
-    commented = split_line("".join(sheet.comments[-1:]).lstrip("#% "), sheet.details["separator"])
+    commented = split_line("".join(sheet.comments[-1:]).lstrip("#% "), sheet.separator or ",")
     if not is_number(head_rows(sheet, 1)[0][0]):
         use_first_row_as_header(sheet)
     elif len(commented) == width:

@@ -78,5 +78,5 @@ def _is_sure(sheet: Sheet, roles: Roles, options: Params) -> bool:
     if names_the_ends(sheet.cells.column_names, options):
         return True
     if any(map(str.isdigit, ends)):
-        return "export" in sheet.details or sheet.details.get("format") not in ("csv", "excel")
+        return bool(sheet.known_export) or sheet.format not in ("csv", "excel")
     return bool(sheet.roles or vocabulary.end_pairs(ends))

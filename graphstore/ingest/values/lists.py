@@ -119,7 +119,7 @@ def _evident_separator(sheet: Sheet, column: str, names: pa.Array, flag: str) ->
         holders = names.filter(pc.match_substring(names, separator)).to_pylist()
         if not holders:
             continue
-        if promised and separator == "," and "export" in sheet.details:
+        if promised and separator == "," and sheet.known_export:
             return separator
         if promised and separator in ";|":
             if sum(cell.count(",") > 1 for cell in names.to_pylist()) > 5 * len(holders):

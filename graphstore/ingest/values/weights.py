@@ -25,7 +25,7 @@ class CellError(Exception):
 def read_weights(sheet: Sheet, column: str, decimal: str | None) -> Array:
     """Return a column's numbers, with NaN where there is none."""
     try:
-        return to_numbers(sheet.cells[column], decimal, sheet.details.get("separator"))
+        return to_numbers(sheet.cells[column], decimal, sheet.separator)
     except CellError as error:
         problem = f"in the column {column!r}, {error} To read no weights, add --weight _."
         raise sheet.error(problem, error.position) from None

@@ -36,15 +36,15 @@ def guess_columns(sheet: Sheet, file_name: str, told_format: str | None) -> list
             "If they are edges, add --columns source,target"
         )
     if konect := re.match(r"%\s*(sym|asym|bip)\b", "".join(sheet.comments[:1])):
-        sheet.details["format"] = "konect"
+        sheet.format = "konect"
         sheet.sides = SIDES if konect[1] == "bip" else None
         sheet.padded = False  # each row may leave out its weight and its time
         return _KONECT
     if told_format == "extended" or (told_format != "multiplex" and _is_extended(columns)):
-        sheet.details["format"] = "extended"
+        sheet.format = "extended"
         return EXTENDED
     if told_format == "multiplex" or _is_multiplex(columns, file_name):
-        sheet.details["format"] = "multiplex"
+        sheet.format = "multiplex"
         return MULTIPLEX
     return _evident(columns) or _by_ends(columns) or _of_edges_file(columns, file_name) or []
 
@@ -80,7 +80,7 @@ def _of_formats(profiles: Profiles) -> list[Reading]:
         if lists_neighbours(text_rows(sheet, 1000)):
             return [ends_reading(sheet, {"format": "adjlist"}, *names)]
         relates = not second.numeric and not second.overlap(first) and first.overlap(third)
-        if relates and sheet.details.get("separator") in (" ", "\t"):
+        if relates and sheet.separator in (" ", "\t"):
             return [ends_reading(sheet, {"format": "sif"}, names[0], *names[2:])]
     weighted = len(rest) == 2 and rest[1].numeric
     if weighted and max(first.overlap(third), second.overlap(rest[0])) >= 0.5:

@@ -102,7 +102,7 @@ def note_doubts(columns: Profiles, pair: Pair, guessed: bool, two_mode: bool) ->
         )
     first, second = (columns[name] for name in pair)
     apart = two_mode or sheet.sides or any(map(vocabulary.id_space, pair))
-    known = "export" in sheet.details or sheet.details.get("format") in _ONE_MODE
+    known = bool(sheet.known_export) or sheet.format in _ONE_MODE
     if apart or known or not (shared := first.values & second.values):
         return
     unlike = not (any(map(str.isdigit, pair)) or vocabulary.end_pairs(pair))  # userId, movieId
@@ -148,6 +148,6 @@ def note_placeholders(sheet: Sheet, roles: Roles, nodes: pa.Array) -> None:
             kept = f"{sql_text(mark)} NOT IN ({', '.join(map(sql_name, ends))})"
             remark += f" To leave those out, add {sheet.query_option(where=kept)}"
             # A query's rows come without the roles that a format, or their position, gave them.
-            if sheet.roles and "export" not in sheet.details:
+            if sheet.roles and not sheet.known_export:
                 remark += "".join(f" {flags({role: own[0]})}" for role, own in roles.items())
         sheet.note(remark)

@@ -80,7 +80,7 @@ def take_export(sheet: Sheet, chosen: Roles, options: Params) -> None:
     told = [role for role in ENDS if role in chosen]
     if any(chosen[role] != roles.get(role) for role in told):
         return
-    sheet.details["export"] = export.name
+    sheet.known_export = export.name
     sheet.defaults |= {key: each for key, each in export.defaults.items() if not options[key]}
     if not told:
         sheet.roles = roles

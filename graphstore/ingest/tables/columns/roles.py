@@ -76,7 +76,7 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
         note_doubts(columns, pair, not told, options["two_mode"])
     if (
         not roles.keys() & {"weight", "layer_columns", "members", "group"}
-        and "export" not in sheet.details
+        and not sheet.known_export
         and not options["columns"]
         and not options["weight"]
     ):
