@@ -1,8 +1,8 @@
-"""An edge ties its ends closely when they have the same neighbours, and those are no hubs.
+"""Weigh each edge by how similar the neighbourhoods of its two ends are.
 
-A tie is the edge's evidence times a power of the cosine between its ends' rows of evidence. Each
-node has a loop as heavy as its heaviest edge, and neighbour x counts 1 / (the sum of x's row).
-Only the shorter of the two lists of neighbours is read for an edge, so hubs cost little.
+An edge's affinity is its evidence times a power of the cosine between its ends' rows of evidence.
+Each node has a loop as heavy as its heaviest edge, and neighbour x counts 1 ÷ (the sum of x's row),
+so that a shared hub says little. Only the shorter of an edge's two lists of neighbours is read.
 """
 
 from typing import NamedTuple
@@ -19,28 +19,30 @@ _EXPONENT = 1.05  # above 1, a group stops growing before it swallows the next o
 _SAMPLE = 4096
 
 
-class Ties(NamedTuple):
-    tie: Reals  # beside each of `Links.neighbours`; the mean is about 1
-    strength: Reals  # of each node: the sum of its ties
+class Affinities(NamedTuple):
+    affinity: Reals  # beside each of `Links.neighbours`; the mean is about 1
+    strength: Reals  # of each node: the sum of its affinities
     total: float  # of all strengths
     exponent: float  # of a set's cost
 
 
-def plain_ties(network: Network) -> Ties:
-    """The evidence as it is. It shows a large, sparse group that close ties break into pieces."""
-    return Ties(network.link_evidence, network.strength, 2.0 * network.graph.edge_count, 1.0)
+def plain_affinities(network: Network) -> Affinities:
+    """Use the evidence as it is, which keeps a large, sparse group in one piece."""
+    return Affinities(network.link_evidence, network.strength, 2.0 * network.graph.edge_count, 1.0)
 
 
-def close_ties(network: Network, edges: Ids) -> Ties:
-    """Work out the ties of these edges, and leave the others at 0."""
+def neighbourhood_affinities(network: Network, edges: Ids) -> Affinities:
+    """Compute the affinities of these edges, and leave the others at 0."""
     graph, count = network.graph, network.graph.edge_count
     # The scale is taken from a sample, so that a search in a part of the graph has the same one.
     sample = first_ids(count)[:: count // _SAMPLE + 1]
     wanted = np.zeros(count, np.bool_)
     wanted[sample] = wanted[edges] = True
-    ties = network.evidence * _cosines(network, first_ids(count)[wanted]) ** _SHARPNESS
-    ties /= ties[sample].mean()
-    return Ties(ties[network.links.edges], node_sums(graph, ties), 2.0 * count, _EXPONENT)
+    affinities = network.evidence * _cosines(network, first_ids(count)[wanted]) ** _SHARPNESS
+    affinities /= affinities[sample].mean()
+    return Affinities(
+        affinities[network.links.edges], node_sums(graph, affinities), 2.0 * count, _EXPONENT
+    )
 
 
 def _cosines(network: Network, edges: Ids) -> Reals:
