@@ -15,9 +15,9 @@ Mask = NDArray[np.bool_]
 NONE = -1
 LARGEST_WEIGHT = 1e100  # so that no sum or product of them overflows
 
-# In kernels: widen an id, so that the function it goes to is compiled for one type only.
+# In kernels: widen an id to 64 bits, so that a function that takes it is compiled only once.
 wide = cast(Callable[[Any], int], np.int64)
-# In the hottest loops: an index that cannot be negative is spared the test for wrapping around.
+# In the hottest loops: mark an index as not negative, so that numba omits its test for that.
 unsigned = cast(Callable[[Any], int], np.uint64)
 
 
@@ -32,6 +32,7 @@ def as_ids(values: ArrayLike, what: str, below: int = 2**31 - 1) -> Ids:
 
 
 def as_weights(values: ArrayLike, what: str, count: int) -> Reals:
+    """Check and convert `count` weights, none of which may be negative."""
     array = np.require(values, np.float64, ["C", "W"])
     if array.shape != (count,) or not ((array >= 0) & (array <= LARGEST_WEIGHT)).all():
         raise ValueError(f"{what} must be {count} numbers from 0 to {LARGEST_WEIGHT:g}")
@@ -39,6 +40,7 @@ def as_weights(values: ArrayLike, what: str, count: int) -> Reals:
 
 
 def where(mask: NDArray[Any]) -> Ids:
+    """Return the positions at which `mask` is true, as ids."""
     return np.flatnonzero(mask).astype(np.int32)
 
 
@@ -49,6 +51,7 @@ def mask_of(ids: Ids, size: int) -> Mask:
 
 
 def first_ids(count: int) -> Ids:
+    """Return the ids 0, 1, … `count` − 1."""
     return np.arange(count, dtype=np.int32)
 
 

@@ -29,7 +29,7 @@ class Control:
         self.deadline = math.inf if seconds is None else self.clock() + seconds
 
     def clock(self) -> float:
-        """Seconds of work. Loading and compiling kernels count against no time limit."""
+        """Return seconds of work, without those spent on loading and compiling kernels."""
         return time.perf_counter() - self.compile_seconds
 
     @property
@@ -42,3 +42,20 @@ class Control:
 
     def report(self, message: str, fraction: float | None = None) -> None:
         self.message, self.fraction = message, fraction
+
+
+@dataclass
+class Budget:
+    """A limit on a search's work, counted in steps so that every machine gives the same answer."""
+
+    control: Control
+    work: float
+
+    @classmethod
+    def of_proof(cls, control: Control, work: float) -> "Budget":
+        """Allow an exact search this much `work`, or the whole time limit if there is one."""
+        return cls(control, work if control.deadline == math.inf else math.inf)
+
+    @property
+    def spent(self) -> bool:
+        return self.work <= 0 or self.control.expired

@@ -1,8 +1,9 @@
 """The densest subgraph, exactly.
 
 Dropping the nodes of below average degree, again and again, finds a good density fast. Dinkelbach's
-method then asks which edges are worth their nodes at that density. Each answer is denser than the
-last and holds every densest subgraph, so the networks are small from the start and only shrink.
+method then maximises edges − density × nodes by a minimum cut, and repeats with the answer's
+density. Each answer is denser than the last and holds every densest subgraph, so the networks are
+small from the start and only shrink.
 """
 
 import numpy as np
@@ -11,10 +12,10 @@ from numpy.typing import ArrayLike
 from .arrays import Reals, as_weights, where
 from .graph import Graph, Subgraph, spanned_by
 from .structures.closure import profitable_edges
-from .structures.remnant import WORTH_A_SWEEP, Remnant
+from .structures.peeled_graph import SWEEPS_STOP_AT, PeeledGraph
 
 _EXACT_BELOW = 2.0**50
-_SHORT_STRIDES = 20
+_GENTLE_ROUNDS = 20
 TOLERANCE, NOISE = 1e-11, 1e-14  # relative, where weights are not exact
 
 
@@ -32,7 +33,7 @@ def densest_subgraph(graph: Graph, weights: ArrayLike | None = None) -> Subgraph
     if not (graph.edge_count if given is None else given.any()):
         return None
     exact = given is None or is_exact(given, graph.node_count)
-    core = Remnant.whole(graph, given, graph.node_count)
+    core = PeeledGraph.whole(graph, given, graph.node_count)
     total, size = _good_density(core)
     core = _core_at(core, total * (1 - 2 * TOLERANCE), size)
     edges, source, target = core.ids, core.graph.source, core.graph.target
@@ -42,9 +43,11 @@ def densest_subgraph(graph: Graph, weights: ArrayLike | None = None) -> Subgraph
     while True:
         # Both sides are scaled by the size, which keeps whole numbers whole.
         cost, noise = (total, 0.0) if exact else (total * (1 - TOLERANCE), total * NOISE)
-        kept = where(profitable_edges(source, target, graph.node_count, weight * size, cost, noise))
-        edges = kept if edges is None else edges[kept]
-        source, target, weight = source[kept], target[kept], weight[kept]
+        chosen = where(
+            profitable_edges(source, target, graph.node_count, weight * size, cost, noise)
+        )
+        edges = chosen if edges is None else edges[chosen]
+        source, target, weight = source[chosen], target[chosen], weight[chosen]
         found = spanned_by(graph, edges)
         if weight.sum() * size <= total * len(found.nodes):
             return found
@@ -56,28 +59,28 @@ def is_exact(weight: Reals, node_count: int) -> bool:
     return bool(weight.sum() * node_count < _EXACT_BELOW and (weight == np.floor(weight)).all())
 
 
-def _good_density(left: Remnant) -> tuple[float, int]:
+def _good_density(peeled: PeeledGraph) -> tuple[float, int]:
     """Return the weight and node count of a subgraph at least half as dense as the densest."""
-    best = left
-    while left.size:
-        best = max(best, left, key=_density)
-        left = left.within(left.strength * left.size > 2.0001 * left.total)
-    # Those strides are long, and may have passed something denser that shorter ones find.
-    for _ in range(_SHORT_STRIDES):
-        left = best.within(best.strength > 1.1 * _density(best))
-        if _density(left) <= _density(best):
+    best = peeled
+    while peeled.size:
+        best = max(best, peeled, key=_density)
+        peeled = peeled.within(peeled.strength * peeled.size > 2.0001 * peeled.total)
+    # Each of those rounds drops many nodes, and may skip a denser subgraph that gentler ones find.
+    for _ in range(_GENTLE_ROUNDS):
+        peeled = best.within(best.strength > 1.1 * _density(best))
+        if _density(peeled) <= _density(best):
             break
-        best = left
+        best = peeled
     return best.total, best.size
 
 
-def _density(left: Remnant) -> float:
-    return left.total / max(left.size, 1)
+def _density(peeled: PeeledGraph) -> float:
+    return peeled.total / max(peeled.size, 1)
 
 
-def _core_at(left: Remnant, total: float, size: int) -> Remnant:
+def _core_at(peeled: PeeledGraph, total: float, size: int) -> PeeledGraph:
     """Drop most of the nodes that no subgraph of density total ÷ size or more would need."""
     while True:
-        before, left = left.edge_count, left.within(left.strength * size >= total)
-        if left.edge_count >= WORTH_A_SWEEP * before:
-            return left.copied()
+        before, peeled = peeled.edge_count, peeled.within(peeled.strength * size >= total)
+        if peeled.edge_count >= SWEEPS_STOP_AT * before:
+            return peeled.copied()

@@ -1,4 +1,4 @@
-"""The graph that the engines take, and the subgraph that they give back."""
+"""The graph that the engines take, and the subgraphs that they give back."""
 
 import copy
 from dataclasses import dataclass
@@ -22,6 +22,19 @@ class Subgraph:
     @property
     def density(self) -> Fraction:
         return Fraction(len(self.edges), len(self.nodes))
+
+
+@dataclass(frozen=True, eq=False)
+class BoundedSet:
+    """The best node set that a search found, its value, and a value that no set exceeds."""
+
+    nodes: Ids
+    value: Fraction
+    upper_bound: Fraction
+
+    @property
+    def optimal(self) -> bool:
+        return self.value >= self.upper_bound
 
 
 class Graph:
@@ -71,13 +84,14 @@ def degrees(graph: Graph) -> np.ndarray:
 
 
 def spanned_by(graph: Graph, edges: Ids) -> Subgraph:
-    """Return the edges with the nodes that they touch."""
+    """Return the subgraph of these edges and the nodes that they touch."""
     touched = np.zeros(graph.node_count, np.bool_)
     touched[graph.source[edges]] = touched[graph.target[edges]] = True
     return Subgraph(where(touched), edges)
 
 
 def edges_within(graph: Graph, nodes: Mask) -> Ids:
+    """Return the ids of the edges that have both ends among `nodes`."""
     return _within(graph.source, graph.target, nodes)
 
 

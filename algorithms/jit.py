@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
@@ -12,9 +13,12 @@ from numba.core.types import unliteral
 
 from .control import Control
 from .kernel_cache import KernelCache, source_digest
-from .quick_compiler import QuickCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+First = TypeVar("First")
+Second = TypeVar("Second")
+
+_LEAST_WORK_FOR_A_THREAD = 200_000
 
 
 def kernel(function: Function) -> Function:
@@ -35,19 +39,33 @@ def inlined(function: Function) -> Function:
     return _compiled(function, inline="always")
 
 
+def in_parallel(
+    size: int, first: Callable[[], First], second: Callable[[], Second]
+) -> tuple[First, Second]:
+    """Call two kernels, on two cores if the work is large, and return both results.
+
+    `size` is roughly the number of items that each works through.
+    """
+    if size < _LEAST_WORK_FOR_A_THREAD:
+        return first(), second()
+    with ThreadPoolExecutor(1) as thread:
+        later = thread.submit(second)
+        return first(), later.result()
+
+
 def _compiled(function: Function, **options: bool | str) -> Function:
     compile = cast(Any, numba.njit)
     options |= {"nogil": True, "no_cfunc_wrapper": True}
-    compiled = compile(error_model="numpy", pipeline_class=QuickCompiler, **options)(function)
+    compiled = compile(error_model="numpy", **options)(function)
     # A constant argument would have the function compiled once more, for that one value.
     typed = compiled.get_call_template
     compiled.get_call_template = lambda types, named: typed(tuple(map(unliteral, types)), named)
     # With no source to read or no folder to write to, each process compiles for itself.
     with suppress(OSError, RuntimeError, ValueError):
-        # numba names machine code after its function. Kernels take in code from the files that
-        # they import, so those go into the name.
+        # numba names cached code after its function. A kernel contains code from the files that
+        # it imports, so their digest goes into the name, and editing one of them renews the cache.
         function.__qualname__ += f"_{source_digest(function.__code__.co_filename)}"
-        if not options.get("no_cpython_wrapper"):  # such a step is kept inside its callers
+        if not options.get("no_cpython_wrapper"):  # an inner step is cached as part of its callers
             compiled._cache = KernelCache(function)
     return compiled
 

@@ -1,4 +1,4 @@
-"""Keep compiled kernels on disk. Whatever is wrong with the disk, the cost is compiling again."""
+"""Cache compiled kernels on disk. If the cache is damaged or unwritable, they compile again."""
 
 import hashlib
 import pickle
@@ -19,7 +19,7 @@ _CHECKSUM_BYTES = 32
 
 
 class KernelCache(FunctionCache):
-    """What `cache=True` installs, but with a quick start, and with files that are checked."""
+    """numba's disk cache, changed to load faster and to detect damaged files."""
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)

@@ -1,8 +1,9 @@
 """The density decomposition, exactly.
 
-The nodes are kept in parts, the innermost first, and an edge between two parts counts for its outer
-end. A cut at a part's own density either splits it or shows it to be one level. The parts do not
-touch in that network, so one maximum flow serves them all, and each round about halves them.
+The nodes are divided into ordered parts, the innermost first, and an edge between two parts counts
+for its outer end. A cut at a part's own density either splits it or shows it to be one level. The
+parts do not touch in that network, so one maximum flow serves them all, and each round about halves
+them.
 """
 
 from dataclasses import dataclass
@@ -53,7 +54,7 @@ def density_levels(graph: Graph, weights: ArrayLike | None = None) -> Levels:
 
 
 class _Parts:
-    """Only the edges inside open parts are kept. An open part may hold several levels."""
+    """The ordered parts, with the edges inside the open ones: those that may still split."""
 
     def __init__(self, graph: Graph, weight: Reals) -> None:
         self.exact = is_exact(weight, graph.node_count)
@@ -87,6 +88,6 @@ class _Parts:
         cut = where(first != second)
         outer_end = np.where(first[cut] > second[cut], self.source[cut], self.target[cut])
         self.inward += np.bincount(outer_end, self.weight[cut], len(denser))
-        kept = (first == second) & self.open[first]
-        self.source, self.target = self.source[kept], self.target[kept]
-        self.weight = self.weight[kept]
+        inside = (first == second) & self.open[first]
+        self.source, self.target = self.source[inside], self.target[inside]
+        self.weight = self.weight[inside]

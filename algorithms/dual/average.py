@@ -10,10 +10,9 @@ from fractions import Fraction
 import numpy as np
 
 from ..arrays import NONE, Ids, Mask, mask_of, set_numbers, where
-from ..bounded import BoundedSet, Budget
-from ..control import Control
+from ..control import Budget, Control
 from ..densest import densest_subgraph
-from ..graph import Graph, degrees, edges_within
+from ..graph import BoundedSet, Graph, degrees, edges_within
 from .connectivity import inside, maximal_sets
 from .stack import Stack, stack_of, within
 

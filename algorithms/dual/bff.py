@@ -11,10 +11,9 @@ from fractions import Fraction
 import numpy as np
 
 from ..arrays import NONE, Ids, first_ids, mask_of, where
-from ..bounded import BoundedSet, Budget
-from ..control import Control
+from ..control import Budget, Control
 from ..cores import core_numbers
-from ..graph import Graph, degrees, edges_within
+from ..graph import BoundedSet, Graph, degrees, edges_within
 from ..structures.peeling import RISING
 from .blends import CLOSE_ENOUGH, Blends, Candidate, reweighted
 from .stack import Stack, layer_count, levels, stack_of, within

@@ -14,8 +14,8 @@ import numpy as np
 
 from ..arrays import NONE, Ids, as_count
 from ..graph import Graph
+from ..structures.peeled_graph import PeeledGraph
 from ..structures.peeling import RISING
-from ..structures.remnant import Remnant
 from .connectivity import inside, maximal_sets
 from .stack import Stack, common_node_count, core_stack, layer_count, levels, within
 
@@ -52,7 +52,7 @@ def sweep(
     if not dense:
         raise ValueError("dense must hold at least one layer")
     count = common_node_count([connected, *dense])
-    layers = [Remnant.whole(layer, None, count) for layer in (connected, *dense)]
+    layers = [PeeledGraph.whole(layer, None, count) for layer in (connected, *dense)]
     best, stack = None, None
     for k in ks:
         # The sets are nested in k, so the last answer holds this one unless the degree must fall.
@@ -72,7 +72,7 @@ def sweep(
         yield best
 
 
-def _degree_bound(dense: Sequence[Remnant]) -> int:
+def _degree_bound(dense: Sequence[PeeledGraph]) -> int:
     """A set of minimum degree d has more than d nodes of at least that degree."""
     degree = reduce(np.minimum, (layer.strength for layer in dense)).astype(np.int64)
     at_least = np.bincount(degree)[::-1].cumsum()[::-1]
@@ -80,7 +80,7 @@ def _degree_bound(dense: Sequence[Remnant]) -> int:
 
 
 def _highest(
-    layers: Sequence[Remnant], k: int, ceiling: int
+    layers: Sequence[PeeledGraph], k: int, ceiling: int
 ) -> tuple[DualSolution | None, Stack | None]:
     """Search the core at half the ceiling, and halve again until there are sets."""
     while ceiling >= 0:

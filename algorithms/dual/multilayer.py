@@ -15,8 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ids, Reals, first_ids
-from ..bounded import Budget
-from ..control import Control
+from ..control import Budget, Control
 from ..densest import densest_subgraph
 from ..graph import Graph, compacted
 from .blends import CLOSE_ENOUGH, Blends, Candidate, reweighted

@@ -9,8 +9,8 @@ from ..arrays import NONE, Counts, Ids, Mask, first_ids, where
 from ..graph import Graph
 from ..jit import kernel
 from ..structures.lists import adjacency_on_two_cores
+from ..structures.peeled_graph import SWEEPS_STOP_AT, PeeledGraph
 from ..structures.peeling import peel
-from ..structures.remnant import WORTH_A_SWEEP, Remnant
 
 MOST_VERTICES = 100_000_000
 
@@ -42,14 +42,14 @@ def stack_of(layers: Sequence[Graph]) -> Stack:
     return Stack(first_ids(count), first_edge, ends[0], ends[1])
 
 
-def core_stack(layers: Sequence[Remnant], least: Sequence[int]) -> Stack:
+def core_stack(layers: Sequence[PeeledGraph], least: Sequence[int]) -> Stack:
     """Stack what peeling to these degrees would leave, and a little more. No more is copied."""
     while True:
         before = sum(layer.edge_count for layer in layers)
         enough = [layer.strength >= degree for layer, degree in zip(layers, least, strict=True)]
         nodes = np.all(enough, axis=0)
         layers = [layer.within(nodes) for layer in layers]
-        if sum(layer.edge_count for layer in layers) >= WORTH_A_SWEEP * before:
+        if sum(layer.edge_count for layer in layers) >= SWEEPS_STOP_AT * before:
             return within(stack_of([layer.copied().graph for layer in layers]), nodes)
 
 

@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Counts, Ids, unsigned, wide
-from ..jit import inner, kernel
+from ..jit import in_parallel, inner, kernel
 from ..structures import heap, hull
 from ..structures.lists import Lists, members
-from ..threads import side_by_side
 from .labelled_graph import LabelledGraph, Steps, edge_labels, nodes_and_labels
 from .objective import Objective, rank
 
@@ -37,7 +36,7 @@ class _Candidates(NamedTuple):
 
 def or_steps(labelled: LabelledGraph, objective: Objective) -> Steps:
     graph, pair_count = labelled.graph, len(labelled.label_edges.items)
-    (touched, node_labels), labels_of_edge = side_by_side(
+    (touched, node_labels), labels_of_edge = in_parallel(
         pair_count, lambda: nodes_and_labels(labelled), lambda: edge_labels(labelled)
     )
     new_edges, new_nodes = np.ones(graph.edge_count, np.int32), np.ones(graph.node_count, np.int32)

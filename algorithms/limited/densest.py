@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Ids, Reals, as_count, as_weights, first_ids, mask_of
-from ..bounded import BoundedSet, Budget
-from ..control import Control
+from ..control import Budget, Control
 from ..densest import densest_subgraph
-from ..graph import Graph, Subgraph
+from ..graph import BoundedSet, Graph, Subgraph
 from .branching import explore, tree_of
 from .core import Core, bound_by_degrees, links_of, narrowed, peeled_to
 from .swaps import empty_walk, walk_from

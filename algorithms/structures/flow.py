@@ -16,7 +16,7 @@ from ..arrays import Ids, Indices, Mask, Reals, unsigned, wide
 from ..control import Control
 from ..jit import inner, kernel
 
-_DEEP = 64  # a network with longer paths than this is worth a sweep
+_DEEP = 64  # with paths longer than this, `_sweep_downhill` saves time
 
 
 class Arcs(NamedTuple):
@@ -29,6 +29,8 @@ class Arcs(NamedTuple):
 
 
 class Network(NamedTuple):
+    """A residual network in adjacency form."""
+
     start: Indices  # of each vertex's slots; an arc has one slot at each end
     head: Indices
     mate: Indices  # the slot at the other end
@@ -42,7 +44,10 @@ def network_of(arcs: Arcs, supply: Reals) -> Network:
 
 
 def unfinished_network(parts: list[Arcs], supply: Reals, spare: Indices) -> tuple[Network, Indices]:
-    """Leave each vertex some `spare` slots for `add_arc`, and return the first of those too."""
+    """Build a network with some `spare` slots at each vertex, for `add_arc` to fill.
+
+    Return it and each vertex's first free slot.
+    """
     start = np.zeros(len(supply) + 1, np.uint32)
     start[1:] = spare
     for arcs in parts:
@@ -79,10 +84,11 @@ def _count_ends(tail: Ids, head: Ids, counts: Indices) -> None:
 
 
 def route(network: Network, noise: float, control: Control | None = None) -> Mask:
-    """Route all that can be routed, and return the largest best set: those cut off from demand.
+    """Route a maximum flow, and return the largest vertex set with the highest profit.
 
-    An excess, demand or capacity of at most `noise` counts as none. Raises TimeoutError if the
-    `control` runs out first.
+    A set's profit is its total supply less the capacity that leaves it. The largest best set is
+    that of the vertices that can no longer reach a demand. An excess, demand or capacity of at most
+    `noise` counts as none. Raises TimeoutError if the `control` runs out first.
     """
     count = len(network.excess)
     height, (queue, cursor) = np.empty(count, np.int32), np.empty((2, count + 1), np.uint32)
@@ -99,7 +105,11 @@ def route(network: Network, noise: float, control: Control | None = None) -> Mas
 
 
 def smallest_best_set(network: Network, noise: float) -> Mask:
-    """Return the vertices that a routed network's leftover supply reaches. Empty: no set gains."""
+    """Return the smallest vertex set with the highest profit in a routed network.
+
+    These are the vertices that the leftover supply reaches, so there are none if no set has a
+    profit.
+    """
     height = np.empty(len(network.excess), np.int32)
     _measure_heights(network, noise, height, np.empty(len(height), np.uint32), False)
     return height < len(height)
@@ -126,7 +136,7 @@ def _measure_heights(
         for place in range(front, end):
             slots += start[queue[place] + 1] - start[queue[place]]
         unseen -= slots
-        if to_demand and unseen + count < 2 * slots:  # then the rest finds this level sooner
+        if to_demand and unseen + count < 2 * slots:  # bottom-up: the unseen have fewer arcs
             for far in range(count):
                 if height[far] < count:
                     continue
@@ -151,7 +161,10 @@ def _measure_heights(
 
 @kernel
 def _sweep_downhill(network: Network, noise: float, height: Ids, rising: Indices) -> None:
-    """Gather the excess along long paths in one pass, where each bit would travel on its own."""
+    """Push excess towards the demands in one pass, from the highest vertex to the lowest.
+
+    On long paths this gathers excess that would otherwise travel in many small amounts.
+    """
     start, head, mate, residual, excess = network
     for place in range(len(rising) - 1, -1, -1):
         vertex = rising[place]

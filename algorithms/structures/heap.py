@@ -77,10 +77,12 @@ def _detach(heaps: Heaps, heap: int, item: int) -> None:
 
 @inner
 def _is_better(heaps: Heaps, a: int, b: int) -> bool:
-    lead = heaps.numerator[a] * heaps.denominator[b] - heaps.numerator[b] * heaps.denominator[a]
-    if lead == 0:
-        lead = heaps.tiebreak[a] - heaps.tiebreak[b]
-    return lead > 0 if lead else a < b
+    difference = (
+        heaps.numerator[a] * heaps.denominator[b] - heaps.numerator[b] * heaps.denominator[a]
+    )
+    if difference == 0:
+        difference = heaps.tiebreak[a] - heaps.tiebreak[b]
+    return difference > 0 if difference else a < b
 
 
 @inner
@@ -99,7 +101,10 @@ def _meld(heaps: Heaps, a: int, b: int) -> int:
 
 @inner
 def _meld_siblings(heaps: Heaps, first: int) -> int:
-    """Meld in pairs from the left, then all from the right: this is what bounds the cost."""
+    """Meld a list of siblings into one heap, and return its root.
+
+    Melding in pairs from the left, and then all from the right, is what bounds the amortised cost.
+    """
     paired = root = wide(NONE)
     while first != NONE:
         second = wide(heaps.next[first])

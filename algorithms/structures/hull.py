@@ -73,6 +73,7 @@ def _repair(hull: Hull) -> None:
 
 @inner
 def _bridge(hull: Hull, node: int) -> tuple[int, int]:
+    """Return the x at each end of the segment that joins the hulls of a node's two halves."""
     y, fork, left_end, right_end, _ = hull
     border = 2 * node + 1
     while border < len(y):
@@ -104,5 +105,5 @@ def _passes_higher(y: Counts, first: tuple[int, int], second: tuple[int, int], x
     (a, b), (c, d) = first, second
     whole1, rest1 = divmod((y[b] - y[a]) * (x - a), b - a)
     whole2, rest2 = divmod((y[d] - y[c]) * (x - c), d - c)
-    lead = y[a] + whole1 - y[c] - whole2
-    return lead > 0 if lead else rest1 * (d - c) >= rest2 * (b - a)
+    difference = y[a] + whole1 - y[c] - whole2
+    return difference > 0 if difference else rest1 * (d - c) >= rest2 * (b - a)

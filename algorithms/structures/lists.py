@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Counts, Ids, Indices, unsigned, wide
-from ..jit import inlined, inner, kernel
-from ..threads import side_by_side
+from ..jit import in_parallel, inlined, inner, kernel
 
 _FITS_THE_CACHE = 200_000
 
 
 class Lists(NamedTuple):
+    """List i is `items[start[i] : start[i + 1]]`."""
+
     start: Counts
     items: Ids
 
@@ -29,11 +30,13 @@ class Lists(NamedTuple):
 
 @inlined
 def members(lists: Lists, owner: int) -> Ids:
+    """Return one list. This is `Lists.at` for kernels."""
     return lists.items[lists.start[owner] : lists.start[owner + 1]]
 
 
 @inner
 def accumulate(counts: Counts | Indices) -> None:
+    """Replace counts by their running totals."""
     for index in range(1, len(counts)):
         counts[index] += counts[index - 1]
 
@@ -59,7 +62,7 @@ def transposed(lists: Lists, item_count: int) -> Lists:
     """Return, for each item, the lists that it is in."""
     if len(lists.items) < _FITS_THE_CACHE:
         return group(lists.items, lists.owners(), item_count)
-    # Made by NumPy, which asks for huge pages.
+    # NumPy allocates these and not the kernels, because it asks the system for huge pages.
     start, owners = np.zeros(item_count + 2, np.int64), np.empty(len(lists.items), np.int32)
     pairs = _in_blocks(lists, max(0, item_count.bit_length() - 8), np.empty(len(owners), np.int64))
     _place_owners(pairs, start, owners)
@@ -92,16 +95,17 @@ def _place_owners(pairs: Counts, start: Counts, owners: Ids) -> None:
 
 
 def adjacency_on_two_cores(source: Ids, target: Ids, node_count: int) -> Lists:
-    """Half of the edges fill each node's list from its front, and the others from its back."""
+    """Return each node's neighbours.
+
+    One thread fills each list from its front with half of the edges, and another from its back.
+    """
     half = len(source) // 2
     front, back = (source[:half], target[:half]), (source[half:], target[half:])
     counts = np.zeros((2, node_count), np.int64)
-    side_by_side(
-        half, lambda: _count_ends(*front, counts[0]), lambda: _count_ends(*back, counts[1])
-    )
+    in_parallel(half, lambda: _count_ends(*front, counts[0]), lambda: _count_ends(*back, counts[1]))
     start = np.append(0, (counts[0] + counts[1]).cumsum())
     neighbours = np.empty(start[-1], np.int32)
-    side_by_side(
+    in_parallel(
         half,
         lambda: _place_ends(*front, start.copy(), 1, neighbours),
         lambda: _place_ends(*back, start[1:] - 1, -1, neighbours),

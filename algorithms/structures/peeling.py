@@ -13,7 +13,7 @@ from .lists import Lists, members
 
 RISING = -1  # in place of a fixed least degree: the layer must keep up with the level
 _PRESENT = -2
-_AHEAD = 4
+_PREFETCH_AHEAD = 4
 
 
 @kernel
@@ -38,14 +38,15 @@ def peel(stacked: Lists, least: Counts) -> Ids:
             needed[layer] = level if least[layer] == RISING else least[layer]
             rises |= least[layer] == RISING
         if level and not rises:
-            needed[0] = 2**31
-        kept = short = 0
+            needed[0] = 2**31  # more than any node has, so all that survived level 0 leave now
+        staying = short = 0
         for node in remaining:
             present = level_of[unsigned(node)] == _PRESENT
             leaves = present & _falls_short(degree, needed, wide(node), count)
-            remaining[unsigned(kept)] = leaving[unsigned(short)] = node
-            kept, short = kept + present - leaves, short + leaves
-        remaining = remaining[:kept]
+            # Written to both lists and counted in one: a branch here would be mispredicted.
+            remaining[unsigned(staying)] = leaving[unsigned(short)] = node
+            staying, short = staying + present - leaves, short + leaves
+        remaining = remaining[:staying]
         _remove(stacked, degree, needed, level_of, level + NONE, leaving, short)
         level += 1
     return level_of
@@ -69,8 +70,8 @@ def _remove(
     front, last = 0, len(stacked.items) - 1
     while front < back:
         node, front = queue[front], front + 1
-        if front + _AHEAD < back and last >= 0:  # bring a later list into the cache
-            queue[-1] = stacked.items[min(stacked.start[queue[front + _AHEAD]], last)]
+        if front + _PREFETCH_AHEAD < back and last >= 0:  # bring a later list into the cache
+            queue[-1] = stacked.items[min(stacked.start[queue[front + _PREFETCH_AHEAD]], last)]
         for layer in range(len(needed)):
             offset, too_few = layer * len(level_of), needed[layer] - 1
             for vertex in members(stacked, offset + node):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...algorithms.parts import count_parts
+from ...algorithms.components import count_components
 from ...algorithms.tails import corrected, log_tails
 from ..db.findings.counts import Counter, Tally
 from ..db.sql import Connection
@@ -42,7 +42,7 @@ def describe(connection: Connection, run: Row, solution: Row) -> Row:
 def _parts(count: Counter) -> int:
     nodes, *ends = count.members()
     source, target = (nodes.searchsorted(each).astype(np.int32) for each in ends)
-    return count_parts(source, target, len(nodes))
+    return count_components(source, target, len(nodes))
 
 
 def _strongest(tally: Tally, kind: str, unit: str) -> list[Row]:

@@ -17,7 +17,7 @@ from densegraph.algorithms import (
     k_edge_connected_subgraphs,
 )
 from densegraph.algorithms.dual import connectivity
-from densegraph.algorithms.figures import describe
+from densegraph.algorithms.measures import describe
 from densegraph.algorithms.structures.flow import Arcs, network_of, route, smallest_best_set
 from densegraph.algorithms.structures.lists import group, transposed
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....algorithms.arrays import Ids, first_ids
-from ....algorithms.figures import describe
+from ....algorithms.measures import describe
 from ...model.outcome import Solution
 from ...model.parameters import as_list
 from .task import EdgeSet, Task

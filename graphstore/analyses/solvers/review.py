@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....algorithms.arrays import NONE, Ids, first_ids
-from ....algorithms.parts import count_parts
+from ....algorithms.components import count_components
 from ...model.graph_tables import to_arrow, to_numpy
 from ...model.outcome import Outcome, Solution
 from ...model.parameters import as_list
@@ -64,7 +64,7 @@ class _Reviewer:
         if "max_nodes" not in self.task.job.params and self.task.job.analysis.name != "groups":
             yield from self._below_graph(solution)
         if not self.task.job.analysis.connected:
-            yield from self._disconnected(count_parts(source, target, len(solution.nodes)))
+            yield from self._disconnected(count_components(source, target, len(solution.nodes)))
 
     def _one_record(self, solution: Solution) -> Iterator[Found]:
         if not self.task.tables.records:

@@ -13,18 +13,21 @@ from .jit import inner, kernel
 
 
 def describe(source: Ids, target: Ids, node_count: int, *, costly: bool) -> dict[str, Any]:
-    """Describe a graph on nodes from 0. Paths are measured between the nodes that have one."""
+    """Return the measures of a graph: its degrees, and if `costly` its triangles and path lengths.
+
+    Path lengths are measured only between nodes that are connected.
+    """
     degree = np.bincount(source, minlength=node_count) + np.bincount(target, minlength=node_count)
-    figures = {
+    measures = {
         "edges": len(source),
         "min_degree": int(degree.min()),
         "max_degree": int(degree.max()),
         "mean_degree": 2 * len(source) / node_count,
     }
     if not costly:
-        return figures
+        return measures
     triangles, pairs, total_length, diameter = _triangles_and_paths(source, target, node_count)
-    return figures | {
+    return measures | {
         "triangles": triangles,
         "connected": pairs == node_count * (node_count - 1),
         "diameter": diameter if pairs else None,
@@ -34,6 +37,10 @@ def describe(source: Ids, target: Ids, node_count: int, *, costly: bool) -> dict
 
 @kernel
 def _triangles_and_paths(source: Ids, target: Ids, node_count: int) -> tuple[int, int, int, int]:
+    """Return the triangles, the connected ordered pairs, their summed distance, and the diameter.
+
+    It runs 64 breadth-first searches at once, one in each bit of a word.
+    """
     corners = pairs = total_length = diameter = 0
     for first in range(0, node_count, 64):
         seen, frontier = np.zeros(node_count, np.int64), np.zeros(node_count, np.int64)
@@ -44,8 +51,9 @@ def _triangles_and_paths(source: Ids, target: Ids, node_count: int) -> tuple[int
             for edge in range(len(source)):
                 reached[source[edge]] |= frontier[target[edge]]
                 reached[target[edge]] |= frontier[source[edge]]
-            for edge in range(len(source) if distance == 1 else 0):
-                corners += _bits_set(wide(reached[source[edge]] & reached[target[edge]]))
+            if distance == 1:  # a start node that is next to both ends of an edge makes a triangle
+                for edge in range(len(source)):
+                    corners += _bits_set(wide(reached[source[edge]] & reached[target[edge]]))
             for node in range(node_count):
                 frontier[node] = reached[node] & ~seen[node]
                 seen[node] |= reached[node]

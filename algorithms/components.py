@@ -1,14 +1,16 @@
-"""Count a subgraph's connected parts. It is plain NumPy, so that it never waits for a compiler."""
+"""Count connected components. It is plain NumPy, so that it never waits for a compiler."""
 
 import numpy as np
 
 from .arrays import Ids, first_ids
 
 
-def count_parts(source: Ids, target: Ids, node_count: int) -> int:
-    """Each round hooks every tree to the lowest of its neighbours, and then flattens the trees.
+def count_components(source: Ids, target: Ids, node_count: int) -> int:
+    """Count the connected components, isolated nodes included.
 
-    >>> count_parts(np.array([0, 1, 3]), np.array([1, 2, 4]), 6)
+    Each round hooks every tree to the lowest of its neighbours, and then flattens the trees.
+
+    >>> count_components(np.array([0, 1, 3]), np.array([1, 2, 4]), 6)
     3
     """
     root = first_ids(node_count)
