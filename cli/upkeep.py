@@ -13,28 +13,32 @@ app = typer.Typer()
 
 
 @app.command()
-def check(store: StoreOption = None, as_json: JsonOption = False) -> None:
-    """Verify the store, and recompute its solutions' figures and constraints.
+def check(
+    graph: Annotated[str | None, typer.Option(help="Check only this graph and its runs.")] = None,
+    run: Annotated[int | None, typer.Option(help="Check only this run and its graph.")] = None,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Verify the store, and recompute its solutions' measures and constraints.
 
     Example: densegraph check
     """
-    with progress_bar("Checking"):
-        report = open_store(store).check()
+    with progress_bar("Checking") as update:
+        report = open_store(store).check(
+            graph=graph,
+            run=run,
+            progress=lambda done, total: update(f"{done:,} of {total:,} solutions", done / total),
+        )
     if as_json:
         print_json(report)
     else:
+        for problem in report["problems"]:
+            say(problem)
         versions, solutions = report["graph_versions"], report["solutions"]
         checked = f"{counted(versions, 'graph version')} and {counted(solutions, 'solution')}"
-        say(
-            "\n".join(
-                [
-                    *report["problems"],
-                    f"Checked {checked}: {counted(len(report['problems']), 'problem')}.",
-                ]
-            )
-        )
+        say(f"Checked {checked}: {counted(len(report['problems']), 'problem')}.")
         if report["unverified"]:
-            say(f"Not recomputed: {counted(report['unverified'], 'figure')}.")
+            say(f"Not recomputed: {counted(report['unverified'], 'measure')}.")
     raise typer.Exit(0 if report["ok"] else 1)
 
 

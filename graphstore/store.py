@@ -236,11 +236,20 @@ class Store:
         """
         return prune(self._database, older_than=older_than, keep=keep, dry_run=dry_run)
 
-    def check(self) -> Row:
-        """Verify the store, and recompute its solutions' figures. Returns the `problems` found."""
+    def check(
+        self,
+        *,
+        graph: str | None = None,
+        run: int | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Row:
+        """Verify the store, and recompute its solutions' measures. Returns the `problems` found.
+
+        `graph` or `run` narrows the check. `progress` gets the solutions checked and their total.
+        """
         from .check.verify import check_store
 
-        return check_store(self._database)
+        return check_store(self._database, graph, run, progress)
 
     def backup(self, path: AnyPath) -> Path:
         """Make a consistent copy of the store, while others go on using it."""

@@ -1,68 +1,71 @@
 """What each analysis claims of its solutions. A rule yields (solution, claim, whether it holds).
 
-These are the figures and the constraints. That no better solution exists is not checked.
+Claims cover the measures and the constraints. That no better solution exists is not checked.
 """
 
-from collections import Counter, defaultdict
+from functools import reduce
 from itertools import pairwise
 
+import numpy as np
+
 from ..model.parameters import as_list
+from .connectivity import is_connected
 from .groups import group_claims
-from .plain_graph import PlainGraph
-from .stored import Claims, Rule, StoredRun, close, searched_weights
+from .plain_graph import PlainGraph, intersection, is_subset, union
+from .scope import having_any, names_in, searched_edges, searched_weights
+from .stored import Claims, Rule, StoredRun, close
 
 
 def _sizes(graph: PlainGraph, run: StoredRun) -> Claims:
     for each in run.solutions:
+        for ids, count in ((each.nodes, graph.node_count), (each.edges, len(graph.edges))):
+            if len(ids) and not 0 <= ids[0] <= ids[-1] < count:
+                raise LookupError("An id is not the graph's.")
         yield each, "its count of nodes", each["nodes"] == len(each.nodes)
         yield each, "its count of edges", each["edges"] == len(each.edges)
-        yield each, "that it has its edges' ends", graph.nodes_of(each.edges) <= each.nodes
+        yield each, "that it has its edges' ends", is_subset(graph.ends(each.edges), each.nodes)
         if each["upper_bound"] is not None:
             gap = each["upper_bound"] - each["value"]
             yield each, "its upper bound", gap == 0 if each["optimal"] else gap >= 0
+        inner = graph.among(each.nodes) if each.layers else each.edges
         for layer in each.layers:
-            degrees = graph.degrees(edges := graph.among(each.nodes, [layer["layer"]]))
-            found = (
-                len(edges),
-                min(degrees[node] for node in each.nodes),
-                max([0, *degrees.values()]),
-            )
+            edges = intersection(inner, graph.layers[layer["layer"]])
+            degrees = graph.degrees(each.nodes, edges)
             stored = layer["edges"], layer["min_degree"], layer["max_degree"]
+            found = len(edges), degrees.min(), degrees.max()
             yield each, f"its degrees in {layer['layer']}", stored == found
 
 
 def _spanned(graph: PlainGraph, run: StoredRun) -> Claims:
     for each in run.solutions:
-        yield each, "that each of its nodes has an edge", graph.nodes_of(each.edges) == each.nodes
+        is_spanned = np.array_equal(graph.nodes_of(each.edges), each.nodes)
+        yield each, "that each of its nodes has an edge", is_spanned
 
 
 def _label_value(graph: PlainGraph, run: StoredRun) -> Claims:
     for each in run.solutions:
         edges, nodes, alpha = len(each.edges), len(each.nodes), each["alpha"]
         if each["alpha_to"] is None:
-            yield (
-                each,
-                "its value",
-                close(each["value"], edges / nodes if alpha is None else edges - alpha * nodes),
-            )
+            value = edges / nodes if alpha is None else edges - alpha * nodes
+            yield each, "its value", close(each["value"], value)
 
 
 def _induced(graph: PlainGraph, run: StoredRun) -> Claims:
-    combine = set.intersection if run.algorithm.endswith("and") else set.union
-    taken: set[int] = set()
+    is_taken = np.zeros(len(graph.edges), bool)
     for each in run.solutions:
-        induced = combine(*(graph.labels[label] for label in each["labels"])) - taken
-        yield each, "that its labels induce it", induced == each.edges
+        sets = [graph.labels[label] for label in each["labels"]]
+        induced = reduce(intersection, sets) if run.algorithm.endswith("and") else union(sets)
+        induced = induced[~is_taken[induced]]
+        yield each, "that its labels induce it", np.array_equal(induced, each.edges)
         if "max_labels" in run.params:
             yield each, "its limit on labels", len(each["labels"]) <= run.params["max_labels"]
-        taken |= each.edges
+        is_taken[each.edges] = True
 
 
 def _whole_label_sets(graph: PlainGraph, run: StoredRun) -> Claims:
     for each in run.solutions:
-        chosen = {graph.label_sets[edge] for edge in each.edges}
-        induced = {edge for edge, labels in enumerate(graph.label_sets) if labels in chosen}
-        yield each, "that a formula induces it", induced == each.edges
+        induced = graph.edges[np.isin(graph.label_classes, graph.label_classes[each.edges])]
+        yield each, "that a formula induces it", np.array_equal(induced, each.edges)
 
 
 def _similarity(graph: PlainGraph, run: StoredRun) -> Claims:
@@ -87,57 +90,67 @@ def _frontier(graph: PlainGraph, run: StoredRun) -> Claims:
 
 
 def _node_induced(graph: PlainGraph, run: StoredRun) -> Claims:
-    layers = as_list(run.params["dense"])[:1] if "dense" in run.params else run.params.get("layer")
-    layers = layers or (list(graph.layers) if run.algorithm == "bff" else None)
-    labelled = [graph.labels[label] for label in run.params.get("label", ())]
+    is_searched = searched_edges(graph, run)
+    if run.algorithm == "bff":  # which leaves out the edges that lie in no layer
+        is_searched &= having_any(graph, graph.layers, list(graph.layers))
     for each in run.solutions:
-        edges = graph.among(each.nodes, each["labels"] or layers)
-        edges = set().union(*(edges & having for having in labelled)) if labelled else edges
-        yield each, "that it has all edges among its nodes", edges == each.edges
+        edges = graph.among(each.nodes)
+        edges = edges[is_searched[edges]]
+        if each["labels"]:  # the layers that it chose
+            edges = edges[having_any(graph, graph.layers, each["labels"])[edges]]
+        yield each, "that it has all edges among its nodes", np.array_equal(edges, each.edges)
 
 
 def _densest(graph: PlainGraph, run: StoredRun) -> Claims:
     weights = searched_weights(graph, run)
     for each in run.solutions:
-        weight = sum(weights[edge] for edge in each.edges)
-        yield each, "its value", close(each["value"], weight / len(each.nodes))
+        density = weights[each.edges].sum() / len(each.nodes)
+        yield each, "its value", close(each["value"], density, scale=0)
         yield each, "its limit on nodes", each["nodes"] <= run.params.get("max_nodes", 2**31)
 
 
 def _levels(graph: PlainGraph, run: StoredRun) -> Claims:
-    sizes, added = Counter(level for level, _ in run.levels.values()), defaultdict(float)
-    for edge, weight in searched_weights(graph, run).items():
-        if weight:
-            added[max(run.levels[node][0] for node in graph.ends[edge])] += weight
-    densities = [added[level] / sizes[level] for level in range(1, len(sizes) + 1)]
-    innermost = {node for node, (level, _) in run.levels.items() if level == 1}
+    nodes, levels, weights = (
+        run.levels["node_id"],
+        run.levels["level"],
+        searched_weights(graph, run),
+    )
+    level_of, edges = np.zeros(graph.node_count, int), np.flatnonzero(weights)
+    level_of[nodes] = levels
+    if not level_of[graph.ends(edges)].all():
+        raise LookupError("A node has no level.")
+    outer = np.maximum(level_of[graph.source[edges]], level_of[graph.target[edges]])
+    sizes = np.bincount(levels - 1)
+    densities = np.bincount(outer - 1, weights[edges], len(sizes)) / sizes
+    stated = set(zip(levels.tolist(), run.levels["density"].tolist(), strict=True))
+    agree = all(close(density, float(densities[level - 1]), scale=0) for level, density in stated)
     for each in run.solutions:
-        yield each, "that it is the innermost level", each.nodes == innermost
-        yield each, "that the levels' densities fall", densities == sorted(densities, reverse=True)
-        stated = (close(density, densities[level - 1]) for level, density in run.levels.values())
-        yield each, "each level's density", all(stated)
+        yield each, "that it is the innermost level", np.array_equal(each.nodes, nodes[levels == 1])
+        yield each, "that the levels' densities fall", (densities[:-1] >= densities[1:]).all()
+        yield each, "each level's density", agree
 
 
 def _multilayer(graph: PlainGraph, run: StoredRun) -> Claims:
+    allowed = names_in(graph.layers, run.params.get("layer")) or graph.layers
     for each in run.solutions:
-        chosen, allowed = set(each["labels"]), run.params.get("layer", graph.layers)
-        least = min(len(each.edges & graph.layers[name]) for name in chosen) / len(each.nodes)
-        worth = least * len(chosen) ** run.params.get("beta", 1)
-        yield each, "its value", close(each["value"], worth)
+        chosen = set(each["labels"])
+        fewest = min(len(intersection(each.edges, graph.layers[name])) for name in chosen)
+        value = fewest / len(each.nodes) * len(chosen) ** run.params.get("beta", 1)
+        yield each, "its value", close(each["value"], value)
         yield each, "that its layers were allowed", chosen <= set(allowed)
 
 
 def _core(graph: PlainGraph, run: StoredRun) -> Claims:
     for each in run.solutions:
-        least = min(graph.degrees(each.edges).values(), default=0)
+        least = graph.degrees(each.nodes, each.edges).min()
         yield each, "its minimum degree", each["min_degree"] == least >= each["k"]
 
 
 def _edge_connected(graph: PlainGraph, run: StoredRun) -> Claims:
     for each in run.solutions:
         layer, k = run.params.get("connected"), 1 if run.algorithm == "k-cco" else each["k"]
-        edges = graph.among(each.nodes, [layer]) if layer else each.edges
-        yield each, f"that it is {k}-edge-connected", graph.is_connected(each.nodes, edges, k)
+        edges = intersection(graph.among(each.nodes), graph.layers[layer]) if layer else each.edges
+        yield each, f"that it is {k}-edge-connected", is_connected(graph, each.nodes, edges, k)
 
 
 def _dense_layers(graph: PlainGraph, run: StoredRun) -> Claims:
@@ -155,11 +168,8 @@ def _best_friends(graph: PlainGraph, run: StoredRun) -> Claims:
             row["min_degree"] if within == "m" else 2 * row["edges"] / len(each.nodes)
             for row in each.layers
         ]
-        yield (
-            each,
-            "its value",
-            close(each["value"], min(degrees) if across == "m" else sum(degrees) / len(degrees)),
-        )
+        value = min(degrees) if across == "m" else sum(degrees) / len(degrees)
+        yield each, "its value", close(each["value"], value)
 
 
 _LABEL_SEARCH = (_spanned, _induced, _label_value)
@@ -183,6 +193,18 @@ RULES: dict[str, tuple[Rule, ...]] = {
     "cores": (_spanned, _node_induced, _core),
     "k-edge-connected": (_node_induced, _edge_connected),
 }
+# These can have very many large solutions, none of which builds on the earlier ones. To spare
+# memory, their runs are checked a part at a time.
+DIVISIBLE = [
+    "densim",
+    "bl-den",
+    "bl-sim",
+    "dual-dwc",
+    "k-cco",
+    "cores",
+    "k-edge-connected",
+    "formula",
+]
 
 
 def claims_of(graph: PlainGraph, run: StoredRun) -> Claims:

@@ -1,97 +1,113 @@
-"""A stored graph as plain Python sets, and the definitions that solutions are checked against."""
+"""A stored graph as plain NumPy arrays. A set of nodes or edges is a sorted array of their ids."""
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
-from ..model.graph_tables import GraphTables, Tags
+from ..model.graph_tables import Array, GraphTables, Tags, in_place
 
 _LARGEST_MATRIX = 200_000_000
 _ROWS_AT_ONCE = 500
-_MOST_VISITS = 2_000_000
+
+
+def as_set(ids: Array) -> Array:
+    """Sort ids, and drop their repeats."""
+    ids = np.sort(ids)
+    return np.concatenate([ids[:1], ids[1:][ids[1:] != ids[:-1]]])
+
+
+def union(sets: Iterable[Array]) -> Array:
+    return as_set(np.concatenate(list(sets)))
+
+
+def is_in(ids: Array, among: Array) -> Array:
+    """Tell for each id whether a set holds it."""
+    if len(ids) > max(len(among), 1000):  # then a table is quicker than binary searches
+        return np.isin(ids, among)
+    return among.searchsorted(ids, "right") > among.searchsorted(ids)
+
+
+def intersection(one: Array, other: Array) -> Array:
+    smaller, larger = sorted((one, other), key=len)
+    return smaller[is_in(smaller, larger)]
+
+
+def is_subset(part: Array, whole: Array) -> bool:
+    return bool(is_in(part, whole).all())
+
+
+def spans(starts: Array, stops: Array) -> Array:
+    """Join the ranges from each start to its stop in one array."""
+    sizes = stops - starts
+    return np.repeat(stops - sizes.cumsum(), sizes) + np.arange(sizes.sum())
 
 
 class PlainGraph:
+    """`labels` and `layers` give the set of edges of each name."""
+
     def __init__(self, tables: GraphTables) -> None:
-        self.tables = tables
-        source, target, self.weights = (column.to_pylist() for column in tables.edges.columns)
-        self.ends: list[tuple[int, int]] = list(zip(source, target, strict=True))
-        self.labels = _edges_by_name(tables.labels)
-        self.layers = (
-            self.labels if tables.layers is tables.labels else _edges_by_name(tables.layers)
+        self.tables, self.node_count = tables, tables.nodes.num_rows
+        self.source, self.target, self.weights = (
+            in_place(tables.edges[column]) for column in ("source_id", "target_id", "weight")
         )
+        self.edges = np.arange(len(self.source), dtype=np.int32)
+        self.labels, self.layers = _edges_by_name(tables.labels), _edges_by_name(tables.layers)
+        self._first_edge = self.source.searchsorted(np.arange(self.node_count + 1))
+
+    def ends(self, edges: Array) -> Array:
+        """Return the edges' sources, followed by their targets."""
+        return np.concatenate([self.source[edges], self.target[edges]])
+
+    def nodes_of(self, edges: Array) -> Array:
+        return as_set(self.ends(edges))
+
+    def among(self, nodes: Array) -> Array:
+        """Return the edges that have both ends among the nodes."""
+        leaving = spans(self._first_edge[nodes], self._first_edge[nodes + 1]).astype(np.int32)
+        return leaving[is_in(self.target[leaving], nodes)]
+
+    def degrees(self, nodes: Array, edges: Array, weights: Array | None = None) -> Array:
+        """Count, or add up the weights of, the edges at each node. All ends must be among them."""
+        ends = self.ends(edges)
+        both = None if weights is None else np.concatenate([weights, weights])
+        if len(ends) > self.node_count:
+            return np.bincount(ends, both, self.node_count)[nodes]
+        return np.bincount(nodes.searchsorted(ends), both, len(nodes))
 
     @cached_property
-    def label_sets(self) -> list[frozenset[str]]:
-        return self._names_by_edge(self.labels)
+    def label_classes(self) -> Array:
+        """Number the edges so that two have the same number if they have the same labels."""
+        return self._classes(self.labels)
 
-    def _names_by_edge(self, tags: dict[str, set[int]]) -> list[frozenset[str]]:
-        names: list[list[str]] = [[] for _ in self.ends]
-        for name, edges in tags.items():
-            for edge in edges:
-                names[edge].append(name)
-        return list(map(frozenset, names))
-
-    def nodes_of(self, edges: Iterable[int]) -> set[int]:
-        return {node for edge in edges for node in self.ends[edge]}
-
-    @cached_property
-    def _edges_from(self) -> dict[int, list[int]]:
-        edges: dict[int, list[int]] = defaultdict(list)
-        for edge, (source, _) in enumerate(self.ends):
-            edges[source].append(edge)
-        return edges
-
-    def among(self, nodes: set[int], layers: Iterable[str] | None) -> set[int]:
-        """Return the edges between the nodes that lie in any of the layers, or in the graph."""
-        edges = {e for node in nodes for e in self._edges_from[node] if self.ends[e][1] in nodes}
-        return set().union(*(edges & self.layers[name] for name in layers)) if layers else edges
-
-    def degrees(self, edges: Iterable[int]) -> Counter[int]:
-        return Counter(node for edge in edges for node in self.ends[edge])
-
-    def is_connected(self, nodes: set[int], edges: set[int], k: int) -> bool | None:
-        """Does each node in turn have k edge-disjoint paths to those before it? None: too slow."""
-        neighbours: dict[int, list[int]] = defaultdict(list)
-        for u, v in (self.ends[edge] for edge in edges):
-            neighbours[u].append(v)
-            neighbours[v].append(u)
-        order = [node for node, _ in _breadth_first(neighbours, min(nodes), set())]
-        earlier, visits = set(order[:1]), 0
-        for node in order[1:]:
-            used: set[tuple[int, int]] = set()
-            searches = [_add_path(neighbours, node, earlier, used) for _ in range(k)]
-            if not all(searches):
-                return False
-            visits += sum(searches)
-            if visits > _MOST_VISITS + 100 * len(edges):
-                return None
-            earlier.add(node)
-        return earlier == nodes
+    def _classes(self, tags: dict[str, Array]) -> Array:
+        classes, used = np.zeros(len(self.edges), np.int64), 1
+        for edges in tags.values():  # each tag splits every class that it meets
+            met, numbers = np.unique(classes[edges], return_inverse=True)
+            classes[edges], used = used + numbers, used + len(met)
+        return np.unique(classes, return_inverse=True)[1]
 
     def similarities(
-        self, edge_sets: list[set[int]], measure: str, least: float
+        self, edge_sets: list[Array], measure: str, least: float
     ) -> list[float] | None:
         """Return S for each edge set, or None if the graph has too many label sets for that."""
         if measure == "given":
-            first, second, value = (
-                column.to_numpy() for column in self.tables.similarities.columns
-            )
-            insides = (np.isin(first, [*edges]) & np.isin(second, [*edges]) for edges in edge_sets)
+            first, second, value = map(in_place, self.tables.similarities.columns)
+            insides = (is_in(first, edges) & is_in(second, edges) for edges in edge_sets)
             totals = [value[inside & (value >= least)].sum() for inside in insides]
             return [total / len(edges) for total, edges in zip(totals, edge_sets, strict=True)]
         tags = self.layers if measure == "correlation" else self.labels
-        sets = self._names_by_edge(tags)
-        counters = [Counter(sets[edge] for edge in edges) for edges in edge_sets]
-        kinds = list(set().union(*counters))
-        if len(kinds) * max(len(tags), len(counters)) > _LARGEST_MATRIX:
+        classes = self.label_classes if tags is self.labels else self._classes(tags)
+        used = union(edge_sets)
+        present, firsts = np.unique(classes[used], return_index=True)
+        if len(present) * max(len(tags), len(edge_sets)) > _LARGEST_MATRIX:
             return None
-        has = np.array([[name in kind for name in tags] for kind in kinds], np.float64)
-        counts = np.array([[counter[kind] for counter in counters] for kind in kinds], np.float64)
+        has = np.column_stack([is_in(used[firsts], edges) for edges in tags.values()]).astype(float)
+        counts = np.column_stack(
+            [np.bincount(classes[edges], minlength=present[-1] + 1)[present] for edges in edge_sets]
+        ).astype(float)
         totals = np.zeros(len(edge_sets))
-        for first in range(0, len(kinds), _ROWS_AT_ONCE):
+        for first in range(0, len(present), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
             alike = _alike(has[rows], has, measure)
             alike[~(alike >= least)] = 0
@@ -100,15 +116,14 @@ class PlainGraph:
         return (totals / counts.sum(axis=0)).tolist()
 
 
-def _edges_by_name(tags: Tags) -> dict[str, set[int]]:
-    names = tags.names
-    edges: dict[str, set[int]] = {name: set() for name in names}
-    for tag, edge in zip(*(column.to_pylist() for column in tags.members.columns), strict=True):
-        edges[names[tag]].add(edge)
-    return edges
+def _edges_by_name(tags: Tags) -> dict[str, Array]:
+    tag_ids, edges = (in_place(tags.members[column]) for column in ("tag_id", "edge_id"))
+    starts = tag_ids.searchsorted(np.arange(len(tags) + 1, dtype=np.int32))
+    return {name: edges[starts[tag] : starts[tag + 1]] for tag, name in enumerate(tags.names)}
 
 
-def _alike(some: np.ndarray, every: np.ndarray, measure: str) -> np.ndarray:
+def _alike(some: Array, every: Array, measure: str) -> Array:
+    """Return the similarity of each of some label sets to every one. A set is a row of 0 and 1."""
     shared, a, b = some @ every.T, some.sum(axis=1)[:, None], every.sum(axis=1)
     total = every.shape[1]
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -117,33 +132,3 @@ def _alike(some: np.ndarray, every: np.ndarray, measure: str) -> np.ndarray:
         if measure == "cosine":
             return shared / np.sqrt(a * b)
         return shared / (np.minimum(a, b) if measure == "overlap" else a + b - shared)
-
-
-def _breadth_first(
-    neighbours: dict[int, list[int]], start: int, used: set[tuple[int, int]]
-) -> Iterator[tuple[int, int]]:
-    """Yield each node that can be reached with the one that it is reached from."""
-    seen, queue = {start}, deque([start])
-    yield start, start
-    while queue:
-        for other in neighbours[node := queue.popleft()]:
-            if other not in seen and (node, other) not in used:
-                seen.add(other)
-                queue.append(other)
-                yield other, node
-
-
-def _add_path(
-    neighbours: dict[int, list[int]], start: int, goals: set[int], used: set[tuple[int, int]]
-) -> int:
-    """Return how many nodes it took to find a path, or 0 if there is none."""
-    came_from: dict[int, int] = {}
-    for node, before in _breadth_first(neighbours, start, used):
-        came_from[node] = before
-        if node in goals:
-            while node != start:  # going against an earlier path cancels it
-                before = came_from[node]
-                used.remove((node, before)) if (node, before) in used else used.add((before, node))
-                node = before
-            return len(came_from)
-    return 0

@@ -13,10 +13,6 @@ _RULES = {
     "Run {run} is stored twice.": "SELECT run FROM _store.runs GROUP BY run HAVING count(*) > 1",
     "Run {run} has lost its graph.": """
         SELECT run FROM _store.runs ANTI JOIN _store.graphs USING (graph_id)""",
-    "Run {run} should have {solutions} solutions, but has {stored}.": """
-        SELECT run, solutions, count(solution) AS stored
-        FROM _store.runs LEFT JOIN _store.solutions USING (run)
-        GROUP BY run, solutions HAVING stored <> solutions""",
     "The next {name} would get an id that is in use.": """
         SELECT name FROM _store.counters WHERE last_id < CASE name
             WHEN 'graph' THEN (SELECT max(graph_id) FROM _store.graphs)
@@ -25,7 +21,19 @@ _RULES = {
 }
 
 
-def structure_problems(connection: Connection) -> Iterator[str]:
+def run_problems(connection: Connection, runs: list[int]) -> Iterator[str]:
+    """Name those of these runs that have lost or gained solutions."""
+    query = """
+        SELECT run, solutions, count(solution) AS stored
+        FROM _store.runs LEFT JOIN _store.solutions USING (run) WHERE run IN (SELECT unnest(?))
+        GROUP BY run, solutions HAVING stored <> solutions
+    """
+    for row in select(connection, query, runs):
+        yield "Run {run} should have {solutions} solutions, but has {stored}.".format(**row)
+
+
+def store_problems(connection: Connection) -> Iterator[str]:
+    """Read every table, and name the rows that contradict each other or have lost their owner."""
     for table in private_tables(connection):  # reading every value tests each block's checksum
         select(connection, f'SELECT max(hash(COLUMNS(*))) FROM _store."{table}"')
     for message, query in _RULES.items():
