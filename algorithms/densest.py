@@ -32,55 +32,82 @@ def densest_subgraph(graph: Graph, weights: ArrayLike | None = None) -> Subgraph
     given = None if weights is None else as_weights(weights, "weights", graph.edge_count)
     if not (graph.edge_count if given is None else given.any()):
         return None
-    exact = given is None or is_exact(given, graph.node_count)
-    core = PeeledGraph.whole(graph, given, graph.node_count)
-    total, size = _good_density(core)
-    core = _core_at(core, total * (1 - 2 * TOLERANCE), size)
+    return densest_for_costs(graph, given)
+
+
+def densest_for_costs(
+    graph: Graph,
+    weights: Reals | None,
+    costs: Reals | None = None,
+    at_least: tuple[float, float] = (0, 1),
+) -> Subgraph | None:
+    """Return the largest subgraph with the most weight ÷ the cost of its nodes.
+
+    Costs are whole numbers, and 1 if not given. Return None if that ratio is below `at_least`,
+    a numerator and a denominator; a high bound often spares all flows.
+    """
+    core = PeeledGraph.whole(graph, weights, graph.node_count)
+    total, size = max(_good_density(core, costs), at_least, key=lambda pair: pair[0] / pair[1])
+    node_cost = 1.0 if costs is None else costs
+    core = core_at(core, node_cost * (total / size * (1 - 2 * TOLERANCE)))
+    if core.edge_count == 0:
+        return None
     edges, source, target = core.ids, core.graph.source, core.graph.target
     weight = np.ones(len(source)) if core.weight is None else core.weight
+    exact = total % 1 == 0 and is_exact(weight, max(size, _size(core, costs)))
     if not exact:
         weight, total = weight / weight.max(), total / weight.max()
     while True:
         # Both sides are scaled by the size, which keeps whole numbers whole.
-        cost, noise = (total, 0.0) if exact else (total * (1 - TOLERANCE), total * NOISE)
-        chosen = where(
-            profitable_edges(source, target, graph.node_count, weight * size, cost, noise)
-        )
+        price, noise = (total, 0.0) if exact else (total * (1 - TOLERANCE), total * NOISE)
+        gain, cost = weight * size, node_cost * price
+        chosen = where(profitable_edges(source, target, graph.node_count, gain, cost, noise))
+        if len(chosen) == 0:
+            return None
         edges = chosen if edges is None else edges[chosen]
         source, target, weight = source[chosen], target[chosen], weight[chosen]
         found = spanned_by(graph, edges)
-        if weight.sum() * size <= total * len(found.nodes):
+        found_size = len(found.nodes) if costs is None else float(costs[found.nodes].sum())
+        if weight.sum() * size <= total * found_size:
             return found
-        total, size = float(weight.sum()), len(found.nodes)
+        total, size = float(weight.sum()), found_size
 
 
-def is_exact(weight: Reals, node_count: int) -> bool:
+def is_exact(weight: Reals, node_count: float) -> bool:
     """Say whether floats hold every sum of these weights, times a count of nodes, exactly."""
     return bool(weight.sum() * node_count < _EXACT_BELOW and (weight == np.floor(weight)).all())
 
 
-def _good_density(peeled: PeeledGraph) -> tuple[float, int]:
-    """Return the weight and node count of a subgraph at least half as dense as the densest."""
+def _good_density(peeled: PeeledGraph, costs: Reals | None) -> tuple[float, float]:
+    """Return the weight and size of a subgraph at least half as dense as the densest."""
+
+    def density(part: PeeledGraph) -> float:
+        return part.total / max(_size(part, costs), 1)
+
+    def above(part: PeeledGraph, factor: float) -> PeeledGraph:
+        least = factor * density(part)
+        return part.within(part.strength > (least if costs is None else least * costs))
+
     best = peeled
     while peeled.size:
-        best = max(best, peeled, key=_density)
-        peeled = peeled.within(peeled.strength * peeled.size > 2.0001 * peeled.total)
+        best = max(best, peeled, key=density)
+        peeled = above(peeled, 2.0001)
     # Each of those rounds drops many nodes, and may skip a denser subgraph that gentler ones find.
     for _ in range(_GENTLE_ROUNDS):
-        peeled = best.within(best.strength > 1.1 * _density(best))
-        if _density(peeled) <= _density(best):
+        peeled = above(best, 1.1)
+        if density(peeled) <= density(best):
             break
         best = peeled
-    return best.total, best.size
+    return best.total, max(_size(best, costs), 1)
 
 
-def _density(peeled: PeeledGraph) -> float:
-    return peeled.total / max(peeled.size, 1)
+def _size(peeled: PeeledGraph, costs: Reals | None) -> float:
+    return peeled.size if costs is None else float((costs * (peeled.strength > 0)).sum())
 
 
-def _core_at(peeled: PeeledGraph, total: float, size: int) -> PeeledGraph:
-    """Drop most of the nodes that no subgraph of density total ÷ size or more would need."""
+def core_at(peeled: PeeledGraph, least: float | Reals) -> PeeledGraph:
+    """Drop, again and again, the nodes of less than the `least` strength. A few may stay."""
     while True:
-        before, peeled = peeled.edge_count, peeled.within(peeled.strength * size >= total)
+        before, peeled = peeled.edge_count, peeled.within(peeled.strength >= least)
         if peeled.edge_count >= SWEEPS_STOP_AT * before:
             return peeled.copied()

@@ -41,18 +41,38 @@ class Graph:
     """A simple undirected graph. Nodes are 0, 1, 2, …; edge i joins `source[i]` and `target[i]`."""
 
     def __init__(self, source: ArrayLike, target: ArrayLike, node_count: int | None = None) -> None:
-        limit = 2**31 - 1 if node_count is None else as_count(node_count, "node_count", 0)
-        self.source, self.target = as_ids(source, "source", limit), as_ids(target, "target", limit)
-        if len(self.source) != len(self.target):
-            raise ValueError("source and target must be of the same length")
-        highest = int(max(self.source.max(initial=-1), self.target.max(initial=-1)))
-        self.node_count = highest + 1 if node_count is None else limit
+        self.source, self.target, self.node_count = _checked_ends(source, target, node_count)
         if not _is_simple(self.source, self.target):
             raise ValueError("the graph must have no self-loop and no repeated edge")
 
     @property
     def edge_count(self) -> int:
         return len(self.source)
+
+
+class Digraph:
+    """A simple directed graph. Arc i leads from `source[i]` to `target[i]`."""
+
+    def __init__(self, source: ArrayLike, target: ArrayLike, node_count: int | None = None) -> None:
+        self.source, self.target, self.node_count = _checked_ends(source, target, node_count)
+        keys = np.sort(self.source.astype(np.int64) << 32 | self.target)
+        if (self.source == self.target).any() or (keys[1:] == keys[:-1]).any():
+            raise ValueError("the graph must have no self-loop and no repeated arc")
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.source)
+
+
+def _checked_ends(
+    source: ArrayLike, target: ArrayLike, node_count: int | None
+) -> tuple[Ids, Ids, int]:
+    limit = 2**31 - 1 if node_count is None else as_count(node_count, "node_count", 0)
+    source, target = as_ids(source, "source", limit), as_ids(target, "target", limit)
+    if len(source) != len(target):
+        raise ValueError("source and target must be of the same length")
+    highest = int(max(source.max(initial=-1), target.max(initial=-1)))
+    return source, target, highest + 1 if node_count is None else limit
 
 
 def _is_simple(u: Ids, v: Ids) -> bool:

@@ -1,10 +1,15 @@
 """Small random graphs, and the plain set arithmetic that engines are checked against."""
 
+import re
 from itertools import chain, combinations
 
+import numpy as np
 from hypothesis import strategies as st
 
 from densegraph.algorithms import Graph, LabelledGraph
+from densegraph.algorithms.graph import Digraph
+
+from support import SHARED
 
 
 def subsets(items, least=1, most=None):
@@ -19,6 +24,14 @@ def nodes_of(edges):
 
 def graph_of(edges, node_count=None):
     return Graph([u for u, _ in edges], [v for _, v in edges], node_count)
+
+
+def shared_digraph(file, keep=lambda row: True):
+    """Return the arcs of a real network, without loops and repeats, and its nodes' names."""
+    rows = [re.split(r"[,\s]", line) for line in (SHARED / "data" / file).read_text().splitlines()]
+    pairs = sorted({(row[0], row[1]) for row in rows[1:] if row[0] != row[1] and keep(row)})
+    names, ends = np.unique(pairs, return_inverse=True)
+    return Digraph(*ends.reshape(-1, 2).T), names
 
 
 def labelled_graph_of(labels_by_edge):
