@@ -1,26 +1,20 @@
-"""The calls to HiGHS. Run as a script, this solves one program and tells of its progress.
-
-It imports nothing from the package, so that such a process starts quickly.
-"""
+"""Solve a program with HiGHS, and report each better solution or bound as it is found."""
 
 import math
-import os
-import pickle
-import sys
-import threading
 from collections.abc import Callable
 from typing import Any
 
 import highspy
 import numpy as np
 
-# The best values if there are new ones, a bound that no solution exceeds, and whether that is all.
+# The best values (None if they are not new), an upper bound, and whether the solve is complete.
 News = tuple[Any, float, bool]
 
 
 def solve(
     program: dict[str, Any], seconds: float, tell: Callable[[News], None] | None = None
 ) -> News:
+    """Return the best that is known after `seconds`, or sooner the optimum."""
     # In 1.16.0 the public subclass prints a banner before it can be hushed.
     highs: Any = highspy._Highs()  # pyright: ignore[reportAttributeAccessIssue]
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": program["gap"]}
@@ -64,25 +58,3 @@ def _follow(highs: Any, tell: Callable[[News], None]) -> None:
     highs.setCallback(heard, None)
     highs.startCallback(kinds.kCallbackMipImprovingSolution)
     highs.startCallback(kinds.kCallbackMipInterrupt)
-
-
-def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever HiGHS prints is not news
-    program, seconds = pickle.load(sys.stdin.buffer)
-
-    def tell(news: News) -> None:
-        pickle.dump(news, answers)
-        answers.flush()
-
-    def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(0)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    tell(solve(program, seconds, tell))
-    os._exit(0)
-
-
-if __name__ == "__main__":
-    _serve()

@@ -5,12 +5,7 @@ small program is tried here, for a moment. Any other goes to a process that can 
 """
 
 import math
-import os
-import pickle
-import subprocess
-import sys
-import threading
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,7 +16,6 @@ from ..arrays import Reals
 from ..control import Control
 
 _MOST_ENTRIES_HERE, _SECONDS_HERE = 30_000, 0.5
-_BETWEEN_LOOKS = 0.05
 
 
 @dataclass(eq=False)
@@ -62,7 +56,7 @@ class Program:
             if finished:
                 return solved
         if not control.expired:
-            _solve_apart(highs.__file__, program, control, solved)
+            _solve_in_child(program, control, solved)
         return solved
 
     def solve_linear(self) -> Reals | None:
@@ -81,31 +75,22 @@ class Program:
         return {"gains": self.gains, "whole": self.whole, "rows": rows, "gap": gap, "start": start}
 
 
-def _solve_apart(script: str, program: dict[str, Any], control: Control, solved: Solved) -> None:
-    """Keep `solved` up to date with the news from a process, until that ends or time does."""
-    child: Any = subprocess.Popen(
-        [sys.executable, "-P", script],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-        start_new_session=True,  # Ctrl-C is for this process to act on
-    )
+def _solve_in_child(program: dict[str, Any], control: Control, solved: Solved) -> None:
+    """Keep `solved` up to date with a child's progress, until it finishes or `control` expires."""
+    from ..child import Child, ChildDiedError, tell
+    from . import highs
 
-    def listen() -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            pickle.dump((program, control.remaining), child.stdin)
-            child.stdin.flush()
-            while True:
-                values, bound, _ = pickle.load(child.stdout)
-                solved.values = solved.values if values is None else values
-                solved.bound = min(solved.bound, bound)
+    def update(news: highs.News | None) -> None:
+        if news:
+            values, bound, _ = news
+            solved.values = solved.values if values is None else values
+            solved.bound = min(solved.bound, bound)
+        if control.expired:
+            raise _Expired
 
-    listener = threading.Thread(target=listen, daemon=True)
-    with suppress(BrokenPipeError), child:
-        try:
-            listener.start()
-            while listener.is_alive() and not control.expired:
-                listener.join(_BETWEEN_LOOKS)
-        finally:
-            child.kill()
-            listener.join()
+    with closing(Child(highs.__name__)) as child, suppress(_Expired, ChildDiedError):
+        update(child.call(highs.solve, program, control.remaining, tell, watch=update))
+
+
+class _Expired(Exception):
+    """Raised to end the child process."""

@@ -1,12 +1,13 @@
 """Run one analysis in this process, and store what comes of it."""
 
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
+from itertools import count
 
 from ...algorithms.control import Control
+from ...algorithms.watching import WATCH_EVERY, watch_engine
 from ..db.database import Database
 from ..db.disk.leases import held_lease
 from ..db.findings.queries import run_query
@@ -22,7 +23,6 @@ from .jobs import check_job, execute, pairs_digest, with_pairs
 
 # A run that ends sooner is written once, not twice, which is a tenth of a small run's whole time.
 _REGISTER_AFTER = 1.0
-_LOOK_EVERY = 0.1
 
 Watcher = Callable[[Control], None]
 
@@ -74,27 +74,16 @@ def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = No
 def _compute(
     job: Job, tables: GraphTables, register: Callable[[], None], watch: Watcher | None
 ) -> Outcome:
-    """Kernels cannot be interrupted, so they get a thread and this one stays free for Ctrl-C."""
-    control, result = Control(), Future[Outcome]()
+    """Execute the job, and call `register` about once a second while it lasts."""
+    looks = count(1)
 
-    def work() -> None:
-        try:
-            result.set_result(execute(job, tables, control))
-        except BaseException as error:
-            result.set_exception(error)
+    def look(control: Control) -> None:
+        if next(looks) % round(_REGISTER_AFTER / WATCH_EVERY) == 0:
+            register()
+        if watch:
+            watch(control)
 
-    threading.Thread(target=work, name="engine", daemon=True).start()
-    looks = 0
-    try:
-        while not wait([result], timeout=_LOOK_EVERY).done:
-            looks += 1
-            if looks % round(_REGISTER_AFTER / _LOOK_EVERY) == 0:
-                register()
-            if watch:
-                watch(control)
-    finally:
-        control.stopped = True
-    return result.result()
+    return watch_engine(partial(execute, job, tables), look)
 
 
 def _save(

@@ -20,7 +20,7 @@ from ..model.rows import Row, now
 from .definition import located, read_batch_file, read_batch_text
 from .dispatch import Dispatcher, Results
 from .executors.choice import Executor, open_executor
-from .executors.worker import NO_LIMITS, Limits
+from .executors.limits import NO_LIMITS, Limits
 from .exports import write_export
 from .grids import Explain
 from .planning import Plan, QueryRunner, Step, make_plan

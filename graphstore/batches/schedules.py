@@ -24,7 +24,7 @@ from ..model.errors import DensegraphError, StoreError
 from ..model.parameters import checked_name
 from ..model.rows import Row, jsonable, now
 from .executors.choice import checked_workers, open_executor
-from .executors.worker import NO_LIMITS, Limits
+from .executors.limits import NO_LIMITS, Limits
 from .planning import Plan
 from .recorder import Running
 from .runner import carry_out, plan_file, plan_text

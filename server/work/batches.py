@@ -6,7 +6,8 @@ from concurrent.futures import Future
 from contextlib import closing
 from typing import Any
 
-from ...graphstore.batches.executors.worker import Limits
+from ...algorithms.child import tell
+from ...graphstore.batches.executors.limits import Limits
 from ...graphstore.batches.runner import plan_text, run_batch
 from ...graphstore.batches.schedules import fire, schedule_text
 from ...graphstore.db.batches import due_schedules, read_batch
@@ -15,7 +16,7 @@ from ...graphstore.db.queue import stop_batch
 from ...graphstore.model.errors import ConflictError, DensegraphError, StoreError
 from ...graphstore.model.rows import Row, now
 from ..settings import BATCHES_AT_ONCE, GIGABYTE, Settings
-from .children import Child, Places, StoppingError, tell
+from .children import Child, Places, StoppingError
 from .repeating import repeat
 from .sandbox import Sandbox
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...graphstore import Store
+from ...graphstore.batches.executors.limits import TimeLimit
 from ...graphstore.db.database import Database
 from ...graphstore.db.graphs import store_graph
 from ...graphstore.model.errors import DensegraphError, StoreError
@@ -13,7 +14,7 @@ from ...graphstore.model.parameters import Params
 from ...graphstore.model.public_text import without_folders
 from ...graphstore.model.rows import Row
 from ..settings import FILE_SECONDS, GIGABYTE, UPLOADS_AT_ONCE, Settings
-from .children import Places, Pool, Result, TimeLimit
+from .children import Places, Pool, Result
 
 _SHAPING_OPTIONS = ("format", "skip", "separator", "encoding", "sheet", "query")
 

@@ -1,7 +1,6 @@
 """Compute the queued runs. Each worker is a thread here, and a warm child for the kernels."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -9,12 +8,13 @@ from functools import partial
 from ...graphstore.analyses.catalog import find_analysis
 from ...graphstore.analyses.jobs import (
     Control,
-    attempt,
     check_job,
     make_job,
     pairs_digest,
     with_pairs,
 )
+from ...graphstore.batches.executors.limits import TimeLimit
+from ...graphstore.batches.executors.worker import compute_reporting
 from ...graphstore.db.database import Database
 from ...graphstore.db.disk.leases import held_lease
 from ...graphstore.db.graphs import find_graph, load_graph, stored_names
@@ -27,11 +27,11 @@ from ...graphstore.model.outcome import Outcome, failure
 from ...graphstore.model.parameters import Params, refuse_files
 from ...graphstore.model.rows import Row
 from ..settings import GIGABYTE, Settings
-from .children import Child, StoppingError, TimeLimit, stopping, tell
+from .children import Child, StoppingError, stopping
 from .repeating import faults_logged, repeat
 from .sandbox import Sandbox
 
-_LOOK_EVERY, _TELL_EVERY = 1.5, 0.2
+_LOOK_EVERY, _WAKE_EVERY = 1.5, 0.2
 _COMPILING = "Compiling this analysis. That happens once, and takes a few seconds."
 
 
@@ -81,7 +81,7 @@ class Workers:
         for thread in self._threads:
             while thread.is_alive():
                 self.wake()
-                thread.join(_TELL_EVERY)
+                thread.join(_WAKE_EVERY)
 
     def progress(self, run: int) -> Row | None:
         """Return the message and fraction of a run that this server is computing."""
@@ -150,10 +150,4 @@ class Workers:
 def _compute_in_child(database: Database, graph_id: int, job: Job) -> tuple[Outcome, str | None]:
     with database.read() as connection:
         tables = load_graph(connection, graph_id, [job])
-    control = Control()
-    tell(control)
-    with ThreadPoolExecutor(1) as thread:
-        outcome = thread.submit(attempt, job, tables, control)
-        while not wait([outcome], _TELL_EVERY).done:
-            tell(control)
-    return outcome.result(), pairs_digest(job)
+    return compute_reporting(tables, job), pairs_digest(job)

@@ -10,6 +10,8 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
+from ...algorithms.child import tell
+from ...graphstore.batches.executors.limits import TimeLimit
 from ...graphstore.db.database import Database
 from ...graphstore.db.findings.queries import leaves_no_trace
 from ...graphstore.db.sql import Connection, scalar
@@ -17,7 +19,7 @@ from ...graphstore.export.tables import table_rows, write_table
 from ...graphstore.model.errors import DensegraphError
 from ...graphstore.model.rows import jsonable
 from ..settings import MEGABYTE, QUERIES_AT_ONCE, SQL_BYTES, SQL_JSON_ROWS, SQL_MEMORY, SQL_ROWS
-from .children import Pool, Result, TimeLimit, tell
+from .children import Pool, Result
 
 # With external access off, DuckDB still lets SQL read and overwrite the store's own file. Disabling
 # the file system closes that too, and the file that is already open stays readable.

@@ -6,13 +6,14 @@ from functools import lru_cache
 from typing import Any
 
 from ...graphstore import Store
+from ...graphstore.batches.executors.limits import TimeLimit
 from ...graphstore.db.database import Database
 from ...graphstore.db.findings.selection import select_run
 from ...graphstore.db.findings.sketch import finished_beside
 from ...graphstore.figures.kinds import Picture
 from ...graphstore.model.rows import Row, jsonable
 from ..settings import FILE_SECONDS, GIGABYTE, Settings
-from .children import Pool, Result, TimeLimit
+from .children import Pool, Result
 
 _KEPT = 48
 

@@ -8,11 +8,12 @@ from contextlib import ExitStack, closing, nullcontext
 import psutil
 import pytest
 
+from densegraph.algorithms.child import Child
 from densegraph.graphstore import DensegraphError, Store
 from densegraph.graphstore.analyses.jobs import make_job
 from densegraph.graphstore.batches import recorder
 from densegraph.graphstore.batches.dispatch import Dispatcher
-from densegraph.graphstore.batches.executors import worker
+from densegraph.graphstore.batches.executors.limits import NO_LIMITS, Limits
 from densegraph.graphstore.batches.executors.processes import LocalExecutor
 from densegraph.graphstore.batches.planning import Step
 from densegraph.graphstore.db.disk.kept import kept_files
@@ -134,7 +135,7 @@ class Fatal:
         return os._exit, (1,)
 
 
-def dispatch(jobs, workers, limits=worker.NO_LIMITS):
+def dispatch(jobs, workers, limits=NO_LIMITS):
     tables = generate_graph("office", {})[0]
     steps = [Step("office", job) for job in jobs]
     with closing(LocalExecutor(workers, limits)) as executor:
@@ -152,15 +153,15 @@ def test_a_job_that_always_kills_its_worker_fails_alone():
 
 
 def test_a_worker_gets_the_graph_once_and_the_jobs_in_chunks(monkeypatch):
-    sent, send = [], worker.send
-    monkeypatch.setattr(worker, "send", lambda *args: sent.append(args[1]) or send(*args))
+    sent, call = [], Child.call
+    monkeypatch.setattr(Child, "call", lambda *args, **k: sent.append(args[2:]) or call(*args, **k))
     dispatch([make_job("cores", {})] * 200, workers=1)
     assert sum(tables is not None for tables, *_ in sent) == 1
     assert sum(len(jobs) for _, jobs, _ in sent) == 200 > len(sent)
 
 
 def test_a_job_past_the_limit_on_memory_fails():
-    (outcome,) = dispatch([make_job("cores", {})], 1, worker.Limits(memory=2**26))
+    (outcome,) = dispatch([make_job("cores", {})], 1, Limits(memory=2**26))
     assert outcome.error == "The run went over its 0.0625 GB of memory."
 
 

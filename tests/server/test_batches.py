@@ -27,11 +27,7 @@ def test_a_batch_can_be_cancelled_and_keeps_its_runs(server):
     before = set(server.children())
     batch = post(server, CORES + ENDLESS)
     until(server, batch, "computed")
-    working = [
-        each
-        for each in set(server.children()) - before
-        if "resource_tracker" not in str(each.cmdline())
-    ]
+    working = set(server.children()) - before
     assert len(working) >= 2  # the batch's own process, and its workers
     cancelled = server.post(f"/api/batches/{batch}/cancel").json()
     assert (cancelled["status"], cancelled["computed"]) == ("cancelled", 1)

@@ -22,11 +22,6 @@ def computing(server, run):
     return run
 
 
-def workers(server):
-    """The children of a server that has only computed runs, without Python's own tracker."""
-    return [child for child in server.children() if "resource_tracker" not in str(child.cmdline())]
-
-
 def test_the_queue_is_capped_and_runs_can_be_cancelled(server):
     running = computing(server, server.queue_endless())
     waiting = [server.queue("cores") for _ in range(3)]
@@ -46,7 +41,7 @@ def test_a_run_is_stopped_at_its_time_limit(server):
 
 def test_a_worker_that_dies_fails_only_its_own_run(server):
     doomed, following = computing(server, server.queue_endless()), server.queue("cores")
-    (worker,) = workers(server)
+    (worker,) = server.children()
     worker.kill()
     assert "died" in server.until(doomed)["error"]
     assert server.until(following)["status"] == "done"
@@ -92,7 +87,7 @@ def test_a_run_outlasts_a_foreign_hold_on_the_store(start_server, store, monkeyp
         server = start_server("--workers", 1)
     with foreign_shell(store.path, read_only=False) as hold:
         run = computing(server, server.queue("exact-or", "hard", time_limit=1))
-        (worker,) = workers(server)
+        (worker,) = server.children()
         worker.suspend()  # so that it cannot end before the hold begins
         hold()
         worker.resume()
@@ -110,7 +105,7 @@ def test_two_servers_share_one_queue(start_server, store):
     assert all(other.until(run)["status"] == "done" for run in quick)
     assert other.run(endless)["progress"] is None
     assert sorted(store.sql("SELECT run FROM solutions")["run"].to_pylist()) == quick
-    busy = workers(owner)
+    busy = owner.children()
     other.post(f"/api/runs/{endless}/cancel")
     wait_until(lambda: all_gone(busy))
     assert owner.run(endless)["status"] == "cancelled"

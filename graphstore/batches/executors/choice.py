@@ -8,8 +8,9 @@ from ...model.errors import DensegraphError
 from ...model.graph_tables import GraphTables
 from ...model.job import Job
 from ...model.parameters import Parameter
+from .limits import NO_LIMITS, Limits
 from .processes import LocalExecutor
-from .worker import NO_LIMITS, Finished, Limits
+from .worker import Finished
 
 _WORKERS = Parameter("workers", "integer", "", minimum=1, maximum=1024)
 

@@ -1,33 +1,32 @@
 """The executor of worker processes on this machine."""
 
+import math
 import os
-import pickle
-import subprocess
 import sys
 import threading
-from concurrent.futures import Future
-from contextlib import suppress
+from concurrent.futures import CancelledError, Future
+from contextlib import closing
 from queue import SimpleQueue
-from typing import Any
 
-from ...model.errors import DensegraphError
+from ....algorithms.child import Child, ChildDiedError, ChildMemoryError, ChildStartError
+from ....algorithms.control import Control
+from ...model.errors import DensegraphError, over_memory
 from ...model.graph_tables import GraphTables
 from ...model.job import Job
+from ...model.outcome import Outcome
+from ...model.rows import now
 from . import worker
-from .worker import NO_LIMITS, Finished, Limits
+from .limits import NO_LIMITS, Limits, OverTimeError, TimeLimit
+from .worker import Finished
 
 _Request = tuple[GraphTables, list[Job], Future[list[Finished]]]
 _STARTS_TRIED = 3
 
 
-class WorkerLostError(Exception):
-    """A worker process died."""
-
-
 class LocalExecutor:
-    """A process starts when it is first needed, and again if it dies."""
+    """Computes chunks in child processes, each of which starts when it is first needed."""
 
-    worker_lost = WorkerLostError
+    worker_lost = ChildDiedError
 
     def __init__(self, workers: int | None, limits: Limits = NO_LIMITS) -> None:
         self._capacity, self._limits = workers or _usable_cores(), limits
@@ -47,7 +46,7 @@ class LocalExecutor:
     def close(self) -> None:
         workers, self._workers = self._workers, []
         for each in workers:
-            each.stop()
+            each.stopped = True
             self._requests.put(None)
         for each in workers:
             each.thread.join()
@@ -57,83 +56,57 @@ class _Worker:
     """A thread that passes requests to its own process, and waits for the answers."""
 
     def __init__(self, requests: SimpleQueue[_Request | None], limits: Limits) -> None:
-        self._limits = limits
-        self._process: Any = None
+        self._limits, self._child = limits, Child(worker.__name__, limits.memory)
         self._tables: GraphTables | None = None  # what the process holds
-        self._stopped, self._lock = False, threading.Lock()
+        self.stopped = False
         self.thread = threading.Thread(target=self._serve, args=[requests], daemon=True)
         self.thread.start()
 
-    def stop(self) -> None:
-        with self._lock:
-            self._stopped = True
-            if self._process:
-                self._process.kill()
-
     def _serve(self, requests: SimpleQueue[_Request | None]) -> None:
-        for tables, jobs, future in iter(requests.get, None):
-            try:
-                future.set_result(self._compute(tables, jobs))
-            except Exception as error:
-                self._discard_process()
-                future.set_exception(error)
-        self._discard_process()
+        with closing(self._child):
+            for tables, jobs, future in iter(requests.get, None):
+                try:
+                    if self._limits == NO_LIMITS:
+                        future.set_result(self._compute(tables, jobs))
+                    else:
+                        future.set_result([self._compute_limited(tables, job) for job in jobs])
+                except Exception as error:
+                    future.set_exception(error)
+
+    def _compute_limited(self, tables: GraphTables, job: Job) -> Finished:
+        """Compute one job by itself, so that it fails alone if it passes a limit."""
+        started = now()
+        try:
+            return self._compute(tables, [job])[0]
+        except OverTimeError as error:
+            reason = str(error)
+        except ChildMemoryError:
+            reason = over_memory("run", self._limits.memory)
+        return started, Outcome(status="failed", error=reason)
 
     def _compute(self, tables: GraphTables, jobs: list[Job]) -> list[Finished]:
-        finished: list[Finished] = []
-        while left := jobs[len(finished) :]:
-            if not self._process:
-                self._start_process()
-            request = None if tables is self._tables else tables, left, self._limits
-            with suppress(OSError):  # a dead process is found out by its missing answer
-                worker.send(self._process.stdin, request)
-            self._tables = tables
-            more, is_spent = self._receive()
-            finished += more
-            if is_spent:
-                self._discard_process()
-        return finished
+        limit = TimeLimit(self._limits.seconds or math.inf, "run")
 
-    def _receive(self) -> Any:
-        try:
-            return pickle.load(self._process.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError) as error:
-            raise WorkerLostError from error
+        def watch(control: Control | None) -> None:
+            if self.stopped:
+                raise CancelledError
+            if control:
+                limit(counting=not control.compiling)
 
-    def _start_process(self) -> None:
+        watch(None)
+        is_held = self._child.is_running and tables is self._tables
+        self._tables = tables
+        request = None if is_held else tables, jobs, self._limits != NO_LIMITS
+        cause = None
         for _ in range(_STARTS_TRIED):
-            with self._lock:
-                if self._stopped:
-                    raise WorkerLostError
-                self._process = _spawn()
-            with suppress(WorkerLostError):
-                if self._receive() == worker.READY:
-                    return
-            self._discard_process()
+            try:
+                return self._child.call(worker.compute_locally, *request, watch=watch)
+            except ChildStartError as error:
+                cause = error
         raise DensegraphError(
-            f"A worker process would not start. Check that {sys.executable} can import "
-            "densegraph, that it prints nothing as it starts, and that there is memory to spare."
+            f"A worker process would not start: {cause}. Check that {sys.executable} can import "
+            "densegraph, and try fewer --workers."
         )
-
-    def _discard_process(self) -> None:
-        with self._lock:
-            process, self._process, self._tables = self._process, None, None
-        if process:
-            with suppress(OSError), process:  # which closes its pipes, and waits for it
-                process.kill()
-
-
-def _spawn() -> subprocess.Popen[bytes]:
-    try:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", worker.__name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
-            start_new_session=True,  # Ctrl-C is for the parent to handle
-        )
-    except OSError as error:
-        raise DensegraphError(f"Cannot start a worker: {error}. Try fewer --workers.") from error
 
 
 def _usable_cores() -> int:
