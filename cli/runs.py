@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..graphstore.analyses.catalog import ANALYSES
+from ..graphstore.analyses.catalog import ANALYSES, analysis_of, answer_sentence
 from ..graphstore.model.explanation import percent
 from ..graphstore.model.job import Analysis
-from ..graphstore.model.wording import answer_sentence, counted, listed, members_sentence
+from ..graphstore.model.wording import counted, listed, members_sentence
 from .options import (
     GraphArgument,
     JsonOption,
@@ -125,8 +125,8 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
     took = "" if run["seconds"] is None else f" in {run['seconds']:.3g} s"
     say(f"Run {run['run']}: {run['algorithm']} on {run['graph']}, {run['status']}{took}.")
     say(answer_sentence(run, only))
-    are_groups = run["algorithm"] == "groups"
-    most = _GROUPS_SHOWN if are_groups else _SOLUTIONS_SHOWN
+    analysis = analysis_of(run)
+    most = _GROUPS_SHOWN if analysis.ranked else _SOLUTIONS_SHOWN
     if not (shown := [run["solutions"][only - 1]] if only else run["solutions"][:most]):
         return
     if members := members_sentence(shown[0], "The first one's" if shown[1:] else "Its"):
@@ -134,7 +134,10 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
     if "formula" in shown[0]:
         say(f"Its formula: {shown[0]['formula']}")
     say("")
-    print_table([(_group_row if are_groups else _solution_row)(each, bool(only)) for each in shown])
+    if analysis.ranked:
+        print_table([_ranked_row(each, analysis.measures, bool(only)) for each in shown])
+    else:
+        print_table([_solution_row(each, bool(only)) for each in shown])
     if len(shown) == 1 and "layers" in shown[0]:
         say("")
         print_table(layers := shown[0]["layers"][: None if only else _LAYERS_SHOWN])
@@ -145,8 +148,9 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
     if run["note"]:
         say(run["note"])
     _print_warnings(run, [each["solution"] for each in shown])
-    if are_groups and not only:
-        say(f"\nTo see why a group stands out: densegraph explain {run['run']} --solution 1")
+    if analysis.ranked and not only:
+        command = f"densegraph explain {run['run']} --solution 1"
+        say(f"\nTo see why a {analysis.noun} stands out: {command}")
 
 
 def _print_warnings(run: dict[str, Any], shown: list[int]) -> None:
@@ -156,13 +160,13 @@ def _print_warnings(run: dict[str, Any], shown: list[int]) -> None:
         if warning["solution"] in shown:
             by_kind[warning["kind"]].append(warning)
     for first, *others in by_kind.values():
-        where = f" on solution {first['solution']}" * (len(shown) > 1)
-        also = f" (and {len(others):,} more)" * bool(others)
+        where = f" on solution {first['solution']}" if len(shown) > 1 else ""
+        also = f" (and {len(others):,} more)" if others else ""
         say(f"\nWarning{where}{also}: {first['message']}")
 
 
-def _group_row(group: dict[str, Any], whole: bool) -> dict[str, Any]:
-    row = {name: group[name] for name in ("solution", "nodes", "edges")}
+def _ranked_row(group: dict[str, Any], measures: tuple[str, ...], whole: bool) -> dict[str, Any]:
+    row = {name: group[name] for name in ("solution", *measures)}
     row["value"] = float(f"{group['value']:.3g}")
     if "chance_share" in group:
         row["chance"] = percent(group["chance_share"])

@@ -1,6 +1,7 @@
 """The manual's examples work as printed.
 
-In a `console` block, `$` starts a command, and the lines under it must be part of its output.
+In a `console` block, `$` starts a command, and the lines under it must be part of its output, where
+`…` stands for any text.
 """
 
 import os
@@ -27,6 +28,11 @@ def shell(command, folder):
     return done.stdout
 
 
+def is_shown(line, output):
+    parts = (re.escape(part.strip()) for part in line.split("…"))
+    return re.search(".*".join(parts), output)
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
@@ -44,7 +50,7 @@ def test_examples(page, tmp_path):
         ):
             command, *shown = [entry] if "<<END" in entry else entry.splitlines()
             output = shell(command, tmp_path)
-            assert [line for line in shown if line not in output] == [], output
+            assert [line for line in shown if not is_shown(line, output)] == [], output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

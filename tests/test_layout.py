@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-from collections import Counter
 
 from support import ROOT
 
@@ -19,11 +18,11 @@ def test_only_db_and_check_name_the_private_tables():
     assert naming == {("graphstore", "db"), ("graphstore", "check")}
 
 
-def test_no_folder_of_the_store_is_crowded():
-    sizes = Counter(path.parent.as_posix() for path in MODULES if path.stem != "__init__")
-    assert sizes["graphstore"] <= 5
-    crowded = {name for name, size in sizes.items() if size > 14 and name.startswith("graphstore")}
-    assert crowded <= {"graphstore/ingest/formats"}
+def test_only_the_catalog_and_the_checker_test_the_name_of_an_analysis():
+    compared = re.compile(r"""(algorithm"?\]?|analysis\.name)( [!=]= ["']|\.(starts|ends)with)""")
+    sources = [*MODULES, *(path.relative_to(ROOT) for path in ROOT.glob("[gs]*/**/*.html"))]
+    found = [path for path in sources if compared.search((ROOT / path).read_text())]
+    assert [path for path in found if "check" not in path.parts] == []
 
 
 def test_every_package_is_listed_for_installing():

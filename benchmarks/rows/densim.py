@@ -9,12 +9,12 @@ from ..peers import densim
 
 def _points(outcome: Outcome) -> list[tuple[float, float]]:
     return [
-        (round(s.figures["similarity"], 6), len(s.edges) / len(s.nodes)) for s in outcome.solutions
+        (round(s.measures["similarity"], 6), len(s.edges) / len(s.nodes)) for s in outcome.solutions
     ]
 
 
 def _points_by_lambda(outcome: Outcome) -> dict[float, tuple[float, float]]:
-    middles = ((s.figures["lambda_from"] + s.figures["lambda_to"]) / 2 for s in outcome.solutions)
+    middles = ((s.measures["lambda_from"] + s.measures["lambda_to"]) / 2 for s in outcome.solutions)
     return dict(zip(middles, _points(outcome), strict=True))
 
 

@@ -32,9 +32,9 @@ def label_quality(bench: Bench) -> None:
 
 
 def _value_and_bound(outcome: Outcome) -> str:
-    figures = outcome.solutions[0].figures
-    bound = "" if figures.get("optimal", True) else f", at most {figures['upper_bound']:.4f}"
-    return f"density {figures['value']:.4f}{bound}"
+    measures = outcome.solutions[0].measures
+    bound = "" if measures.get("optimal", True) else f", at most {measures['upper_bound']:.4f}"
+    return f"density {measures['value']:.4f}{bound}"
 
 
 def label_growth(bench: Bench) -> None:

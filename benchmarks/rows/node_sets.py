@@ -19,7 +19,7 @@ def _density(outcome: Outcome) -> Fraction:
 
 
 def _degree_and_size(outcome: Outcome) -> tuple[int, int]:
-    return outcome.solutions[0].figures["min_degree"], len(outcome.solutions[0].nodes)
+    return outcome.solutions[0].measures["min_degree"], len(outcome.solutions[0].nodes)
 
 
 def _set_sizes(outcome: Outcome) -> list[int]:
@@ -90,9 +90,9 @@ def dual_growth(bench: Bench) -> None:
 
 
 def _bounded(outcome: Outcome) -> str:
-    figures = outcome.solutions[0].figures
-    bound = "proved" if figures["optimal"] else f"at most {figures['upper_bound']:.4g}"
-    return f"value {figures['value']:.4g}, {bound}"
+    measures = outcome.solutions[0].measures
+    bound = "proved" if measures["optimal"] else f"at most {measures['upper_bound']:.4g}"
+    return f"value {measures['value']:.4g}, {bound}"
 
 
 def bounded_sets(bench: Bench) -> None:

@@ -1,14 +1,23 @@
 """Every analysis, declared once."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ..model.errors import NotFoundError, suggest
-from ..model.job import Analysis
-from ..model.parameters import Parameter
+from ..model.job import Analysis, Finding, Objective
+from ..model.parameters import Parameter, Params
+from . import answers
 
 ALPHA = Parameter("alpha", "number", "Maximise edges − α·nodes, not density.", minimum=0)
 TOP = Parameter(
-    "top", "integer", "Find this many, removing each answer's edges in turn.", 1, minimum=1
+    "top",
+    "integer",
+    "Find this many, removing each answer's edges in turn.",
+    1,
+    minimum=1,
+    for_listing=True,
 )
 MIN_SUPPORT = Parameter(
     "min_support", "number", "Ignore labels on less than this share of edges.", minimum=0, maximum=1
@@ -58,15 +67,51 @@ GAMMA = Parameter(
     maximum=10**9,
 )
 
-LAYERS = Parameter("layer", "layer", "Use only these layers' edges. Default: all.", many=True)
-LABELS = Parameter("label", "label", "Use only edges with one of these labels.", many=True)
+LAYERS = Parameter(
+    "layer",
+    "layer",
+    "Use only these layers' edges: names, or patterns such as 'asd/*'. Default: all.",
+    many=True,
+    patterns=True,
+)
+LABELS = Parameter(
+    "label",
+    "label",
+    "Use only edges with one of these labels, or patterns.",
+    many=True,
+    patterns=True,
+)
 WEIGHTED = Parameter("weighted", "flag", "Count each edge by its weight.")
 MAX_NODES = Parameter("max_nodes", "integer", "Allow at most this many nodes.", minimum=2)
 CONNECTED = Parameter("connected", "layer", "The layer that must hold together.", required=True)
 DENSE = Parameter("dense", "layer", "The layer that should be dense.", required=True)
 SWEEP = "one number, 2,5 or 1..10, or all."
 K = Parameter("k", "integers", f"Edge connectivity: {SWEEP}", minimum=1, choices=("all",))
-FULL_STATS = Parameter("full_stats", "flag", "Count triangles and paths in large solutions too.")
+FULL_STATS = Parameter(
+    "full_stats", "flag", "Count triangles and paths in large solutions too.", for_listing=True
+)
+
+DENSITY = Objective("density", "density")
+VALUE = Objective("value", "value")
+MIN_DEGREE = Objective("min_degree", "minimum degree")
+OF_LABELS = (
+    Objective("alpha", "α", when="alpha_search"),
+    Objective("value", "edges − α·nodes", when="alpha"),
+    DENSITY,
+)
+OF_WEIGHTS = (Objective("value", "weight per node", when="weighted"), DENSITY)
+OF_BASELINES = (Objective("similarity", "similarity"),)
+
+
+def _at_typical_lambda(solution: Mapping[str, Any]) -> tuple[Params, float]:
+    """Return a λ for which a point of DenSim's frontier is the best, and its S − λ/D."""
+    if "lambda_from" in solution:
+        low, high = solution["lambda_from"], solution.get("lambda_to", math.inf)
+        typical = (low + high) / 2 if math.isfinite(high) else 2 * low or 1
+    else:  # it is unproved, so weigh a relative change in S and in D alike
+        typical = solution["similarity"] * solution["density"]
+    return {"lambda": typical}, solution["similarity"] - typical / solution["density"]
+
 
 _DECLARED = (
     Analysis(
@@ -75,7 +120,7 @@ _DECLARED = (
         "papers --top 20",
         "groups.solve_groups",
         (
-            Parameter("top", "integer", "Keep only the best so many.", minimum=1),
+            Parameter("top", "integer", "Keep only the best so many.", minimum=1, for_listing=True),
             Parameter("min_nodes", "integer", "Ask for at least this many nodes.", 3, minimum=2),
             MAX_NODES,
             Parameter("around", "node", "Find only the groups that hold this node."),
@@ -84,8 +129,13 @@ _DECLARED = (
             LABELS,
             TIME_LIMIT,
         ),
+        objectives=(VALUE,),
+        answer=answers.ranked_groups,
+        reads=("label", "layer"),
+        noun="group",
+        ranked=True,
+        chart="ranking",
         connected=True,
-        reads_tags=True,
     ),
     Analysis(
         "greedy-and",
@@ -93,7 +143,12 @@ _DECLARED = (
         "papers --top 3",
         "label_searches.solve_greedy_and",
         GREEDY,
-        needs_labels=True,
+        objectives=OF_LABELS,
+        answer=answers.all_labels,
+        needs="labels",
+        reads=("label",),
+        conjunctive=True,
+        chart="path",
         exclusive=(("alpha", "alpha_search"),),
         null="labels",
     ),
@@ -103,7 +158,11 @@ _DECLARED = (
         "air --alpha 1.25",
         "label_searches.solve_greedy_or",
         GREEDY,
-        needs_labels=True,
+        objectives=OF_LABELS,
+        answer=answers.any_label,
+        needs="labels",
+        reads=("label",),
+        chart="path",
         exclusive=(("alpha", "alpha_search"),),
         null="labels",
     ),
@@ -113,7 +172,11 @@ _DECLARED = (
         "papers --max-labels 2",
         "label_searches.solve_exact_and",
         EXACT,
-        needs_labels=True,
+        objectives=OF_LABELS,
+        answer=answers.all_labels,
+        needs="labels",
+        reads=("label",),
+        conjunctive=True,
         null="labels",
     ),
     Analysis(
@@ -122,7 +185,10 @@ _DECLARED = (
         "air --max-labels 5",
         "label_searches.solve_exact_or",
         EXACT,
-        needs_labels=True,
+        objectives=OF_LABELS,
+        answer=answers.any_label,
+        needs="labels",
+        reads=("label",),
         null="labels",
     ),
     Analysis(
@@ -130,8 +196,14 @@ _DECLARED = (
         "The best subgraph under any Boolean formula of labels, exactly.",
         "air --chain",
         "label_searches.solve_formula",
-        (ALPHA, Parameter("chain", "flag", "List the nested answers for every α.")),
-        needs_labels=True,
+        (
+            ALPHA,
+            Parameter("chain", "flag", "List the nested answers for every α.", for_listing=True),
+        ),
+        objectives=OF_LABELS,
+        answer=answers.subgraph,
+        needs="labels",
+        reads=("label",),
         exclusive=(("alpha", "chain"),),
         null="labels",
     ),
@@ -147,14 +219,33 @@ _DECLARED = (
             Parameter(
                 "mu", "number", "Maximise S + μ·D for this μ alone.", minimum=0, maximum=1e100
             ),
-            Parameter("max_solutions", "integer", "Stop the frontier at this many.", minimum=1),
+            Parameter(
+                "max_solutions",
+                "integer",
+                "Stop the frontier at this many.",
+                minimum=1,
+                for_listing=True,
+            ),
             TIME_LIMIT,
-            Parameter("unproved", "flag", "If stopped, also give the solutions not yet proved."),
+            Parameter(
+                "unproved",
+                "flag",
+                "If stopped, also give the solutions not yet proved.",
+                for_listing=True,
+            ),
             *SIMILARITY,
         ),
+        objectives=(
+            Objective("value", "S − λ/D", when="lambda"),
+            Objective("value", "S + μ·D", when="mu"),
+            Objective("value", "S − λ/D", pinned=_at_typical_lambda),
+        ),
+        answer=answers.frontier,
+        reads=("label", "layer"),
+        chart="frontier",
+        legend="DenSim",
         exclusive=(("lambda", "mu"), ONE_SIMILARITY),
         null="labels",
-        reads_tags=True,
     ),
     Analysis(
         "bl-den",
@@ -162,7 +253,12 @@ _DECLARED = (
         "air --gamma 0..10:0.5",
         "similar_edges.solve_bl_den",
         (GAMMA, TIME_LIMIT, *SIMILARITY),
-        needs_labels=True,
+        objectives=OF_BASELINES,
+        answer=answers.subgraph,
+        needs="labels",
+        reads=("label", "layer"),
+        chart="frontier",
+        legend="BL-Den",
         exclusive=(ONE_SIMILARITY,),
         null="labels",
     ),
@@ -172,9 +268,13 @@ _DECLARED = (
         "air --gamma 0.5",
         "similar_edges.solve_bl_sim",
         (GAMMA, TIME_LIMIT, *SIMILARITY),
+        objectives=OF_BASELINES,
+        answer=answers.subgraph,
+        reads=("label", "layer"),
+        chart="frontier",
+        legend="BL-Sim",
         exclusive=(ONE_SIMILARITY,),
         null="labels",
-        reads_tags=True,
     ),
     Analysis(
         "dual-dwc",
@@ -198,6 +298,14 @@ _DECLARED = (
             FULL_STATS,
             TIME_LIMIT,
         ),
+        objectives=(
+            Objective("value", "density", when="objective"),
+            replace(DENSITY, when="min_degree"),
+            MIN_DEGREE,
+        ),
+        answer=answers.dual_set,
+        needs="labels",
+        chart="sweep",
         exclusive=(("min_degree", "objective"),),
         connected=True,
     ),
@@ -218,7 +326,10 @@ _DECLARED = (
             FULL_STATS,
             TIME_LIMIT,
         ),
-        needs_labels=True,
+        objectives=(VALUE,),
+        answer=answers.subgraph,
+        needs="labels",
+        reads=("layer", "weights"),
     ),
     Analysis(
         "multilayer",
@@ -238,7 +349,10 @@ _DECLARED = (
             FULL_STATS,
             TIME_LIMIT,
         ),
-        needs_labels=True,
+        objectives=(VALUE,),
+        answer=answers.best_layers,
+        needs="labels",
+        reads=("layer", "weights"),
     ),
     Analysis(
         "k-cco",
@@ -251,6 +365,9 @@ _DECLARED = (
             Parameter("k", "integer", "The least degree. Default: the highest.", minimum=1),
             FULL_STATS,
         ),
+        objectives=(replace(DENSITY, when="k"), MIN_DEGREE),
+        answer=answers.subgraph,
+        needs="labels",
         connected=True,
     ),
     Analysis(
@@ -259,6 +376,8 @@ _DECLARED = (
         "air --layer Ryanair",
         "building_blocks.solve_densest",
         (LAYERS, LABELS, WEIGHTED, MAX_NODES, TIME_LIMIT),
+        objectives=OF_WEIGHTS,
+        answer=answers.subgraph,
     ),
     Analysis(
         "levels",
@@ -266,6 +385,9 @@ _DECLARED = (
         "air",
         "building_blocks.solve_levels",
         (LAYERS, LABELS, WEIGHTED),
+        objectives=OF_WEIGHTS,
+        answer=answers.innermost_level,
+        chart="levels",
     ),
     Analysis(
         "cores",
@@ -273,6 +395,9 @@ _DECLARED = (
         "air -k 10",
         "building_blocks.solve_cores",
         (LAYERS, replace(K, help=f"The least degree: {SWEEP} Default: the highest.")),
+        objectives=(replace(DENSITY, when="k"), MIN_DEGREE),
+        answer=answers.subgraph,
+        chart="sweep",
     ),
     Analysis(
         "k-edge-connected",
@@ -280,6 +405,9 @@ _DECLARED = (
         "air -k 5",
         "building_blocks.solve_k_edge_connected",
         (LAYERS, replace(K, required=True)),
+        objectives=(DENSITY,),
+        answer=answers.subgraph,
+        chart="sweep",
         connected=True,
     ),
 )
@@ -290,3 +418,18 @@ def find_analysis(name: str) -> Analysis:
     if name not in ANALYSES:
         raise NotFoundError(f"There is no analysis {name!r}. {suggest(str(name), ANALYSES)}")
     return ANALYSES[name]
+
+
+def analysis_of(run: Mapping[str, Any]) -> Analysis:
+    return find_analysis(run["algorithm"])
+
+
+def answer_sentence(run: Mapping[str, Any], solution: int | None = None) -> str:
+    """Say what a run found, or what one of its solutions is."""
+    if run["status"] != "done":
+        return run["error"] or f"The run is {run['status']}."
+    if not run["solutions"]:
+        return run["note"] or "Nothing was found."
+    analysis, chosen = analysis_of(run), run["solutions"][(solution or 1) - 1]
+    objective = analysis.objective(run["params"])
+    return analysis.answer(Finding(run, chosen, solution is not None, objective))

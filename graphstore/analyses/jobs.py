@@ -23,6 +23,7 @@ from ..model.graph_tables import GraphTables
 from ..model.job import Job
 from ..model.outcome import Outcome, Solution, failure
 from ..model.parameters import parse_params
+from ..model.scope import is_pattern, matching_names
 from .catalog import find_analysis
 
 Names = Callable[[str], Collection[str]]  # a graph's layers, labels or nodes, by that kind
@@ -49,18 +50,18 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
 
 def check_job(job: Job, graph: str, names: Names) -> None:
     """Refuse a job that the graph cannot answer. A graph has layers exactly if it has labels."""
-    named = job.named
-    needs_labels = job.analysis.needs_labels or any(kind != "node" for kind, _ in named)
-    if needs_labels and not names("layer"):
+    kinds = {parameter.kind for parameter, _ in job.named}
+    if (job.analysis.needs == "labels" or kinds - {"node"}) and not names("layer"):
         raise DensegraphError(
             f"{graph!r} has no labels or layers, which this {job.analysis.name} run needs. "
             "Ingest it with --label or --layer."
         )
-    known = {kind: names(kind) for kind in dict(named)}
-    for kind, name in named:
-        if name not in known[kind]:
-            hint = suggest(name, known[kind])
-            raise DensegraphError(f"{graph!r} has no {kind} {name!r}. {hint}")
+    known = {kind: names(kind) for kind in kinds}
+    for parameter, name in job.named:
+        kind, may_match = parameter.kind, parameter.patterns and is_pattern(name)
+        if not (matching_names(name, known[kind]) if may_match else name in known[kind]):
+            which = f"that matches {name!r}" if may_match else repr(name)
+            raise DensegraphError(f"{graph!r} has no {kind} {which}. {suggest(name, known[kind])}")
 
 
 def with_pairs(job: Job, run_query: Callable[[str], pa.Table]) -> Job:
@@ -104,14 +105,14 @@ def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Ou
         control.limit(task.settings.get("time_limit"))
         outcome: Outcome = solver(task)
         outcome.seconds = control.clock() - started
-    unproved = any(each.figures.get("optimal") is False for each in outcome.solutions)
+    unproved = any(each.measures.get("optimal") is False for each in outcome.solutions)
     if unproved and control.expired and not outcome.partial:
         outcome.partial = True
         outcome.note = "The time limit was too short for a proof. Raise --time-limit."
-    if job.trial:  # of which only the figures are wanted
+    if job.trial:  # of which only the measures are wanted
         outcome.node_tables, nobody = {}, np.empty(0, np.int32)
         outcome.solutions = [
-            Solution(nobody, nobody, each.measures()) for each in outcome.solutions
+            Solution(nobody, nobody, each.with_density()) for each in outcome.solutions
         ]
     else:
         review(task, outcome)

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +21,7 @@ from ..model.parameters import (
     parse_params,
     with_defaults,
 )
+from ..model.scope import matching_names
 
 MOST_RUNS = 250_000
 _SWEEP_KINDS = {"integer": "integers", "number": "numbers"}
@@ -166,12 +166,12 @@ def _swept(values: list[Any], parameter: Parameter) -> list[Any]:
 
 
 def _matching(values: list[Any], known: Collection[str], what: str) -> list[Any]:
-    """Replace each pattern by the names that it matches. A name itself is never a pattern."""
+    """Replace each pattern by the names that it matches."""
     chosen = []
     for value in values:
-        if not isinstance(value, str) or value in known:
+        if not isinstance(value, str):
             chosen.append(value)
-        elif matches := [name for name in known if fnmatchcase(name, value)]:
+        elif matches := matching_names(value, known):
             chosen += matches
             limit_runs(len(chosen))
         else:

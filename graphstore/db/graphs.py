@@ -60,10 +60,14 @@ def describe_graph(connection: Connection, found: GraphVersion) -> Row:
 def stored_names(
     connection: Connection, found: GraphVersion, kind: str, like: Sequence[str] = ()
 ) -> list[str]:
-    """List the layers, labels or nodes. Of very many, those most `like` some names may do."""
+    """List the layers, labels or nodes. Of very many, those most `like` some names may do.
+
+    Names that a pattern among `like` may match come first.
+    """
     query = f"SELECT {kind} AS name FROM all_{kind}s WHERE graph = ? AND version = ?"
     if like:
-        likeness = "list_max([jaro_similarity(name[:999], each[:999]) FOR each IN ?])"
+        closeness = "jaro_similarity(name[:999], each[:999]) + (name = each OR name GLOB each)::INT"
+        likeness = f"list_max([{closeness} FOR each IN ?])"
         query += f" ORDER BY {likeness} DESC, name LIMIT {_ALIKE_NAMES + len(like)}"
     params = [found.graph, found.version, *([list(like)] if like else [])]
     return column(connection, f"FROM ({query}) ORDER BY name", *params)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..model.errors import NotFoundError
-from ..model.outcome import Outcome, Solution
 from .batches import count_runs, end_batch, is_running
 from .disk.kept import read_kept
+from .old_results import KeptOutcome, add_missing_weights, kept_solution
 from .runs import RunRecord, params_text, save_runs
 from .sql import Connection, scalar
 
@@ -34,6 +34,8 @@ class FinishedRuns:
         records = [
             replace(each) for each in self.records if not each.run or is_claimed(connection, each)
         ]
+        for record in records:
+            add_missing_weights(connection, record)
         if records and (batch := records[0].batch):
             count_runs(connection, batch, records)
         return save_runs(connection, records) if records else []
@@ -67,6 +69,14 @@ class BatchEnd:
 
 
 Result = FinishedRuns | BatchEnd
+# These names are in the files that earlier releases kept, so they stay when a class is renamed.
+_KEPT_CLASSES = {
+    "FinishedRuns": FinishedRuns,
+    "BatchEnd": BatchEnd,
+    "RunRecord": RunRecord,
+    "Outcome": KeptOutcome,
+    "Solution": kept_solution,
+}
 
 
 def is_claimed(connection: Connection, record: RunRecord) -> bool:
@@ -78,7 +88,7 @@ def is_claimed(connection: Connection, record: RunRecord) -> bool:
 def take_in(connection: Connection, file: Path) -> None:
     """Store a kept result. No file may hold up the writes that come after it."""
     try:
-        result: Result = read_kept(file, (FinishedRuns, BatchEnd, RunRecord, Outcome, Solution))
+        result: Result = read_kept(file, _KEPT_CLASSES)
     except FileNotFoundError:
         return  # another process was first
     except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:

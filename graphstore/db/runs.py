@@ -9,45 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.advice import Advice, advice_sentence
 from ..model.errors import NotFoundError
 from ..model.graph_tables import arrow_table
 from ..model.outcome import Outcome, Solution
 from ..model.parameters import LARGEST_INTEGER, Params, as_list
 from ..model.rows import Row, now, plain
 from ..model.version import VERSION
-from ..model.wording import run_command
 from .schema import private_tables
 from .sql import Connection, delete_rows, insert_arrow, insert_rows, select, take_ids
 
 _ROWS_AT_ONCE = 4_000_000  # bounds the memory that a long frontier's edges take on the way in
-_WEIGH_EDGES = """
-    WITH named AS (SELECT unnest(?) AS run, unnest(?) AS role, unnest(?) AS name), by_role AS (
-        SELECT n.run, m.edge_id, e.weight AS whole, ifnull(m.weight, e.weight) AS part, m.records,
-            n.role, g.merge
-        FROM named n
-        JOIN _store.runs USING (run)
-        JOIN _store.graphs g USING (graph_id)
-        JOIN _store.tags t ON (t.graph_id, t.name) = (g.graph_id, n.name)
-            AND t.kind = if(role = 'label', label_kind, layer_kind)
-        JOIN _store.members m ON (m.graph_id, m.kind, m.tag_id) = (t.graph_id, t.kind, t.tag_id)
-        SEMI JOIN _store.solution_edges s ON (s.run, s.edge_id) = (n.run, m.edge_id)
-        JOIN _store.edges e ON (e.graph_id, e.edge_id) = (m.graph_id, m.edge_id)
-        WHERE g.merge IS NOT NULL
-    ), combined AS (
-        SELECT run, edge_id, whole, CASE merge
-            WHEN 'max' THEN max(part)
-            WHEN 'min' THEN min(part)
-            WHEN 'mean' THEN weighted_avg(part, ifnull(records, 1))
-            ELSE if(count(*) > 1 AND min(part) >= 0, least(sum(part), whole), sum(part)) END AS part
-        FROM by_role GROUP BY run, edge_id, whole, role, merge
-    )
-    UPDATE _store.solution_edges s SET weight = own.weight
-    FROM (
-        SELECT run, edge_id, min(part) AS weight FROM combined
-        GROUP BY run, edge_id, whole HAVING weight <> whole
-    ) own
-    WHERE s.run = own.run AND s.edge_id = own.edge_id
-"""
 
 
 @dataclass
@@ -117,12 +89,16 @@ def _param_rows(record: RunRecord) -> list[Row]:
 
 
 def _warning_rows(record: RunRecord, graph: str) -> Iterator[Row]:
-    """Only here is the graph's name known, which the advice needs to be a whole command."""
+    """Give each warning as a sentence that ends in a command, and its advice as JSON too."""
     for number, solution in enumerate(record.outcome.solutions, start=1):
         for warning in solution.warnings:
-            kind, (analysis, *flags) = warning["kind"], warning["advice"]
-            message = f"{warning['message']} {run_command(analysis, graph, flags)}"
-            yield {"run": record.run, "solution": number, "kind": kind, "message": message}
+            yield {
+                "run": record.run,
+                "solution": number,
+                "kind": warning["kind"],
+                "message": advice_sentence(warning["advice"], graph),
+                "advice": json.dumps(warning["advice"], ensure_ascii=False),
+            }
 
 
 def _save_solutions(connection: Connection, outcomes: dict[int, Outcome]) -> None:
@@ -131,28 +107,22 @@ def _save_solutions(connection: Connection, outcomes: dict[int, Outcome]) -> Non
         for run, outcome in outcomes.items()
         for number, solution in enumerate(outcome.solutions, start=1)
     ]
-    rows = [key | {"nodes": len(s.nodes), "edges": len(s.edges)} | s.figures for key, s in keyed]
+    rows = [key | {"nodes": len(s.nodes), "edges": len(s.edges)} | s.measures for key, s in keyed]
     insert_rows(connection, "solutions", rows)
     insert_rows(connection, "solution_layers", [key | row for key, s in keyed for row in s.layers])
     _insert_columns(connection, "solution_nodes", [(key, {"node_id": s.nodes}) for key, s in keyed])
-    _insert_columns(connection, "solution_edges", [(key, {"edge_id": s.edges}) for key, s in keyed])
-    _weigh_edges(connection, outcomes)
+    as_in_graph = [(key, {"edge_id": s.edges}) for key, s in keyed if s.weights is None]
+    _insert_columns(connection, "solution_edges", as_in_graph)
+    reweighed = [
+        (key, {"edge_id": s.edges, "weight": s.weights})
+        for key, s in keyed
+        if s.weights is not None
+    ]
+    _insert_columns(connection, "solution_edges", reweighed)
     _insert_columns(connection, "solution_steps", [(key, s.steps) for key, s in keyed if s.steps])
     for run, outcome in outcomes.items():
         for table, columns in outcome.node_tables.items():
             _insert_columns(connection, table, [({"run": run}, columns)])
-
-
-def _weigh_edges(connection: Connection, outcomes: dict[int, Outcome]) -> None:
-    """Give solutions' edges their weight in the searched layers and labels, as the solvers do."""
-    named = [
-        (run, role, name)
-        for run, outcome in outcomes.items()
-        for role, names in outcome.narrowing.items()
-        for name in names
-    ]
-    if named:
-        connection.execute(_WEIGH_EDGES, list(map(list, zip(*named, strict=True))))
 
 
 def _insert_columns(
@@ -172,7 +142,7 @@ def _insert_columns(
 
 
 def read_run(connection: Connection, run: int) -> Row:
-    """Return a run with its solutions, each holding only the figures that its analysis has."""
+    """Return a run with its solutions, each holding only the measures that its analysis has."""
     if not isinstance(run := plain(run), int):
         raise NotFoundError(f"A run goes by its number, not {run!r:.60}.")
     found = select(
@@ -195,6 +165,13 @@ def read_run(connection: Connection, run: int) -> Row:
     query = "SELECT solution, kind, message FROM _store.warnings WHERE run = ?"  # in their order
     details = {"solutions": solutions, "warnings": select(connection, query, run)}
     return found[0] | {"params": json.loads(found[0]["params"])} | details
+
+
+def read_advice(connection: Connection, run: int, solution: int) -> list[tuple[str, Advice | None]]:
+    """Return each of a solution's warnings with its advice, which release 1.1 did not store."""
+    query = "SELECT message, advice FROM _store.warnings WHERE run = ? AND solution = ?"
+    rows = connection.execute(query, [run, solution]).fetchall()
+    return [(message, advice and json.loads(advice)) for message, advice in rows]
 
 
 def require_solution(run: Row, solution: int) -> None:

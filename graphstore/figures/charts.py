@@ -12,9 +12,10 @@ from ..model.explanation import SURPRISING
 from ..model.rows import Row
 from ..model.wording import counted
 from .colours import COLOURS, FAINT, INK, MUTED
+from .kinds import TRADE_OFFS
 from .style import HEIGHT, set_footnote, set_title, short
 
-_SERIES = {"densim": ("DenSim", "o"), "bl-den": ("BL-Den", "s"), "bl-sim": ("BL-Sim", "^")}
+_MARKERS = "os^"
 _NAMED_STEPS = 24
 _MANY_POINTS = 60
 _RANKS_SHOWN = 20
@@ -32,12 +33,12 @@ class Mark(NamedTuple):
 def draw_frontier(figure: Figure, run: Row, others: list[Row]) -> list[Mark]:
     axes = figure.subplots()
     rows = [*others, *(each | {"algorithm": run["algorithm"]} for each in run["solutions"])]
-    for (algorithm, (name, marker)), colour in zip(_SERIES.items(), COLOURS, strict=False):
+    for index, (algorithm, name) in enumerate(TRADE_OFFS.items()):
         points = sorted(
             {(r["density"], r["similarity"]) for r in rows if r["algorithm"] == algorithm}
         )
         if points:
-            exact = algorithm == "densim"
+            exact, colour, marker = index == 0, COLOURS[index], _MARKERS[index]
             axes.plot(
                 *zip(*points, strict=True),
                 label=name,

@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..analyses.catalog import analysis_of
 from ..db.findings.sketch import Room, Sketch
 from ..model.errors import DensegraphError
 from ..model.rows import Row
@@ -32,7 +33,7 @@ def draw_subgraph(figure: Figure, run: Row, solution: Row, sketch: Sketch) -> No
         _draw_edges(axes, positions, edges, colour, len(sketch.edges))
     _draw_nodes(axes, positions, placing, sketch, scale=1)
     keys = [(label, colour) for colour, (label, _) in groups.items()]
-    if "labels" in solution and run["algorithm"].endswith("and"):
+    if analysis_of(run).conjunctive:
         keys = [(listed(solution["labels"], most=4), colour) for colour in groups]
     if keys:
         _add_legend(axes, keys + [("other", FAINT)] * bool(rest))

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ..analyses.catalog import ANALYSES, analysis_of
+
 FIGURE_FORMATS = ("png", "svg", "pdf")
 CHARTS = ("frontier", "path", "sweep", "ranking", "levels", "chance")
 DRAWINGS = ("subgraph", "layers")
-TRADE_OFFS = ("densim", "bl-den", "bl-sim")
+# The analyses that share the chart of a frontier: the exact one first, and then its baselines.
+TRADE_OFFS = {name: each.legend for name, each in ANALYSES.items() if each.chart == "frontier"}
 
 
 class Picture(NamedTuple):
@@ -19,15 +22,10 @@ class Picture(NamedTuple):
 
 def chart_kind(run: Mapping[str, Any]) -> str | None:
     """Return the chart that shows a run as a whole, if it has one."""
-    if run["algorithm"] in TRADE_OFFS:
-        return "frontier"
-    if run["algorithm"] == "groups":
-        return "ranking"
-    if run["algorithm"] == "levels":
-        return "levels"
-    if run["algorithm"].startswith("greedy"):
-        return "path"
-    return "sweep" if len({each.get("k") for each in run["solutions"]}) > 1 else None
+    chart = analysis_of(run).chart
+    if chart == "sweep" and len({each["k"] for each in run["solutions"]}) < 2:
+        return None
+    return chart
 
 
 def drawing_kind(run: Mapping[str, Any]) -> str:

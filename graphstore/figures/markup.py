@@ -10,9 +10,10 @@ from urllib.parse import quote
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from ..analyses.catalog import analysis_of, answer_sentence
 from ..model.explanation import explanation_sentences, percent, telling_traits
 from ..model.rows import Row
-from ..model.wording import answer_sentence, counted, listed, number
+from ..model.wording import counted, listed, number
 from .kinds import Picture
 from .scripts import STATIC, bundle
 
@@ -56,6 +57,7 @@ def environment(*folders: Path) -> Environment:
         counted=counted,
         in_url=lambda name: quote(name, safe=""),
         answer=answer_sentence,
+        noun=lambda run: analysis_of(run).noun,
         sentences=explanation_sentences,
         traits=telling_traits,
         embedded=_embedded,

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from ..analyses.catalog import answer_sentence
 from ..db.database import Database
 from ..db.disk.atomic import write_whole
 from ..db.findings.explanations import read_explanation
@@ -17,7 +18,7 @@ from ..export.file_types import chosen_format
 from ..export.writing import spare_store
 from ..model.errors import DensegraphError
 from ..model.rows import Row
-from ..model.wording import answer_sentence, listed
+from ..model.wording import listed
 from . import charts, drawings
 from .kinds import DRAWINGS, FIGURE_FORMATS, TRADE_OFFS, Picture, chart_kind, drawing_kind
 from .style import styled_figure
@@ -77,7 +78,7 @@ def _kind(connection: Connection, run: Row, selection: Selection, asked: str | N
 def _painter(connection: Connection, run: Row, selection: Selection, kind: str) -> Painter:
     solution = run["solutions"][(selection.solution or 1) - 1]
     if kind == "frontier":
-        others = comparable_solutions(connection, run["run"], TRADE_OFFS)
+        others = comparable_solutions(connection, run["run"], list(TRADE_OFFS))
         return partial(charts.draw_frontier, run=run, others=others)
     if kind == "path":
         steps = search_steps(connection, run["run"], solution["solution"])

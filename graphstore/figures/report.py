@@ -1,5 +1,6 @@
 """A run as one HTML file that needs nothing else, and as the output of a notebook's cell."""
 
+from ..analyses.catalog import analysis_of
 from ..db.database import Database
 from ..db.findings.explanations import read_explanation
 from ..db.findings.selection import select_run
@@ -72,5 +73,5 @@ def _worth_drawing(run: Row) -> list[int]:
     """Choose the best of ranked groups, and other solutions evenly from the first to the last."""
     count = len(run["solutions"])
     steps = min(count, _MOST_DRAWN)
-    last = steps if chart_kind(run) == "ranking" else count
+    last = steps if analysis_of(run).ranked else count
     return [1 + step * (last - 1) // max(1, steps - 1) for step in range(steps)]

@@ -1,32 +1,89 @@
 """What it takes to declare an analysis, and a checked request for one."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, Literal
 
 from .parameters import Parameter, Params, as_list, with_defaults
+from .scope import Scope
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
+Chart = Literal["ranking", "path", "frontier", "levels", "sweep"]
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What an analysis maximises, which is also the statistic of its test against chance.
+
+    `measure` is the key of the solutions that holds it, and `words` name it in a sentence. `when`
+    is a parameter that must be given for it to apply.
+
+    The solutions of a frontier each maximise something else. `pinned` then takes one of them, and
+    returns the parameters under which it is the best, and its value under them.
+    """
+
+    measure: str
+    words: str
+    when: str | None = None
+    pinned: Callable[[Mapping[str, Any]], tuple[Params, float]] | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A finished run to put in words: the run as a whole or, if `is_alone`, one solution."""
+
+    run: Mapping[str, Any]
+    solution: Mapping[str, Any]
+    is_alone: bool
+    objective: Objective
+
 
 @dataclass(frozen=True)
 class Analysis:
-    """The CLI, the library, batch files, HTTP and the web form all follow from this.
+    """All that differs between analyses. The CLI, library, batches, HTTP and pages follow from it.
 
-    `solver` is `module.function` in `analyses/solvers`, which takes a `Task` and returns an
-    `Outcome`. It is imported on first use, so that listing analyses does not load numba.
+    Attributes:
+        solver: `module.function` in `analyses/solvers`, from a `Task` to an `Outcome`. It is
+            imported on first use, so that listing analyses does not load numba.
+        objectives: What it maximises. The first that applies to a run's parameters counts.
+        answer: Says what a run found, in a sentence or two.
+        exclusive: Groups of parameters, of each of which only one may be given.
+        needs: What a graph must have for it. Layers can stand in for labels, and the reverse.
+        reads: The large parts of a graph that it uses, even where no parameter names them.
+        null: What a test against chance makes random.
+        noun: What one of its solutions is called.
+        ranked: Whether its solutions are a list of small parts that stand out, best first.
+        measures: The columns of such a list.
+        connected: Whether each solution holds together, in the layer where it must.
+        conjunctive: Whether each of a solution's labels lies on all of its edges.
+        chart: The figure that shows a run as a whole.
+        legend: Its name in a chart that shows several analyses.
     """
 
     name: str
     summary: str
     example: str
     solver: str
-    parameters: tuple[Parameter, ...] = ()
-    needs_labels: bool = False
-    exclusive: tuple[tuple[str, ...], ...] = ()  # groups of which one parameter may be given
-    null: Literal["labels", "degrees"] = "degrees"  # what a test against chance makes random
-    connected: bool = False  # whether each solution holds together, in the layer where it must
-    reads_tags: bool = False  # whether it looks at labels and layers even where it needs none
+    parameters: tuple[Parameter, ...]
+    _: KW_ONLY
+    objectives: tuple[Objective, ...]
+    answer: Callable[[Finding], str]
+    exclusive: tuple[tuple[str, ...], ...] = ()
+    needs: Literal["labels"] | None = None
+    reads: tuple[str, ...] = ()
+    null: Literal["labels", "degrees"] = "degrees"
+    noun: str = "solution"
+    ranked: bool = False
+    measures: tuple[str, ...] = ("nodes", "edges", "value")
+    connected: bool = False
+    conjunctive: bool = False
+    chart: Chart | None = None
+    legend: str = ""
+
+    def objective(self, params: Mapping[str, Any]) -> Objective:
+        return next(each for each in self.objectives if each.when is None or each.when in params)
 
 
 @dataclass(frozen=True)
@@ -40,13 +97,19 @@ class Job:
 
     @property
     def settings(self) -> Params:
+        """The parameters, with a default for each that was not given."""
         return with_defaults(self.analysis.parameters, self.params)
 
     @property
-    def named(self) -> list[tuple[str, str]]:
-        """List the kind and the name of each layer, label and node that the parameters name."""
+    def scope(self) -> Scope:
+        """The scope as the user gave it, with any patterns still unexpanded."""
+        return Scope.of(self.params)
+
+    @property
+    def named(self) -> list[tuple[Parameter, str]]:
+        """List each layer, label and node that the parameters name, with its parameter."""
         return [
-            (each.kind, name)
+            (each, name)
             for each in self.analysis.parameters
             if each.kind in ("layer", "label", "node")
             for name in as_list(self.params.get(each.name, []))
@@ -55,7 +118,7 @@ class Job:
     @property
     def reads(self) -> set[str]:
         """Name the large parts of a graph, beyond its edges' ends, that the job needs."""
-        named = {each.kind for each in self.analysis.parameters if each.name in self.params}
-        parts = {"label", "layer"}
-        parts &= parts if self.analysis.needs_labels or self.analysis.reads_tags else named
-        return parts | {"weights"} if "weighted" in self.params else parts
+        parts = {*self.analysis.reads, *(each.kind for each, _ in self.named)} - {"node"}
+        if "weighted" in self.params or self.scope.has_tags:
+            parts.add("weights")
+        return parts

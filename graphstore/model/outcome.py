@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .advice import SolutionWarning
 from .errors import DensegraphError
 
 Ids = NDArray[np.int32]
@@ -14,28 +15,30 @@ Status = Literal["queued", "running", "done", "failed", "cancelled"]
 
 @dataclass
 class Solution:
-    """`figures`, `steps` and `layers` go by the columns of the tables that store them.
+    """Nodes and edges, with their measures.
 
-    A warning has a `kind`, a `message`, and as `advice` the analysis and flags to try next.
+    The keys of `measures`, `steps` and `layers` are the columns of the tables that store them.
+    `weights` are the edges' weights in the run's scope, unless all are as in the whole graph.
     """
 
     nodes: Ids
     edges: Ids
-    figures: dict[str, Any] = field(default_factory=dict)
+    measures: dict[str, Any] = field(default_factory=dict)
     steps: dict[str, NDArray[Any]] = field(default_factory=dict)
     layers: list[dict[str, Any]] = field(default_factory=list)
-    warnings: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[SolutionWarning] = field(default_factory=list)
+    weights: NDArray[np.float64] | None = None
 
-    def measures(self) -> dict[str, Any]:
-        return {"density": len(self.edges) / len(self.nodes)} | self.figures
+    def with_density(self) -> dict[str, Any]:
+        """Return the measures, and the density among them."""
+        return {"density": len(self.edges) / len(self.nodes)} | self.measures
 
 
 @dataclass
 class Outcome:
     """`note` says why there is no solution, or why the answer is `partial`.
 
-    `node_tables` are figures for each node, such as `node_cores`, by table and column. `narrowing`
-    has the names, under `layer` and `label`, that the searched edges were chosen by.
+    `node_tables` are measures of each node, such as `node_cores`, by table and column.
     """
 
     solutions: list[Solution] = field(default_factory=list)
@@ -43,7 +46,6 @@ class Outcome:
     partial: bool = False
     node_tables: dict[str, dict[str, NDArray[Any]]] = field(default_factory=dict)
     searched_density: float | None = None
-    narrowing: dict[str, list[str]] = field(default_factory=dict)
     status: Status = "done"
     error: str | None = None
     seconds: float | None = None

@@ -28,6 +28,10 @@ class Parameter:
     A `layer`, `label` or `node` names one of the graph's. A `file` is a path, which HTTP refuses.
     `integers` and `numbers` are sweeps: one value, a list, `2,5`, or a range such as `1..10` or
     `0..1:0.25`. `choices` limit a `text`, and are words that a sweep takes too, such as `all`.
+
+    With `patterns`, a value such as `asd/*` stands for all the names that it matches. A parameter
+    that is `for_listing` decides only what is listed beside the best solution, so a trial against
+    chance leaves it out.
     """
 
     name: str
@@ -39,10 +43,12 @@ class Parameter:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
+    patterns: bool = False
+    for_listing: bool = False
 
     @property
     def flag(self) -> str:
-        return f"-{self.name}" if len(self.name) == 1 else f"--{self.name.replace('_', '-')}"
+        return flag_of(self.name)
 
     def parse(self, value: Any) -> Any:
         """Return the value in the one form that is stored, from Python, TOML, JSON or text."""
@@ -117,6 +123,10 @@ def as_list(value: Any) -> list[Any]:
     """Treat a single value as a list of one."""
     several = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
     return list(value) if several else [value]
+
+
+def flag_of(name: str) -> str:
+    return f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
 
 
 def parameter_name(key: str) -> str:

@@ -44,7 +44,7 @@ def graph_page(services: Served, name: str, analysis: str = "groups", search: st
         most_nodes=_NODES_LISTED,
         search=search,
         questions=questions_for(graph, is_layered),
-        analyses=[each for each in ANALYSES.values() if tags["label"] or not each.needs_labels],
+        analyses=[each for each in ANALYSES.values() if tags["label"] or each.needs != "labels"],
         analysis=find_analysis(analysis),
         runs=listings.list_runs(services, Page(limit=10), graph["graph"]),
         formats=GRAPH_FORMATS,

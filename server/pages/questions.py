@@ -1,9 +1,7 @@
 """What people ask of a graph, and the run that answers each."""
 
-import shlex
 from typing import NamedTuple
 
-from ...graphstore.analyses.catalog import ANALYSES
 from ...graphstore.model.parameters import Params
 from ...graphstore.model.rows import Row
 
@@ -53,26 +51,3 @@ def questions_for(graph: Row, is_layered: bool) -> list[Question]:
         ),
         Question("What is core, and what is rim?", "Each node's level of density.", "levels", {}),
     ]
-
-
-def advice_in(message: str) -> Question | None:
-    """Take the command off the end of a warning, so that a button can stand for it."""
-    words, found, command = message.partition(" densegraph run ")
-    try:
-        algorithm, *rest = shlex.split(command) if found else [""]
-    except ValueError:  # a name held those words
-        return None
-    if algorithm not in ANALYSES:
-        return None
-    declared = {each.flag: each for each in ANALYSES[algorithm].parameters}
-    params: Params = {}
-    arguments = iter(rest[: rest.index("--")] if "--" in rest else rest[1:])
-    for argument in arguments:
-        flag, _, value = argument.partition("=")
-        if not (parameter := declared.get(flag)):
-            return None
-        given = True if parameter.kind == "flag" else value or next(arguments)
-        params[parameter.name] = (
-            [*params.get(parameter.name, []), given] if parameter.many else given
-        )
-    return Question(words, "", algorithm, params)

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Response
 
 from ...graphstore.analyses.catalog import ANALYSES
-from ...graphstore.db.runs import require_solution
+from ...graphstore.db.runs import read_advice, require_solution
 from ...graphstore.export.file_types import RUN_FORMATS
 from ...graphstore.figures.kinds import chart_kind, drawing_kind
 from ...graphstore.figures.report import member_names
@@ -16,7 +16,6 @@ from ..listings import Number, Page, Paged
 from ..services import Served, Services
 from ..web.rendering import render
 from .graphs import largest_tags
-from .questions import advice_in
 from .solution_table import Choices, solution_table
 
 router = APIRouter()
@@ -86,13 +85,13 @@ def _solution_view(services: Services, run: Row, choices: Choices) -> Row:
     with services.database.read() as connection:
         names = member_names(connection, run["run"], number)
         table = solution_table(connection, run, choices)
-    messages = [each["message"] for each in run["warnings"] if each["solution"] == number]
+        warnings = read_advice(connection, run["run"], number)
     beside = listings.list_runs(services, Page(limit=50), run["graph"], "done")
     return {
         "solution": run["solutions"][number - 1],
         "table": table,
         "names": names,
-        "warnings": [(message, advice_in(message)) for message in messages],
+        "warnings": warnings,
         "kind": drawing_kind(run),
         "chart_kind": chart_kind(run),
         "other_runs": [each for each in beside if each["solutions"] and each["run"] != run["run"]],

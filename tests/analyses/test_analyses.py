@@ -9,10 +9,9 @@ from typer.testing import CliRunner
 
 from densegraph.cli.app import app
 from densegraph.graphstore import DensegraphError
-from densegraph.graphstore.analyses.catalog import ANALYSES
+from densegraph.graphstore.analyses.catalog import ANALYSES, answer_sentence
 from densegraph.graphstore.analyses.solvers import label_searches
 from densegraph.graphstore.db.database import Database
-from densegraph.graphstore.model.wording import answer_sentence
 
 from support.runs import DUAL, EVERY_KIND_OF_RUN
 
@@ -309,3 +308,21 @@ def test_the_search_the_store_and_the_checker_weigh_alike(store, merge):
         run = store.run("densest", "g", weighted=True, **narrowing)
         assert sum(run.edges()["weight"].to_pylist()) == pytest.approx(run.solutions[0]["weight"])
     assert store.check()["problems"] == []
+
+
+@pytest.mark.parametrize("elsewhere", [1, -1])
+def test_a_row_with_two_of_the_labels_counts_once_whatever_other_edges_weigh(store, elsewhere):
+    rows = {"source": list("pqpx"), "target": list("qrry"), "weight": [4, 4, 4, elsewhere]}
+    store.ingest("g", pa.table(rows | {"labels": [["red", "blue"]] * 3 + [["green"]]}))
+    run = store.run("densest", "g", weighted=True, label=["red", "blue"])
+    assert (run.solutions[0]["value"], run.edges()["weight"].to_pylist()) == (4, [4, 4, 4])
+
+
+def test_a_pattern_stands_for_the_layers_that_it_matches(store):
+    rows = {"source": list("abcde"), "target": list("bcaef")}
+    store.ingest("g", pa.table(rows | {"layer": ["ill/1", "ill/2", "ill/2", "well/1", "*"]}))
+    run = store.run("densest", "g", layer="ill/*")
+    assert (run.params, run.node_set()) == ({"layer": ["ill/*"]}, set("abc"))
+    assert store.run("densest", "g", layer="*").node_set() == set("ef")  # a name is no pattern
+    with pytest.raises(DensegraphError, match="no layer that matches 'sick/"):
+        store.run("densest", "g", layer="sick/*")

@@ -79,7 +79,7 @@ def test_p_values_are_uniform_on_graphs_drawn_from_the_null(kind, algorithm, par
     random, job, p_values = np.random.default_rng(5), make_job(algorithm, params), []
     for seed in range(60):
         tables = read_graph([drawn_from_the_null(kind, random)], {})[0]
-        solution = execute(job, tables).solutions[0].measures()
+        solution = execute(job, tables).solutions[0].with_density()
         question = question_of({"algorithm": algorithm, "params": job.params}, solution)
         outcomes = (execute(replace(question.job, trial=(seed, n)), tables) for n in range(9))
         values = np.array(list(map(question.best_of, outcomes)))

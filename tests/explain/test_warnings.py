@@ -1,5 +1,6 @@
 """Each warning comes when it should, and its advice is a command that works."""
 
+import json
 import re
 import shlex
 from itertools import combinations
@@ -10,7 +11,9 @@ import pytest
 from typer.testing import CliRunner
 
 from densegraph.cli.app import app
-from densegraph.graphstore.model.wording import answer_sentence
+from densegraph.graphstore.analyses.catalog import answer_sentence
+from densegraph.graphstore.db.database import Database
+from densegraph.graphstore.db.runs import read_advice
 
 from support import SHARED, needs_shared
 
@@ -102,3 +105,16 @@ def test_a_formula_is_written_out(store):
         for each in labels
     ]
     assert chosen == [True] * 10 + [False] * 4
+
+
+@pytest.mark.parametrize("graph", ["it's", "-g"])
+def test_advice_is_the_same_run_as_data_and_as_a_command(store, cli, graph):
+    ends = {"source": list("abcde"), "target": list("bcaef")}
+    store.ingest(graph, pa.table(ends | {"layer": ["a b", "a b", "-c", "-c", "other"]}))
+    run = store.run("densest", graph, layer=["a b", "-c"], weighted=True)
+    with Database(store.path).read() as connection:
+        ((message, advice),) = read_advice(connection, run.run, 1)
+    assert advice["params"] == {"layer": ["a b", "-c"], "weighted": True, "max_nodes": 3}
+    _, *words = shlex.split(message.removeprefix(advice["reason"]))
+    advised = json.loads(cli.run(*words[:2], "--json", *words[2:]).stdout)
+    assert (advised["algorithm"], advised["params"]) == (advice["algorithm"], advice["params"])

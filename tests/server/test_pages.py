@@ -10,8 +10,6 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from densegraph.graphstore.analyses.catalog import ANALYSES
-from densegraph.graphstore.model.wording import run_command
-from densegraph.server.pages.questions import advice_in
 
 from support import SHARED, needs_shared
 
@@ -362,14 +360,6 @@ def test_each_analysis_has_a_form_made_from_its_declaration(server, analysis):
     form = re.search(r'<form id="form-.*?</form>', html, re.DOTALL)[0]
     fields = re.findall(r'<(?:input|select)[^>]* name="(\w+)"', form)
     assert fields == [each.name for each in analysis.parameters if each.kind != "file"]
-
-
-@pytest.mark.parametrize("graph", ["it's", "-g"])
-def test_a_warnings_command_becomes_a_button(graph):
-    command = run_command("groups", graph, ["--layer=a b", "--layer=-c", "--weighted", "--top=3"])
-    advice = advice_in(f"Try: {command}")
-    assert (advice.words, advice.algorithm) == ("Try:", "groups")
-    assert advice.params == {"layer": ["a b", "-c"], "weighted": True, "top": "3"}
 
 
 def test_a_browser_gets_its_errors_as_pages(server):

@@ -21,7 +21,7 @@ def solve_densest(task: Task) -> Outcome:
         return _dense_set(task, densest.nodes, weights, densest.edges)
     if most is not None and (found := densest_at_most(graph, most, weights, control=task.control)):
         outcome = _dense_set(task, found.nodes, weights)
-        outcome.solutions[0].figures |= bounded(found)
+        outcome.solutions[0].measures |= bounded(found)
         return outcome
     return Outcome(note=NO_WEIGHT)
 
@@ -43,11 +43,11 @@ def solve_levels(task: Task) -> Outcome:
 def _dense_set(task: Task, nodes: Ids, weights: Reals | None, edges: Ids | None = None) -> Outcome:
     graph = task.searched.graph
     edges = edges_within(graph, mask_of(nodes, graph.node_count)) if edges is None else edges
-    figures = {"optimal": True, "value": len(edges) / len(nodes)}
+    measures = {"optimal": True, "value": len(edges) / len(nodes)}
     if weights is not None:
         weight = float(weights[edges].sum())
-        figures |= {"weight": weight, "value": weight / len(nodes)}
-    return Outcome([Solution(nodes, task.searched.edges[edges], figures)], weights_note(task))
+        measures |= {"weight": weight, "value": weight / len(nodes)}
+    return Outcome([Solution(nodes, task.searched.edges[edges], measures)], weights_note(task))
 
 
 def solve_cores(task: Task) -> Outcome:
@@ -59,8 +59,8 @@ def solve_cores(task: Task) -> Outcome:
         if k > highest:
             break
         nodes, edges = where(core >= k), edges_within(chosen.graph, core >= k)
-        figures = {"k": k, "min_degree": int(core[nodes].min())}
-        outcome.solutions.append(Solution(nodes, chosen.edges[edges], figures))
+        measures = {"k": k, "min_degree": int(core[nodes].min())}
+        outcome.solutions.append(Solution(nodes, chosen.edges[edges], measures))
     if not outcome.solutions:
         outcome.note = f"No subgraph has that least degree: the innermost core has k = {highest}."
     return outcome

@@ -11,8 +11,9 @@ from ....algorithms.dual.stack import MOST_VERTICES
 from ...model.errors import DensegraphError
 from ...model.outcome import Outcome, Solution
 from ...model.parameters import as_list
+from ...model.scope import Scope
 from ...model.wording import listed
-from .node_sets import add_layer_figures, bounded, set_solutions, swept
+from .node_sets import add_layer_measures, bounded, set_solutions, swept
 from .task import EdgeSet, Task
 
 
@@ -25,17 +26,18 @@ class _Dual:
         self.connected = self.layers[task.settings["connected"]].graph
         self.dense = [self.layers[name].graph for name in self.dense_names]
 
-    def solutions(self, sets: Sequence[Ids], **figures: object) -> list[Solution]:
-        solutions = set_solutions(sets, self.layers[self.dense_names[0]], **figures)
-        add_layer_figures(self.task, solutions, self.layers)
+    def solutions(self, sets: Sequence[Ids], **measures: object) -> list[Solution]:
+        solutions = set_solutions(sets, self.layers[self.dense_names[0]], **measures)
+        add_layer_measures(self.task, solutions, self.layers)
         for solution in solutions:
             dense = (each for each in solution.layers if each["layer"] in self.dense_names)
-            solution.figures["min_degree"] = min(each["min_degree"] for each in dense)
+            solution.measures["min_degree"] = min(each["min_degree"] for each in dense)
         return solutions
 
     def why_none(self, k: int, min_degree: int | None) -> str:
         connected = "connected" if k == 1 else f"{k}-edge-connected"
-        also = f" with minimum degree {min_degree} in {listed(self.dense_names)}" * bool(min_degree)
+        dense = listed(self.dense_names)
+        also = f" with minimum degree {min_degree} in {dense}" if min_degree else ""
         return f"No set of nodes is {connected} in {self.task.settings['connected']}{also}."
 
 
@@ -45,7 +47,7 @@ def _layers(task: Task, names: Sequence[str]) -> dict[str, EdgeSet]:
             f"{len(names):,} layers of {task.graph.node_count:,} nodes are too many: their "
             f"product must be at most {MOST_VERTICES:,}. Name fewer layers."
         )
-    return {name: task.edge_set([name]) for name in dict.fromkeys(names)}
+    return {name: task.edge_set(Scope([name])) for name in dict.fromkeys(names)}
 
 
 def solve_dual_dwc(task: Task) -> Outcome:
@@ -82,25 +84,25 @@ def solve_k_cco(task: Task) -> Outcome:
 
 def solve_bff(task: Task) -> Outcome:
     names = task.settings["layer"] or task.tables.layers.names
-    layers, task.searched = _layers(task, names), task.edge_set(names)
+    layers, task.searched = _layers(task, names), task.edge_set(Scope(names))
     graphs = [layer.graph for layer in layers.values()]
     found = best_friends(graphs, task.settings["variant"], control=task.control)
     if found is None:
         return Outcome(note="No set of nodes has an edge at each node in every layer. Try --layer.")
     solutions = set_solutions([found.nodes], task.searched, **bounded(found))
-    add_layer_figures(task, solutions, layers)
-    solutions[0].figures["min_degree"] = min(each["min_degree"] for each in solutions[0].layers)
+    add_layer_measures(task, solutions, layers)
+    solutions[0].measures["min_degree"] = min(each["min_degree"] for each in solutions[0].layers)
     return Outcome(solutions)
 
 
 def solve_multilayer(task: Task) -> Outcome:
     names = task.settings["layer"] or task.tables.layers.names
-    layers = [task.edge_set([name]) for name in names]
+    layers = [task.edge_set(Scope([name])) for name in names]
     graphs = [layer.graph for layer in layers]
     if not (found := multilayer_densest(graphs, task.settings["beta"], control=task.control)):
         return Outcome(note="The layers have no edge.")
     chosen = {names[index]: layers[index] for index in found.layers}
-    task.searched = task.edge_set(list(chosen))
+    task.searched = task.edge_set(Scope(list(chosen)))
     solutions = set_solutions([found.nodes], task.searched, labels=list(chosen), **bounded(found))
-    add_layer_figures(task, solutions, chosen)
+    add_layer_measures(task, solutions, chosen)
     return Outcome(solutions)

@@ -22,7 +22,7 @@ _PAIRS_IN_ALL = 2_000_000  # of classes and labels; past it, a chain's later lin
 def add_formulas(solutions: list[Solution], labelled: LabelledGraph, names: Sequence[str]) -> None:
     writer = _Writer(labelled, names)
     for solution in solutions[: 1 + _PAIRS_IN_ALL // max(1, len(writer.labels))]:
-        solution.figures["formula"] = writer.formula(solution.edges)
+        solution.measures["formula"] = writer.formula(solution.edges)
 
 
 class _Writer:

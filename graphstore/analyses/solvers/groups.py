@@ -64,7 +64,7 @@ def _weights(task: Task) -> Reals | None:
     layers = task.tables.own_layers
     if task.settings["weighted"] or task.tables.records or not layers:
         return searched_weights(task)
-    wanted = where(np.isin(layers.names, task.searched.layers or layers.names))
+    wanted = where(np.isin(layers.names, task.searched.scope.layers or layers.names))
     counts = np.bincount(lists_of(tag_edges(layers), wanted).items, minlength=task.graph.edge_count)
     return counts[task.searched.edges].clip(min=1).astype(np.float64)
 
@@ -103,7 +103,7 @@ class _EdgeFinder:
         return edges
 
 
-def _add_main_tags(solutions: list[Solution], figure: str, tags: Tags, edge_count: int) -> None:
+def _add_main_tags(solutions: list[Solution], measure: str, tags: Tags, edge_count: int) -> None:
     """List the tags that lie on over half of a group's edges, those that set it apart first."""
     if not tags:
         return
@@ -114,4 +114,4 @@ def _add_main_tags(solutions: list[Solution], figure: str, tags: Tags, edge_coun
         shares = counts / len(solution.edges)
         order = np.argsort(overall[found] - shares, kind="stable")
         main = found[order[shares[order] > 0.5]][:_MAIN_TAGS]
-        solution.figures[figure] = [names[tag] for tag in main]
+        solution.measures[measure] = [names[tag] for tag in main]

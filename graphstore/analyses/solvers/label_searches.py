@@ -61,12 +61,12 @@ def solve_formula(task: Task) -> Outcome:
         ]
     elif found := best_formula(labelled, alpha=alpha):
         value = objective_of(labelled.graph, alpha).value(len(found.edges), len(found.nodes))
-        figures = _floats(value=value, upper_bound=value, alpha=alpha)
-        solutions = [Solution(found.nodes, found.edges, figures)]
+        measures = _floats(value=value, upper_bound=value, alpha=alpha)
+        solutions = [Solution(found.nodes, found.edges, measures)]
     else:
         return Outcome(note=f"No formula gives a subgraph of density {alpha:g} or more.")
     for solution in solutions:
-        solution.figures["optimal"] = True
+        solution.measures["optimal"] = True
     if not task.null:
         add_formulas(solutions, labelled, task.tables.labels.names)
     return Outcome(solutions)
@@ -120,7 +120,7 @@ def _top(task: Task, search: Search, with_shared: bool = False) -> Outcome:
     for found in islice(in_turn(labelled, search), task.settings["top"]):
         solution = _solution(found, names)
         if with_shared:
-            solution.figures["shared_labels"] = [
+            solution.measures["shared_labels"] = [
                 names[i] for i in shared_labels(whole, found.edges)
             ]
         outcome.solutions.append(solution)
@@ -135,10 +135,10 @@ def _top(task: Task, search: Search, with_shared: bool = False) -> Outcome:
 
 
 def _solution(found: LabelSolution, names: list[str]) -> Solution:
-    figures = _floats(value=found.value, alpha=found.alpha, upper_bound=found.upper_bound)
-    figures["labels"] = [names[label] for label in found.labels]
+    measures = _floats(value=found.value, alpha=found.alpha, upper_bound=found.upper_bound)
+    measures["labels"] = [names[label] for label in found.labels]
     if found.steps is None:
-        return Solution(found.nodes, found.edges, figures | {"optimal": found.optimal})
+        return Solution(found.nodes, found.edges, measures | {"optimal": found.optimal})
     labels, nodes, edges = found.steps
     value = edges / nodes if found.alpha is None else edges - float(found.alpha) * nodes
     steps = {
@@ -147,8 +147,8 @@ def _solution(found: LabelSolution, names: list[str]) -> Solution:
         "nodes": nodes,
         "edges": edges,
     }
-    return Solution(found.nodes, found.edges, figures, steps | {"value": value})
+    return Solution(found.nodes, found.edges, measures, steps | {"value": value})
 
 
-def _floats(**figures: Fraction | float | None) -> dict[str, Any]:
-    return {name: float(value) for name, value in figures.items() if value is not None}
+def _floats(**measures: Fraction | float | None) -> dict[str, Any]:
+    return {name: float(value) for name, value in measures.items() if value is not None}

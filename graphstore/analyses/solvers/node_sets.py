@@ -1,4 +1,4 @@
-"""Turn an engine's node sets into solutions, with their edges and their figures in each layer."""
+"""Turn an engine's node sets into solutions, with their edges and their measures in each layer."""
 
 from collections.abc import Mapping, Sequence
 from itertools import count
@@ -16,21 +16,23 @@ from .task import EdgeSet, Task
 _QUICK_NODES, _QUICK_EDGES = 2_000, 100_000
 
 
-def set_solutions(sets: Sequence[Ids], edges: EdgeSet, **figures: Any) -> list[Solution]:
+def set_solutions(sets: Sequence[Ids], edges: EdgeSet, **measures: Any) -> list[Solution]:
     inside = edges.inside(sets)
     return [
-        Solution(nodes, edges.edges[inside.at(index)], dict(figures))
+        Solution(nodes, edges.edges[inside.at(index)], dict(measures))
         for index, nodes in enumerate(sets)
     ]
 
 
 def bounded(found: Any) -> dict[str, Any]:
-    """Return the figures of an answer to an NP-hard problem."""
+    """Return the measures of an answer to an NP-hard problem."""
     bound = float(found.upper_bound)
     return {"value": float(found.value), "optimal": found.optimal, "upper_bound": bound}
 
 
-def add_layer_figures(task: Task, solutions: list[Solution], layers: Mapping[str, EdgeSet]) -> None:
+def add_layer_measures(
+    task: Task, solutions: list[Solution], layers: Mapping[str, EdgeSet]
+) -> None:
     """Describe solutions with disjoint nodes in each of the layers."""
     sets, position = [each.nodes for each in solutions], np.empty(task.graph.node_count, np.int32)
     for nodes in sets:
@@ -45,8 +47,8 @@ def add_layer_figures(task: Task, solutions: list[Solution], layers: Mapping[str
             )
             quick = size <= _QUICK_NODES and len(edges) <= _QUICK_EDGES
             wanted = quick or task.settings["full_stats"]
-            figures = describe(*ends, size, costly=wanted and not task.null)
-            solution.layers.append({"layer": name} | figures)
+            measures = describe(*ends, size, costly=wanted and not task.null)
+            solution.layers.append({"layer": name} | measures)
 
 
 def swept(k: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Look over a solver's solutions as a reader would: who is in them, and what could mislead.
+"""Complete a solver's solutions: their weights, central members, and warnings for the reader.
 
 This follows every run, so all of it takes time linear in the solutions and the graph.
 """
@@ -11,45 +11,46 @@ import numpy as np
 
 from ....algorithms.arrays import NONE, Ids, first_ids
 from ....algorithms.components import count_components
-from ...model.graph_tables import to_arrow, to_numpy
+from ...model.advice import SolutionWarning
+from ...model.graph_tables import in_place, to_arrow, to_numpy
 from ...model.outcome import Outcome, Solution
-from ...model.parameters import as_list
+from ...model.weights import scope_weights
 from .task import Task
 from .weights import searched_weights
 
 _NODES_NAMED = 6
 _READABLE_NODES = 30
 
-Found = tuple[str, str, list[str]]  # a warning's kind, message and advice
-
 
 def review(task: Task, outcome: Outcome) -> None:
     if not outcome.solutions:
         return
     outcome.searched_density = len(task.searched.edges) / task.searched.node_count
-    outcome.narrowing = {"layer": [*task.searched.layers], "label": [*task.searched.labels]}
+    _add_weights(task, outcome.solutions)
     reviewer = _Reviewer(task)
     for solution in outcome.solutions:
         source, target = reviewer.ends(solution)
         degrees = np.bincount(np.append(source, target), minlength=len(solution.nodes))
         central = solution.nodes[np.argsort(-degrees, kind="stable")[:_NODES_NAMED]]
-        solution.figures["first_nodes"] = reviewer.names.take(to_arrow(central)).to_pylist()
-        solution.warnings = [
-            dict(zip(("kind", "message", "advice"), found, strict=True))
-            for found in reviewer.warnings(solution, source, target)
-        ]
+        solution.measures["first_nodes"] = reviewer.names.take(to_arrow(central)).to_pylist()
+        solution.warnings += reviewer.warnings(solution, source, target)
+
+
+def _add_weights(task: Task, solutions: list[Solution]) -> None:
+    """Give solutions their edges' weights in the scope, where those are not the whole graph's."""
+    if not task.searched.scope.has_tags:
+        return
+    weights = scope_weights(task.tables, task.searched.scope)
+    differs = weights != in_place(task.tables.edges["weight"])
+    for solution in solutions:
+        if differs[solution.edges].any():
+            solution.weights = weights[solution.edges]
 
 
 class _Reviewer:
     def __init__(self, task: Task) -> None:
         self.task, self.names = task, task.tables.nodes["node"].combine_chunks()
         self._position = np.empty(task.graph.node_count, np.int32)
-        narrowing = {
-            "layer": as_list(task.settings.get("dense") or [])[:1] or task.settings.get("layer"),
-            "label": task.settings.get("label"),
-        }
-        self._flags = [f"--{flag}={name}" for flag in narrowing for name in narrowing[flag] or ()]
-        self._flags += ["--weighted"] * bool(task.settings.get("weighted"))
 
     def ends(self, solution: Solution) -> tuple[Ids, Ids]:
         """Return the ends of a solution's edges, as positions among its nodes."""
@@ -57,16 +58,16 @@ class _Reviewer:
         position[solution.nodes] = first_ids(len(solution.nodes))
         return position[graph.source[solution.edges]], position[graph.target[solution.edges]]
 
-    def warnings(self, solution: Solution, source: Ids, target: Ids) -> Iterator[Found]:
+    def warnings(self, solution: Solution, source: Ids, target: Ids) -> Iterator[SolutionWarning]:
         yield from self._one_record(solution)
         yield from self._most_of_graph(solution)
         # A set that is meant to be small cannot have as many edges to a node as a large graph.
-        if "max_nodes" not in self.task.job.params and self.task.job.analysis.name != "groups":
+        if "max_nodes" not in self.task.job.params and not self.task.job.analysis.ranked:
             yield from self._below_graph(solution)
         if not self.task.job.analysis.connected:
             yield from self._disconnected(count_components(source, target, len(solution.nodes)))
 
-    def _one_record(self, solution: Solution) -> Iterator[Found]:
+    def _one_record(self, solution: Solution) -> Iterator[SolutionWarning]:
         if not self.task.tables.records:
             return
         sole = self._sole_record[solution.edges]
@@ -77,10 +78,10 @@ class _Reviewer:
                 f"{len(solution.edges):,} edges. Ingest the graph again with --min-records 2, or "
                 "with --max-members to leave out long lists."
             )
-            if self.task.job.analysis.name == "groups":
-                yield "one-record", f"{message} For the strongest:", self._groups("--top=10")
+            if self.task.job.analysis.ranked:
+                yield self._try_groups("one-record", f"{message} For the strongest:", top=10)
             else:
-                yield "one-record", f"{message} For groups that rest on several:", self._groups()
+                yield self._try_groups("one-record", f"{message} For groups that rest on several:")
 
     @cached_property
     def _sole_record(self) -> Ids:
@@ -92,17 +93,17 @@ class _Reviewer:
         sole[to_numpy(self.task.tables.record_counts) != 1] = NONE
         return sole
 
-    def _most_of_graph(self, solution: Solution) -> Iterator[Found]:
+    def _most_of_graph(self, solution: Solution) -> Iterator[SolutionWarning]:
         if 2 * (size := len(solution.nodes)) > (searched := self.task.searched.node_count):
-            limit = f"--max-nodes={max(3, min(_READABLE_NODES, searched // 2))}"
+            limit = max(3, min(_READABLE_NODES, searched // 2))
             message = (
                 f"It has {size:,} of the {searched:,} nodes that were searched, so it singles out "
                 "little. For smaller groups:"
             )
-            yield "most-of-graph", message, self._groups(limit)
+            yield self._try_groups("most-of-graph", message, max_nodes=limit)
 
-    def _below_graph(self, solution: Solution) -> Iterator[Found]:
-        searched, weight = self.task.searched, solution.figures.get("weight")
+    def _below_graph(self, solution: Solution) -> Iterator[SolutionWarning]:
+        searched, weight = self.task.searched, solution.measures.get("weight")
         whole = len(searched.edges) if weight is None else self._whole_weight
         own = len(solution.edges) if weight is None else weight
         own, whole = own / len(solution.nodes), whole / searched.node_count
@@ -111,20 +112,23 @@ class _Reviewer:
                 f"Its density of {own:.3g} is below that of the graph that was searched, "
                 f"{whole:.3g}. For groups that stand out:"
             )
-            yield "below-graph", message, self._groups()
+            yield self._try_groups("below-graph", message)
 
     @cached_property
     def _whole_weight(self) -> float:
         weights: Any = searched_weights(self.task)
         return float(weights.sum())
 
-    def _disconnected(self, parts: int) -> Iterator[Found]:
+    def _disconnected(self, parts: int) -> Iterator[SolutionWarning]:
         if parts > 1:
             message = (
                 f"It is {parts:,} separate parts, with no edge of its own between them. "
                 "For groups that each hold together:"
             )
-            yield "disconnected", message, self._groups()
+            yield self._try_groups("disconnected", message)
 
-    def _groups(self, *flags: str) -> list[str]:
-        return ["groups", *self._flags, *flags]
+    def _try_groups(self, kind: str, reason: str, **own: int) -> SolutionWarning:
+        """Make a warning that advises a run of `groups` on the same edges and weights."""
+        job = self.task.job
+        params = job.scope.params | ({"weighted": True} if "weighted" in job.params else {}) | own
+        return {"kind": kind, "advice": {"reason": reason, "algorithm": "groups", "params": params}}

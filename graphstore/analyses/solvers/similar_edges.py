@@ -62,16 +62,16 @@ def _frontier(explorer: Explorer, most: int | None, unproved: bool) -> Outcome:
 
 
 def _one_best(explorer: Explorer, found: TradeOff, aim: Callable[[float, float], float]) -> Outcome:
-    figures = {"value": aim(found.similarity, float(found.density)), "optimal": found.proved}
+    measures = {"value": aim(found.similarity, float(found.density)), "optimal": found.proved}
     if found.proved:
-        return Outcome([_solution(found, figures)])
-    figures["upper_bound"] = max(figures["value"], aim(*explorer.utopia()))
-    return Outcome([_solution(found, figures)], _BEST_SEEN, partial=True)
+        return Outcome([_solution(found, measures)])
+    measures["upper_bound"] = max(measures["value"], aim(*explorer.utopia()))
+    return Outcome([_solution(found, measures)], _BEST_SEEN, partial=True)
 
 
-def _solution(found: TradeOff, figures: dict[str, Any]) -> Solution:
+def _solution(found: TradeOff, measures: dict[str, Any]) -> Solution:
     proof = {"lambda_from": found.lambda_from, "lambda_to": found.lambda_to} if found.proved else {}
-    return Solution(found.nodes, found.edges, {"similarity": found.similarity} | proof | figures)
+    return Solution(found.nodes, found.edges, {"similarity": found.similarity} | proof | measures)
 
 
 @_unless_too_late
@@ -105,10 +105,10 @@ def _for_each_gamma(task: Task, similarity: Similarity, solve: Callable[[float],
         found, value, bound = solve(gamma)
         if found:
             mean = Problem(similarity).choice(found.edges).similarity
-            figures = {"gamma": gamma, "similarity": mean}
+            measures = {"gamma": gamma, "similarity": mean}
             if bound > value:
-                figures |= {"value": value, "optimal": False, "upper_bound": bound}
-            outcome.solutions.append(Solution(found.nodes, found.edges, figures))
+                measures |= {"value": value, "optimal": False, "upper_bound": bound}
+            outcome.solutions.append(Solution(found.nodes, found.edges, measures))
         else:
             outcome.note = f"At γ = {gamma:g} the best nodes have no edge between them."
         if bound > value:

@@ -16,7 +16,8 @@ from ....algorithms.structures.lists import Lists, group
 from ...model.errors import DensegraphError
 from ...model.graph_tables import GraphTables, Tags, in_place, to_numpy
 from ...model.job import Job
-from ...model.parameters import as_list
+from ...model.parameters import Params
+from ...model.scope import Scope, matching_names
 
 
 @dataclass
@@ -25,8 +26,7 @@ class EdgeSet:
 
     edges: Ids
     graph: Graph
-    layers: Sequence[str]
-    labels: Sequence[str]
+    scope: Scope
 
     @cached_property
     def node_count(self) -> int:
@@ -46,7 +46,7 @@ class EdgeSet:
 class Task:
     def __init__(self, job: Job, tables: GraphTables, control: Control) -> None:
         self.job, self.tables, self.control = job, tables, control
-        self.settings, self.pairs = job.settings, job.pairs
+        self.settings, self.pairs = _expanded_settings(job, tables), job.pairs
         self.null = job.analysis.null if job.trial else None
 
     @cached_property
@@ -63,17 +63,15 @@ class Task:
 
     @cached_property
     def searched(self) -> EdgeSet:
-        """The edges that the settings leave to be searched, and that solutions are made of."""
-        layers = as_list(self.settings.get("dense") or [])[:1] or self.settings.get("layer")
-        return self.edge_set(layers, self.settings.get("label"))
+        """The edges in the run's scope, which its solutions are made of."""
+        return self.edge_set(Scope.of(self.settings))
 
-    def edge_set(
-        self, layers: Sequence[str] | None, labels: Sequence[str] | None = None
-    ) -> EdgeSet:
-        """Return the edges that lie in any of the layers and have any of the labels."""
-        edges = self._layers.edges_of(layers)
-        if labels:
-            edges = edges[mask_of(self._labels.edges_of(labels), self.graph.edge_count)[edges]]
+    def edge_set(self, scope: Scope) -> EdgeSet:
+        """Return the edges in a scope."""
+        edges = self._layers.edges_of(scope.layers)
+        if scope.labels:
+            labelled = mask_of(self._labels.edges_of(scope.labels), self.graph.edge_count)
+            edges = edges[labelled[edges]]
             if not len(edges):
                 raise DensegraphError("No edge in those layers has one of those labels.")
         graph = self.graph if len(edges) == self.graph.edge_count else only_edges(self.graph, edges)
@@ -81,7 +79,7 @@ class Task:
             from ....algorithms.nulls import rewired
 
             graph = rewired(graph, int(self.random.integers(2**63)))
-        return EdgeSet(edges, graph, layers or (), labels or ())
+        return EdgeSet(edges, graph, scope)
 
     @cached_property
     def _layers(self) -> "_Named":
@@ -90,6 +88,17 @@ class Task:
     @cached_property
     def _labels(self) -> "_Named":
         return _Named(self.tables.labels, self.graph.edge_count)
+
+
+def _expanded_settings(job: Job, tables: GraphTables) -> Params:
+    """Return the job's settings, with each pattern replaced by the names that it matches."""
+    settings = job.settings
+    for parameter in job.analysis.parameters:
+        if parameter.patterns and (patterns := settings[parameter.name]):
+            known = dict.fromkeys(tables.names(parameter.kind))
+            names = (name for each in patterns for name in matching_names(each, known))
+            settings[parameter.name] = list(dict.fromkeys(names))
+    return settings
 
 
 @dataclass
@@ -103,7 +112,7 @@ class _Named:
     def _edges(self) -> tuple[dict[str, int], Lists]:
         return {name: index for index, name in enumerate(self.tags.names)}, tag_edges(self.tags)
 
-    def edges_of(self, names: Sequence[str] | None) -> Ids:
+    def edges_of(self, names: Sequence[str]) -> Ids:
         """Return the edges that have any of these; with none named, all edges."""
         if not names:
             return first_ids(self.edge_count)

@@ -5,7 +5,7 @@ import os
 import tempfile
 import time
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from datetime import datetime
@@ -83,9 +83,8 @@ def _write(file: IO[bytes], value: Any) -> None:
         archive.writestr(_OUTLINE, json.dumps(outline(value)))
 
 
-def read_kept(file: Path, dataclasses: Iterable[type]) -> Any:
-    """Return a value, in which no class is made but those given."""
-    classes = {each.__name__: each for each in dataclasses}
+def read_kept(file: Path, classes: Mapping[str, Callable[..., Any]]) -> Any:
+    """Return a kept value. `classes` makes its dataclasses by name, and no other is made."""
     with zipfile.ZipFile(file) as archive:
 
         def filled(part: Any) -> Any:
