@@ -63,9 +63,8 @@ def test_a_run_keeps_the_version_it_ran_on(store):
 def test_labels_and_layers_stand_in_for_each_other(store, kind):
     store.ingest("g", edges(("a", "b", "x"), ("b", "c", "x"), ("a", "b", "y"), third=kind))
     expected = [("g", "x", 3, 2, 2 / 3), ("g", "y", 2, 1, 0.5)]
-    assert (
-        rows(store, "FROM labels ORDER BY 2") == rows(store, "FROM layers ORDER BY 2") == expected
-    )
+    labels = rows(store, "SELECT * EXCLUDE (display) FROM labels ORDER BY 2")
+    assert labels == rows(store, "FROM layers ORDER BY 2") == expected
     assert rows(store, "FROM edge_labels ORDER BY ALL") == rows(
         store, "FROM edge_layers ORDER BY ALL"
     )

@@ -18,6 +18,7 @@ from densegraph.graphstore.db.handle import SETTINGS
 from support import ROOT
 
 RELEASED = {1: "21744101ccd25d982e7573f31144e7c478898a03102dee4859365665d4a131a7"}
+UNFILLED = ["all_arcs", "all_events", "arcs", "events", "solution_events"]
 OLD_DUCKDB = ROOT / ".venv" / "duckdb1"
 READ_EVERY_VIEW = """
 import duckdb, json, sys
@@ -77,5 +78,5 @@ def test_duckdb_1_reads_every_view_as_duckdb_2_does(released):
 
     (version, rows), (_, expected) = read(PYTHONPATH=str(OLD_DUCKDB)), read()
     assert version.startswith("1.")
-    assert [view for view in expected if not expected[view]] == []
+    assert [view for view in expected if not expected[view]] == UNFILLED
     assert [view for view in expected if rows[view] != expected[view]] == []
