@@ -68,8 +68,10 @@ def _weights_within(graph: PlainGraph, tags: Tags, names: list[str]) -> Array:
         sign, most = (1 if graph.tables.merge == "max" else -1), np.full(size, -np.inf)
         np.maximum.at(most, edges, sign * weights)
         return sign * most
-    # A row with two of the names is in both sums. Yet some of an edge's rows cannot outweigh all of
-    # them, unless one of its own is negative.
-    sums, is_bounded = np.bincount(edges, weights, size), np.bincount(edges, minlength=size) > 1
-    is_bounded[all_edges[all_weights < 0]] = False
-    return np.where(is_bounded, np.minimum(sums, graph.weights), sums)
+    # A row with two of the names is in both sums. Yet where an edge's weights have one sign, some
+    # of its rows cannot outweigh all of them.
+    sums, is_shared = np.bincount(edges, weights, size), np.bincount(edges, minlength=size) > 1
+    has_negative = np.bincount(all_edges, all_weights < 0, size) > 0
+    has_positive = np.bincount(all_edges, all_weights > 0, size) > 0
+    is_too_large = is_shared & ~(has_negative & has_positive) & (abs(sums) > abs(graph.weights))
+    return np.where(is_too_large, graph.weights, sums)

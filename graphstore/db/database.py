@@ -8,6 +8,7 @@ run side by side, and yet new ones cannot starve a writer that waits for the old
 import logging
 import os
 import re
+import shlex
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,10 +21,9 @@ from ..model.errors import HeldError, KeptError, StoreError
 from .disk.atomic import written_whole
 from .disk.kept import discard, keep, kept_files, kept_folder, kept_leases
 from .disk.leases import is_held
-from .disk.logs import log_of, room_for_log
-from .disk.paths import expanded
+from .disk.paths import expanded, log_of, room_for_log
 from .handle import SETTINGS, Busy, BusyHere, Handle
-from .results import Result, take_in
+from .results import Result, fail_leases, label_for, take_in
 from .schema import applied_migrations, migrate, scripts
 from .sql import Connection, column, in_memory
 
@@ -31,10 +31,11 @@ log = logging.getLogger("densegraph")
 
 DEFAULT_WAIT = 60.0
 DIED = "The process that was computing this {} died."
-_PATIENCE = 10  # times the usual wait, for a writer with a result that waits for one of our own
-_TURN = 1.0  # how long a writer keeps readers out while the file is in other hands
+_MIGRATING = "Migrating %s from format %d to format %d, which earlier releases cannot open."
+_PATIENCE = 10  # a finished result waits this many times longer for another densegraph process
+_TURN = 1.0  # seconds for which a waiting writer keeps new readers out, before it lets them pass
 _POLL = 0.004
-_REST = 10.0  # for so long, reads leave alone the kept results that did not fit
+_RETRY_KEPT_AFTER = 10.0  # seconds until a read tries again to store results that did not fit
 _FILE_FAULTS = (
     duckdb.IOException,
     duckdb.FatalException,
@@ -55,7 +56,7 @@ class Database:
             raise StoreError("A store's file cannot be called _store, which is its schema's name.")
         if re.search("[\ud800-\udfff]", str(self.path)):
             raise StoreError(f"A store's path must be valid UTF-8, and {str(self.path)!a} is not.")
-        self._rest_until = 0.0
+        self._retry_kept_at = 0.0
 
     @property
     def handle(self) -> Handle:
@@ -83,6 +84,7 @@ class Database:
 
     @property
     def _waiting_mark(self) -> Path:
+        """A file that a waiting writer touches, so that a server can end its long queries."""
         return Path(f"{self.path}.waiting")
 
     @contextmanager
@@ -95,20 +97,31 @@ class Database:
                     yield connection
                 return
             with self._opened(read_only=True) as connection:
-                outdated = applied_migrations(connection, self.path) < len(scripts())
-                if not outdated and not self._needs_tidying(connection):
+                format = applied_migrations(connection, self.path)
+                if format == len(scripts()) and not self._needs_recovery(connection):
                     yield connection
                     return
-            # Writing migrates. It also tidies, but that is not worth holding up the read.
-            excused = () if outdated else (StoreError,)
-            with suppress(*excused), self.write(wait=None if outdated else 0):
-                pass
+            if format < len(scripts()):
+                self._migrate_for_reading(format)
+            else:  # any write recovers, but that is not worth holding up the read
+                with suppress(StoreError), self.write(wait=0):
+                    pass
             with self._opened(read_only=True) as connection:
                 yield connection
 
     @contextmanager
+    def read_any_format(self) -> Iterator[Connection]:
+        """Open an existing store for reading as it is, with no migration and no recovery."""
+        with self._explained_faults(), self._opened(read_only=True) as connection:
+            yield connection
+
+    @contextmanager
     def write(self, *, patient: bool = False, wait: float | None = None) -> Iterator[Connection]:
-        """Open for one transaction. A `patient` writer has a result in hand."""
+        """Open for one transaction, after storing any kept results.
+
+        `wait` replaces the usual limit on waiting, in seconds. A `patient` writer waits longer,
+        because it has a finished result to store.
+        """
         for file in kept_files(self.path):
             try:
                 with self._transaction(wait, patient) as connection:
@@ -116,7 +129,7 @@ class Database:
             except HeldError:
                 raise
             except StoreError:  # such as a full disk, on which this write may be making room
-                self._rest_until = time.monotonic() + _REST
+                self._retry_kept_at = time.monotonic() + _RETRY_KEPT_AFTER
                 break
             discard(file)
         with self._transaction(wait, patient) as connection:
@@ -129,14 +142,15 @@ class Database:
                 return result.store(connection)
         except (StoreError, KeyboardInterrupt) as error:
             try:
-                keep(self.path, result.lease, result)
+                folder = keep(self.path, result.lease, result, label_for(result))
             except OSError:
                 raise error from None
             if isinstance(error, KeyboardInterrupt):
                 raise
+            risk = "" if folder == kept_folder(self.path) else " A reboot may empty that folder."
             raise KeptError(
-                f"{error} The result is kept in {kept_folder(self.path)}, and goes into the store "
-                "as soon as that can be written."
+                f"{error} The result is kept in {folder}, and goes into the store as soon as that "
+                f"can be written.{risk}"
             ) from error
 
     def require_writable(self) -> None:
@@ -147,26 +161,38 @@ class Database:
             except BusyHere as busy:
                 raise self._refusal(busy, 0) from None
 
+    def _migrate_for_reading(self, format: int) -> None:
+        """Migrate the store, as any write does, or else say how it can still be read."""
+        try:
+            with self.write():
+                pass
+        except HeldError:
+            raise
+        except StoreError as error:
+            raise StoreError(
+                f"{error} It has format {format}, from an earlier release, and must be migrated "
+                "before it can be read. To leave it as it is, copy it to a disk that has room, "
+                f"with `densegraph backup COPY --store {shlex.quote(str(self.path))}`, and then "
+                "use `--store COPY`."
+            ) from error
+
     @contextmanager
     def _transaction(self, wait: float | None, patient: bool) -> Iterator[Connection]:
         with (
             self._explained_faults(),
             self._opened(read_only=False, wait=wait, patient=patient) as connection,
         ):
-            migrate(connection, applied_migrations(connection, self.path))
+            if (format := applied_migrations(connection, self.path)) < len(scripts()):
+                log.warning(_MIGRATING, self.path, format, len(scripts()))
+                migrate(connection, format)
             connection.begin()
             if abandoned := self._abandoned(connection):
-                for table, work in (("runs", "run"), ("batches", "batch")):
-                    connection.execute(
-                        f"UPDATE _store.{table} SET status = 'failed', lease = NULL, error = ? "
-                        "WHERE status = 'running' AND coalesce(lease, '') IN (SELECT unnest(?))",
-                        [DIED.format(work), abandoned],
-                    )
+                fail_leases(connection, abandoned, DIED)
             yield connection
             connection.commit()
 
     def _abandoned(self, connection: Connection) -> list[str]:
-        """Return the leases of running runs and batches whose processes left nothing behind."""
+        """Return the leases of running work whose process died, and left no kept result."""
         leases = column(
             connection,
             "SELECT coalesce(lease, '') FROM _store.runs WHERE status = 'running' "
@@ -175,8 +201,9 @@ class Database:
         ended = [lease for lease in leases if not is_held(self.path, lease)]
         return [lease for lease in ended if lease not in kept_leases(self.path)]
 
-    def _needs_tidying(self, connection: Connection) -> bool:
-        has_kept = time.monotonic() >= self._rest_until and kept_files(self.path)
+    def _needs_recovery(self, connection: Connection) -> bool:
+        """Tell whether a write now could store kept results, or mark dead runs as failed."""
+        has_kept = time.monotonic() >= self._retry_kept_at and kept_files(self.path)
         is_writable = os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)
         return is_writable and bool(has_kept or self._abandoned(connection))
 
@@ -184,6 +211,7 @@ class Database:
     def _opened(
         self, *, read_only: bool, wait: float | None = None, patient: bool = False
     ) -> Iterator[Connection]:
+        """Open the file, and try again while it is busy, up to the limit on waiting."""
         started, told = time.monotonic(), False
         usual = _wait_limit() if wait is None else wait
         with ExitStack() as stack, ExitStack() as waiting:
@@ -195,7 +223,8 @@ class Database:
                     stack.close()
                     waited = time.monotonic() - started
                     limit = usual * (_PATIENCE if patient and isinstance(busy, _Queued) else 1)
-                    # The thread that waits may be the only one that could let go.
+                    # Only this thread may be able to close the user's own connection, so a
+                    # long wait for that would be in vain.
                     if waited >= (min(limit, _TURN) if isinstance(busy, BusyHere) else limit):
                         raise self._refusal(busy, limit) from None
                     if not told and waited > 2 * _TURN:
@@ -221,7 +250,8 @@ class Database:
         )
 
     def _open(self, stack: ExitStack, read_only: bool, turn: float) -> Connection:
-        self._take_turn(stack, read_only, turn)
+        """Take one turn at opening the file, of up to `turn` seconds, or raise `Busy`."""
+        self._join_queue(stack, read_only, turn)
         deadline = time.monotonic() + (0 if read_only else turn)
         while True:
             try:
@@ -231,13 +261,14 @@ class Database:
                     raise
             time.sleep(_POLL)
 
-    def _take_turn(self, stack: ExitStack, read_only: bool, turn: float) -> None:
+    def _join_queue(self, stack: ExitStack, read_only: bool, turn: float) -> None:
+        """Wait for the lock file. A writer holds it until `stack` closes, and makes a new store."""
         lock = FileLock(f"{self.path}.lock", poll_interval=_POLL)
         try:
             try:
                 lock.acquire(timeout=_POLL)
             except Timeout:
-                self.handle.let_go()  # a writer may be waiting for just that
+                self.handle.let_go()  # the writer may be waiting for our idle connection
                 lock.acquire(timeout=turn)
         except Timeout:
             raise _Queued("another densegraph process") from None
@@ -262,6 +293,7 @@ class Database:
 
     @contextmanager
     def _explained_faults(self) -> Iterator[None]:
+        """Turn faults of the file or its disk into a `StoreError` that names the cause."""
         try:
             yield
         except (duckdb.Error, OSError) as error:
@@ -271,7 +303,7 @@ class Database:
 
 
 class _Queued(Busy):
-    """A writer of our own has its turn."""
+    """Another densegraph writer holds the lock file."""
 
 
 def is_file_fault(error: Exception) -> bool:

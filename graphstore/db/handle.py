@@ -1,8 +1,8 @@
-"""This process's hold on a store's file. Threads that read share it.
+"""This process's one open handle on a store's file. Threads that read share it.
 
-There is one, since the system drops a process's lock on a file when any of its handles closes. The
-file is attached to a database in memory, and that is kept for the next time: starting DuckDB takes
-four times as long as opening a store.
+There is only one, because the system drops a process's lock on a file when any of its handles
+closes. The file is attached to an in-memory DuckDB instance. After use it is detached, and the
+instance is reused, since starting DuckDB takes four times as long as attaching a store.
 """
 
 import errno
@@ -26,16 +26,16 @@ SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "python_enable_replacements": False,  # or a query could name our own Python variables
 }
-_BRIEF = 0.1  # seconds. After longer work DuckDB is closed, which alone gives its memory back.
+_BRIEF = 0.1  # seconds. After longer use the instance is closed, since only that frees its memory.
 
 _handles = WeakValueDictionary[Path, "Handle"]()
-_spares: dict[Path, Connection] = {}  # at most one, since each has threads of its own
+_idle_instances: dict[Path, Connection] = {}  # at most one, since each has threads of its own
 _inherited: list[Connection] = []
 _registering = threading.Lock()
 
 
 class Busy(Exception):
-    """The file is in other hands. The message says whose."""
+    """Someone else holds the file. The message says who."""
 
 
 class BusyHere(Busy):
@@ -43,14 +43,17 @@ class BusyHere(Busy):
 
 
 class Handle:
+    """Attaches the file for its first user, and detaches it after its last."""
+
     def __init__(self, path: Path) -> None:
         self._path, self._lock = path, threading.Lock()
         self._instance: Connection | None = None
         self._users, self._read_only, self._opened_at = 0, True, 0.0
-        self._spoiled, self._linger = False, 0.0
+        self._is_tainted, self._linger = False, 0.0
         self._timer: threading.Timer | None = None
         name = next(filter(None, path.name.split(".")), "store")
-        name += "_db" * (name.lower() in ("main", "memory", "system", "temp"))
+        if name.lower() in ("main", "memory", "system", "temp"):  # DuckDB reserves these
+            name += "_db"
         self._name = '"' + name.replace('"', '""') + '"'
 
     @staticmethod
@@ -62,7 +65,7 @@ class Handle:
     def connected(self, *, read_only: bool) -> Iterator[Connection]:
         """Yield a connection of the caller's own, or raise `Busy` at once."""
         with no_fork():
-            cursor = self._join(read_only)
+            cursor = self._add_user(read_only)
             try:
                 with managed(cursor) as connection:
                     connection.execute(f"USE {self._name}.main")
@@ -71,14 +74,14 @@ class Handle:
                 self.spoil()
                 raise
             finally:
-                self._leave()
+                self._remove_user()
 
     def spoil(self) -> None:
-        """Say that DuckDB may no longer be as it started, so that it is closed with the file."""
-        self._spoiled = True
+        """Keep the instance from being reused, because its settings or state may have changed."""
+        self._is_tainted = True
 
     def linger(self, seconds: float) -> None:
-        """Keep the file open for so long after this read, for the next one."""
+        """Leave the file open for some seconds after this read, to speed up the next one."""
         self._linger = seconds
 
     def let_go(self) -> None:
@@ -86,7 +89,7 @@ class Handle:
         with no_fork(), self._lock:
             self._close_if_idle()
 
-    def _join(self, read_only: bool) -> Connection:
+    def _add_user(self, read_only: bool) -> Connection:
         with self._lock:
             if self._timer:
                 self._timer.cancel()
@@ -99,7 +102,7 @@ class Handle:
             self._users, self._linger = self._users + 1, 0.0
             return cursor
 
-    def _leave(self) -> None:
+    def _remove_user(self) -> None:
         with self._lock:
             self._users -= 1
             if self._linger:
@@ -109,44 +112,44 @@ class Handle:
                 self._close_if_idle()
 
     def _open(self, read_only: bool) -> Connection:
-        instance = _spares.pop(self._path, None) or duckdb.connect(
+        instance = _idle_instances.pop(self._path, None) or duckdb.connect(
             config=SETTINGS | {"temp_directory": f"{self._path}.tmp"}
         )
         # Without its type, DuckDB would open a CSV or SQLite file as if it were a database.
         options = f"TYPE duckdb, READ_ONLY {read_only}"
         try:
-            with _spelled(self._path) as file:
+            with path_in_sql(self._path) as file:
                 instance.execute(f"ATTACH {file} AS {self._name} ({options})")
         except BaseException as error:
             if busy := _as_busy(error, self._path):
-                _set_aside(self._path, instance)
+                _save_for_reuse(self._path, instance)
                 raise busy from None
             instance.close()
             raise
-        self._read_only, self._spoiled, self._opened_at = read_only, False, time.monotonic()
+        self._read_only, self._is_tainted, self._opened_at = read_only, False, time.monotonic()
         return instance
 
     def _close_if_idle(self) -> None:
         if self._users or not (instance := self._instance):
             return
         self._instance = None
-        if not self._spoiled and time.monotonic() - self._opened_at < _BRIEF:
-            with suppress(duckdb.Error):  # a log that cannot be folded in stays, and is sound
+        if not self._is_tainted and time.monotonic() - self._opened_at < _BRIEF:
+            with suppress(duckdb.Error):  # if the checkpoint fails, the log still has the data
                 instance.execute(f"DETACH {self._name}")
-                _set_aside(self._path, instance)
+                _save_for_reuse(self._path, instance)
                 return
         instance.close()
 
 
-def _set_aside(path: Path, instance: Connection) -> None:
+def _save_for_reuse(path: Path, instance: Connection) -> None:
     with _registering:
-        while _spares:
-            _spares.popitem()[1].close()
-        _spares[path] = instance
+        while _idle_instances:
+            _idle_instances.popitem()[1].close()
+        _idle_instances[path] = instance
 
 
 @contextmanager
-def _spelled(path: Path) -> Iterator[str]:
+def path_in_sql(path: Path) -> Iterator[str]:
     """Yield a path as SQL. DuckDB reads a backslash as a slash, but not in a link's target."""
     if os.sep == "/" and "\\" in str(path):
         with tempfile.TemporaryDirectory(prefix="densegraph-") as folder:
@@ -161,6 +164,7 @@ def _literal(path: Path) -> str:
 
 
 def _as_busy(error: BaseException, path: Path) -> Busy | None:
+    """Return who holds the file, if that is why it could not be attached."""
     if isinstance(error, duckdb.ConnectionException | duckdb.ResourceInUseException):
         return BusyHere("a DuckDB connection in this process")
     if not isinstance(error, duckdb.IOException):
@@ -176,11 +180,11 @@ def _as_busy(error: BaseException, path: Path) -> Busy | None:
     return None
 
 
-def _start_afresh() -> None:
-    """A forked child lacks DuckDB's threads, so it can neither use a spare nor close it."""
-    _inherited.extend(_spares.values())
-    _spares.clear()
+def _forget_idle_instances() -> None:
+    """Leave the parent's instances untouched: a forked child lacks their threads."""
+    _inherited.extend(_idle_instances.values())
+    _idle_instances.clear()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_start_afresh)
+    os.register_at_fork(after_in_child=_forget_idle_instances)

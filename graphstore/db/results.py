@@ -3,17 +3,24 @@
 import logging
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from ..model.errors import NotFoundError
 from .batches import count_runs, end_batch, is_running
-from .disk.kept import read_kept
+from .disk.kept import label_of, lease_of, read_kept
 from .old_results import KeptOutcome, add_missing_weights, kept_solution
 from .runs import RunRecord, params_text, save_runs
 from .sql import Connection, scalar
 
 log = logging.getLogger("densegraph")
+
+_VANISHED = (
+    "The store's disk was full, so the result was kept in the temporary folder. It has vanished "
+    "from there, as happens at a reboot."
+)
 
 
 @dataclass
@@ -85,12 +92,36 @@ def is_claimed(connection: Connection, record: RunRecord) -> bool:
     return scalar(connection, query, record.run) == record.lease
 
 
+def label_for(result: Result) -> list[Any]:
+    """Return what is needed to record the loss of a lone run that the store does not know yet."""
+    match result:
+        case FinishedRuns(records=[RunRecord(run=None, batch=None) as record]):
+            return [record.graph_id, record.algorithm, record.params]
+        case _:
+            return []
+
+
+def fail_leases(connection: Connection, leases: list[str], error: str) -> None:
+    """Mark the runs and batches that are running under these leases as failed.
+
+    In `error`, `{}` stands for the word "run" or "batch".
+    """
+    for table, work in (("runs", "run"), ("batches", "batch")):
+        connection.execute(
+            f"UPDATE _store.{table} SET status = 'failed', lease = NULL, error = ? "
+            "WHERE status = 'running' AND coalesce(lease, '') IN (SELECT unnest(?))",
+            [error.format(work), leases],
+        )
+
+
 def take_in(connection: Connection, file: Path) -> None:
     """Store a kept result. No file may hold up the writes that come after it."""
     try:
         result: Result = read_kept(file, _KEPT_CLASSES)
     except FileNotFoundError:
-        return  # another process was first
+        if file.is_symlink():  # or else another process has stored it
+            _record_loss(connection, file)
+        return
     except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
         aside = file.replace(file.with_suffix(".unreadable"))
         log.warning("%s is damaged or from another release, and was not stored: %r", aside, error)
@@ -99,3 +130,18 @@ def take_in(connection: Connection, file: Path) -> None:
         result.store_late(connection)
     except NotFoundError:
         log.warning("A result that was kept in %s is void: its graph is gone.", file.parent)
+
+
+def _record_loss(connection: Connection, link: Path) -> None:
+    """Mark the work behind a link whose content has vanished as failed, and say so."""
+    work = "Its run"
+    fail_leases(connection, [lease_of(link)], _VANISHED)
+    if label := label_of(link):
+        graph_id, algorithm, *params = label
+        error = _VANISHED if params else f"{_VANISHED} Its parameters are lost too."
+        record = RunRecord(
+            graph_id, algorithm, dict(*params), Outcome(status="failed", error=error)
+        )
+        with suppress(NotFoundError):
+            work = f"Run {save_runs(connection, [record])[0]} ({algorithm})"
+    log.warning("A result is lost. %s %s is marked as failed: run it again.", _VANISHED, work)

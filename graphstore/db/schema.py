@@ -17,8 +17,8 @@ def scripts() -> list[Path]:
     return sorted(Path(migrations.__file__).parent.glob("[0-9][0-9][0-9]_*.sql"))
 
 
-def applied_migrations(connection: Connection, path: Path) -> int:
-    """Return the store's format version, and refuse a file that this release must not touch."""
+def stored_format(connection: Connection, path: Path) -> int:
+    """Return the store's format, which is its count of migrations. Refuse any other database."""
     try:
         applied = scalar(connection, "SELECT max(number) FROM _store.migrations")
     except (duckdb.CatalogException, duckdb.BinderException):
@@ -28,7 +28,12 @@ def applied_migrations(connection: Connection, path: Path) -> int:
             f"{path} is a DuckDB database but not a densegraph store, so it was left as it is. "
             "Name another file with --store."
         )
-    if applied > len(scripts()):
+    return applied
+
+
+def applied_migrations(connection: Connection, path: Path) -> int:
+    """Return the store's format, and refuse one that is newer than this release."""
+    if (applied := stored_format(connection, path)) > len(scripts()):
         raise StoreError(
             f"{path} comes from a newer release of densegraph (its format is {applied}; release "
             f"{VERSION} reads up to {len(scripts())}). It was left as it is: upgrade densegraph."

@@ -47,7 +47,8 @@ def write_whole(path: Path, content: bytes) -> None:
 def _move(scratch: Path, target: Path) -> None:
     if scratch.is_dir() and target.is_dir():
         if os.path.ismount(target) and not any(target.iterdir()):
-            # A drive cannot be replaced, so it is filled. The manifest, which vouches, goes last.
+            # A mount point cannot be replaced, so it is filled. The manifest goes last, since it
+            # marks the folder as whole.
             for part in sorted(scratch.iterdir(), key=lambda each: each.suffix == ".json"):
                 shutil.move(part, target)
             return
@@ -65,7 +66,7 @@ def _require_replaceable(target: Path) -> None:
 
 
 def _is_store(path: Path) -> bool:
-    """A store in use is known by its lock file, since reading it would drop DuckDB's own lock."""
+    """Tell whether a file is a store. Opening one in use would drop DuckDB's lock on it."""
     if Path(f"{path}.lock").exists():
         return True
     with path.open("rb") as file:
@@ -73,7 +74,7 @@ def _is_store(path: Path) -> bool:
 
 
 def _remove_abandoned(folder: Path) -> None:
-    """A process that is killed cannot remove its own scratch folder."""
+    """Remove old scratch folders, which killed processes left behind."""
     with suppress(OSError):
         for scratch_folder in folder.glob(_SCRATCH.format("*")):
             if time.time() - scratch_folder.stat().st_mtime > _ABANDONED_AFTER:

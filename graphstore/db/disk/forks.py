@@ -1,7 +1,7 @@
-"""Make `fork` wait for a moment at which the child can go on.
+"""Delay `fork` until no other thread holds a lock that the child would need.
 
 A child has its parent's locks, but only the thread that forked. It would wait for ever on whatever
-another thread had in hand: an open database, a module half imported or a kernel half compiled.
+another thread was using: an open database, a module half imported or a kernel half compiled.
 """
 
 import importlib
@@ -13,10 +13,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 
-_GIVE_WAY = 1.0  # no longer, since a thread that the fork waits for may be waiting for this one
+# Seconds for which a thread lets a waiting fork go first. It must be short, since the fork may be
+# waiting for another thread that in turn waits for this one.
+_GIVE_WAY = 1.0
 
 
 class _Gate:
+    """Threads pass it to use a database. A fork closes it, and waits until they have left."""
+
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._inside = Counter[int]()
@@ -40,7 +44,7 @@ class _Gate:
         self._held.locks = locks = ExitStack()
         _await_imports()
         if numba := sys.modules.get("numba.core.compiler_lock"):
-            locks.enter_context(numba.global_compiler_lock._lock)  # the bare lock tells no listener
+            locks.enter_context(numba.global_compiler_lock._lock)  # the inner lock fires no events
         locks.enter_context(self._changed)
         self._forks += 1
         try:
@@ -59,7 +63,7 @@ class _Gate:
 
 
 def _await_imports() -> None:
-    """To import a module is to wait for the thread that is importing it, unless it is this one."""
+    """Wait for the imports that other threads have begun, by importing the same modules."""
     awaited = set[str]()
     while unfinished := _being_imported() - awaited:
         for name in unfinished:
@@ -74,7 +78,7 @@ def _being_imported() -> set[str]:
 
 
 def _free_cached_properties() -> None:
-    """Before Python 3.12 each has a lock, held while it computes for any instance of its class."""
+    """Give each `cached_property` a new lock. Before Python 3.12, another thread may hold it."""
     ours = [each for name, each in sys.modules.copy().items() if name.startswith("densegraph.")]
     for kind in (each for module in ours for each in vars(module).values() if type(each) is type):
         for member in vars(kind).values():

@@ -35,7 +35,7 @@ def held_lease(store: Path) -> Iterator[str]:
 
 
 def is_held(store: Path, lease: str | None) -> bool:
-    """Return whether the lease's process lives, and tidy up after one that does not."""
+    """Return whether the lease's process lives, and remove its lock file if it does not."""
     if lease is None or not lease.isalnum() or not (path := _lock_path(store, lease)).exists():
         return False
     try:

@@ -19,13 +19,13 @@ from ...model.errors import DensegraphError
 from ...model.graph_tables import Array
 
 _HELD_BYTES = 2**26
-_LET_GO_EVERY = 0.1
+_RELEASE_EVERY = 0.1
 
 
 class Spill:
-    """Bytes that are written in turn, and go to a file once there are many."""
+    """A growing buffer of bytes, which moves to a temporary file once it is large."""
 
-    closed = False  # Arrow asks
+    closed = False  # Arrow's writers expect a file's attributes
 
     def __init__(self) -> None:
         self._held, self._file = bytearray(), None
@@ -47,13 +47,15 @@ class Spill:
         self._held.clear()
 
     def content(self) -> "bytearray | mmap.mmap":
-        """Call this once, at the end."""
+        """Return all that was written. Call it once, after the last write."""
         if not self._file:
             return self._held
         with self._file:
             mapping = mmap.mmap(self._file.fileno(), 0)
         if hasattr(mapping, "madvise"):
-            threading.Thread(target=_let_go, args=[weakref.ref(mapping)], daemon=True).start()
+            threading.Thread(
+                target=_release_pages, args=[weakref.ref(mapping)], daemon=True
+            ).start()
         return mapping
 
     def array(self, dtype: DTypeLike) -> Array:
@@ -61,6 +63,7 @@ class Spill:
 
 
 def spilled(values: Array) -> Array:
+    """Return the same values, backed by a temporary file if they are many."""
     if values.nbytes <= _HELD_BYTES or not values.flags.c_contiguous:
         return values
     (spill := Spill()).write(values)
@@ -74,9 +77,9 @@ def spilled_table(parts: Iterable[pa.Table], schema: pa.Schema) -> pa.Table:
     return pa.ipc.open_stream(pa.py_buffer(spill.content())).read_all()
 
 
-def _let_go(reference: "weakref.ref[mmap.mmap]") -> None:
-    """Pages that were read would count against a limit on memory, though the file has them too."""
+def _release_pages(reference: "weakref.ref[mmap.mmap]") -> None:
+    """Keep releasing a mapping's pages, which would otherwise count against a limit on memory."""
     while (mapping := reference()) is not None:
         mapping.madvise(mmap.MADV_DONTNEED)
         del mapping
-        time.sleep(_LET_GO_EVERY)
+        time.sleep(_RELEASE_EVERY)
