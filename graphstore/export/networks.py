@@ -33,8 +33,11 @@ def to_networkx(
     for row in selection.nodes(connection).to_pylist():
         network.add_node(row["node"])
         note_solution(network.nodes[row["node"]], row)
+    values: dict[tuple[str, str], list[str]] = {}
     for row in selection.attributes(connection).to_pylist():
-        network.nodes[row["node"]].setdefault(row["attribute"], row["value"])
+        values.setdefault((row["node"], row["attribute"]), []).append(row["value"])
+    for (node, attribute), own in values.items():
+        network.nodes[node].setdefault(attribute, sorted(own) if len(own) > 1 else own[0])
     for row in selection.edges(connection, stand_ins=stand_ins).to_pylist():
         ends = row.pop("source"), row.pop("target")
         network.add_edge(*ends)

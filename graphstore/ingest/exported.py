@@ -103,8 +103,8 @@ def _with_attributes(
 ) -> GraphTables:
     by_id = query(
         db,
-        "SELECT node_id, attribute::VARCHAR AS attribute, max(value::VARCHAR) AS value "
-        "FROM attributes JOIN nodes USING (node) GROUP BY ALL ORDER BY ALL",
+        "SELECT DISTINCT node_id, attribute::VARCHAR AS attribute, value::VARCHAR AS value "
+        "FROM attributes JOIN nodes USING (node) ORDER BY ALL",
         attributes=read("node_attributes"),
         nodes=numbered(graph.nodes, "node_id"),
     )

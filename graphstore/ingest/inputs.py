@@ -17,6 +17,7 @@ from .files.paths import expand_paths
 from .files.side_files import is_metadata, is_prose, is_table_of_layers, is_table_of_nodes
 from .files.unpacking import STANDARD_INPUT, open_files
 from .formats.detection import detect_format, format_of, read_file
+from .formats.gmt import as_annotations
 from .formats.objects import read_object, read_object_table
 from .formats.query_tables import read_query, table_name
 from .formats.workbook import read_workbook_cells
@@ -122,7 +123,8 @@ def _given_nodes(context: Context) -> list[Sheet]:
         return [read_object_table(table)]
     if not context.follow_paths:
         raise DensegraphError("--nodes names a file. Zip the table of nodes with the edges.")
-    return [read_side_table(table, context)]
+    sheet = read_side_table(table, context)
+    return [as_annotations(sheet) if sheet.format == "gmt" else sheet]
 
 
 def _read_edge_files(files: list[File], context: Context) -> tuple[dict[File, Sheet], list[Sheet]]:

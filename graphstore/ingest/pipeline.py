@@ -46,7 +46,9 @@ def read_graph(
     for sheet in sheets.values():
         take_as_export(sheet)
     chosen = choose_tables(sheets, params, sources)
-    join_nodes(node_tables, [(sheets[name], roles) for name, roles in chosen.items()])
+    edge_tables = [(sheets[name], roles) for name, roles in chosen.items()]
+    join_nodes(node_tables, edge_tables, params)
+    del edge_tables
     summary, parts = Summary(), {}
     for name, roles in chosen.items():
         sheet = sheets.pop(name)  # its text is freed before the build

@@ -29,18 +29,21 @@ SIDES = ("left:", "right:")
 
 @dataclass
 class Nodes:
-    """What a file says of its nodes, by their ids."""
+    """What a file says of its nodes, by their ids. An attribute has one value or several."""
 
     names: dict[str, str] = field(default_factory=dict)
-    attributes: dict[str, dict[str, str]] = field(default_factory=dict)
-    listed: set[str] = field(default_factory=set)  # with or without either
+    attributes: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    listed: set[str] = field(default_factory=set)  # also those with no name and no attribute
 
-    def add(self, node: str, name: str | None, attributes: Mapping[str, str]) -> None:
+    def add(self, node: str, name: str | None, attributes: Mapping[str, str | list[str]]) -> None:
+        """List a node. An attribute's values replace those that it had."""
         self.listed.add(node := node.strip())
         if name and name.strip():
             self.names[node] = name.strip()
-        if given := {key: value.strip() for key, value in attributes.items() if value.strip()}:
-            self.attributes.setdefault(node, {}).update(given)
+        for key, given in attributes.items():
+            values = map(str.strip, [given] if isinstance(given, str) else given)
+            if filled := list(filter(None, values)):
+                self.attributes.setdefault(node, {})[key] = filled
 
     def update(self, other: "Nodes") -> None:
         self.names |= other.names

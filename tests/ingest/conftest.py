@@ -23,10 +23,11 @@ class Result:
         self.edges = set(self.weights)
         self.labels = self._edges_by_name(self.graph.own_labels)
         self.layers = self._edges_by_name(self.graph.own_layers)
-        self.attributes = {
-            (self.nodes[row["node_id"]], row["attribute"]): row["value"]
-            for row in self.graph.attributes.to_pylist()
-        }
+        values = {}
+        for row in self.graph.attributes.to_pylist():
+            key = self.nodes[row["node_id"]], row["attribute"]
+            values.setdefault(key, []).append(row["value"])
+        self.attributes = {key: ";".join(own) for key, own in values.items()}
         self.notes = " ".join(self.summary["notes"])
 
     def _edges_by_name(self, tags):

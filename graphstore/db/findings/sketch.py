@@ -77,8 +77,11 @@ _EDGES_IN_FULL = f"""
 _NODES_IN_FULL = """
     SELECT node, degree, coalesce(attributes, []) AS attributes FROM shown LEFT JOIN (
         SELECT node_id, list([attribute, value] ORDER BY attribute) AS attributes
-        FROM _store.attributes
-        WHERE graph_id = $graph AND node_id IN (SELECT node_id FROM shown) GROUP BY node_id
+        FROM (
+            SELECT node_id, attribute, string_agg(value, '; ' ORDER BY value) AS value
+            FROM _store.attributes
+            WHERE graph_id = $graph AND node_id IN (SELECT node_id FROM shown) GROUP BY ALL
+        ) GROUP BY node_id
     ) USING (node_id)
     ORDER BY degree DESC, node_id
 """

@@ -36,8 +36,10 @@ def apply_filters(
 
 
 def _of_frequent_pairs(db: Connection, records: Ranked, least: int) -> Ranked:
-    sql = "SELECT pair FROM records GROUP BY pair HAVING count(*) >= $least"
-    frequent = query(db, sql, records=pa.table({"pair": records.pairs}), least=least)
+    """A row of one of our exports stands for as many records as it says, if it knows."""
+    sql = "SELECT pair FROM records GROUP BY pair HAVING sum(greatest(count, 1)) >= $least"
+    counted = pa.table({"pair": records.pairs, "count": records.amounts.records})
+    frequent = query(db, sql, records=counted, least=least)
     return records.where(_among(records.pairs, frequent["pair"]))
 
 

@@ -156,17 +156,20 @@ def _count(db: Connection, ends: pa.Table, tags: int) -> pa.Table:
 
 
 def _attributes(db: Connection, parts: Sequence[Records], nodes: pa.Table) -> pa.Table:
-    """Keep one value for a node's attribute: the last that was given."""
-    given = pa.concat_tables([part.attributes for part in parts])
+    """Keep all the values of a node's attribute, from the last input that gives it any."""
+    given = pa.concat_tables(
+        part.attributes.append_column("part", pa.repeat(number, len(part.attributes)))
+        for number, part in enumerate(parts)
+    )
     if not given.num_rows:
         return ATTRIBUTES.empty_table()
     attributes = query(
         db,
         """
-        SELECT node_id, attribute, arg_max(value, position)
-        FROM given JOIN nodes USING (node) GROUP BY ALL ORDER BY node_id, attribute
+        SELECT DISTINCT node_id, attribute, value FROM given JOIN nodes USING (node)
+        QUALIFY part = max(part) OVER (PARTITION BY node_id, attribute) ORDER BY ALL
         """,
-        given=numbered(given, "position"),
+        given=given,
         nodes=numbered(nodes, "node_id"),
     )
     return _table(attributes.columns, ATTRIBUTES)

@@ -2,9 +2,12 @@
 
 import re
 
+import pyarrow as pa
+
 from ..files import File
 from ..files.decoding import opening
 from ..sheet import Context, Sheet
+from ..values.cells import Lists
 
 
 def is_gmt(file: File) -> bool:
@@ -36,3 +39,10 @@ def read_gmt(file: File, context: Context) -> Sheet:
     sheet.roles = {"members": ["genes"], "label": ["set"]}
     sheet.caption = "set"
     return sheet
+
+
+def as_annotations(sets: Sheet) -> Sheet:
+    """Turn gene sets into a table of nodes, with a row for each gene and set."""
+    genes, names = Lists.of(sets.cells["genes"]), sets.cells["set"]  # lists of one, never split
+    cells = pa.table({"id": genes.names.take(genes.codes), "set": names.take(genes.rows())})
+    return Sheet(sets.origin, cells, notes=sets.notes)

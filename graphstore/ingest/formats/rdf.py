@@ -37,7 +37,7 @@ def read_rdf(file: File, context: Context) -> Sheet:
             edges.append((name(subject), name(predicate), name(value)))
     short = _short_names({edge[1] for edge in edges} | {key[1] for key in literals})
     for (node, predicate), values in literals.items():
-        sheet.nodes.add(node, None, {short[predicate]: ";".join(values)})
+        sheet.nodes.add(node, None, {short[predicate]: list(values)})
     _fill(sheet, edges, short)
     return sheet
 

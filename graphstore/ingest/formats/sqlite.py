@@ -210,7 +210,7 @@ def _name_nodes(
         usual = [name for name in tables if name.lower() in _NODE_TABLES and name != sheet.table]
         for name in usual[:1]:
             roles = {"source": [end.strip() for end in ends if end]}
-            join_nodes([_read_table(db, file, name, tables[name])], [(sheet, roles)])
+            join_nodes([_read_table(db, file, name, tables[name])], [(sheet, roles)], options)
         return usual[:1]
     kinds = [key for key in keys if key]
     if len(kinds) < len(keys):

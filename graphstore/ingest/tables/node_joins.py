@@ -1,25 +1,40 @@
 """Join tables of nodes to tables of edges, by the column that the edges refer to."""
 
-from ..sheet import Nodes, Roles, Sheet, header_key
-from ..values.cells import distinct
+from collections.abc import Sequence
+
+import pyarrow as pa
+
+from ...model.parameters import Params
+from ...model.wording import counted
+from ..sheet import UNNAMED, Nodes, Roles, Sheet, header_key
+from ..values.cells import TEXT, check_cells, distinct
+from ..values.lists import read_node_names
 from .columns import vocabulary
 from .node_tables import key_column, read_nodes
 
 
-def join_nodes(tables: list[Sheet], edges: list[tuple[Sheet, Roles]]) -> None:
-    nodes, column = Nodes(), None
+def join_nodes(tables: list[Sheet], edges: Sequence[tuple[Sheet, Roles]], options: Params) -> None:
+    """Give each table of edges the names and attributes that these tables of nodes have."""
+    if not tables:
+        return
+    nodes, column, first = Nodes(), None, edges[0][0]
     # Among several tables or kinds of node, none need hold all the ends, so values prove nothing.
     if len(tables) == 1 and not vocabulary.id_space(key_column(tables[0])):
+        for sheet, roles in edges:
+            check_cells(sheet, roles)
         ends = {
             name
             for sheet, roles in edges
-            for end in (*roles.get("source", []), *roles.get("target", []))
-            for name in _values(sheet, end)
-        }
+            for role in vocabulary.NODE_ROLES
+            for end in roles.get(role, [])
+            for name in read_node_names(sheet, role, end, options).names.to_pylist()
+        } - {""}
+        _restore_first_row(tables[0], ends)
         column = _joining_column(tables[0], ends)
-        _check_join(tables[0], column, ends, edges[0][0])
+        _check_join(tables[0], column, ends, first)
     for table in tables:
-        nodes.update(read_nodes(table, column))
+        nodes.update(read_nodes(table, column, options["attribute_separator"]))
+        first.notes += table.notes
     for sheet, _ in edges:
         sheet.nodes.update(nodes)
 
@@ -29,21 +44,35 @@ def _values(sheet: Sheet, column: str) -> set[str]:
     return set(distinct(sheet.cells[column])[1].to_pylist()) - {""} if plain else set()
 
 
+def _restore_first_row(table: Sheet, ends: set[str]) -> None:
+    """Where the supposed header starts with a node, the table has none, and that row is data."""
+    first, *others = headers = table.cells.column_names
+    if table.other_lines["header"] and first in ends and not vocabulary.says_nodes(first):
+        row = pa.table({name: pa.array([name.removeprefix(UNNAMED)], TEXT) for name in headers})
+        table.cells, table.lines = pa.concat_tables([row, table.cells]), None
+        table.name_columns(["id", *(f"column {number + 2}" for number in range(len(others)))])
+        table.note("it has no header, so its attributes are named by their columns' numbers.")
+
+
 def _joining_column(table: Sheet, ends: set[str]) -> str:
     """Return the id's column, unless the edges plainly use another: an index, or the names."""
-    values = {name: _values(table, name) for name in table.cells.column_names}
-    held, usual = {name: len(ends & own) for name, own in values.items()}, key_column(table)
-    keys = (name for name in values if len(values[name]) == table.cells.num_rows)
-    best = max([usual, *keys], key=lambda name: held[name])
+    values = {name: _values(table, name) for name in table.plain_columns()}
+    usual = key_column(table)
+    held = {usual: 0} | {name: len(ends & own) for name, own in values.items()}
     if not held[usual]:
-        return best if 2 * held[best] > len(ends) else usual
+        best = max(held, key=lambda name: held[name])
+        is_named = not all(map(str.isdigit, values.get(best, ())))  # numbers may match by chance
+        return best if 2 * held[best] > len(ends) or (held[best] and is_named) else usual
     # Mere row numbers may hold all the ends by chance, where the table lacks one of them.
-    return best if held[best] == len(ends) and header_key(best).endswith("index") else usual
+    indexes = (name for name in values if header_key(name).endswith("index"))
+    complete = (name for name in indexes if held[usual] < held[name] == len(ends))
+    return next((name for name in complete if len(values[name]) == len(table.cells)), usual)
 
 
 def _check_join(table: Sheet, column: str, ends: set[str], edges: Sheet) -> None:
+    """Refuse ids that are off by one, and say how many on each side found no match."""
     ids = _values(table, column)
-    if "0" in ends and ids == _counted(1, len(ids)) and ends <= _counted(0, len(ids)):
+    if "0" in ends and ids == _numbers_from(1, len(ids)) and ends <= _numbers_from(0, len(ids)):
         raise table.error(
             f"its column {column!r} counts from 1, but the edges count nodes from 0, so each "
             "would get another's name. Add a column id that counts as the edges do."
@@ -54,7 +83,12 @@ def _check_join(table: Sheet, column: str, ends: set[str], edges: Sheet) -> None
         edges.note(
             f"{table.origin} lacks {len(lacking):,} of its ends, such as {min(lacking)!r:.40}."
         )
+    if unmatched := ids - ends:
+        table.note(
+            f"{len(unmatched):,} of its {counted(len(ids), 'id')} matched no node, "
+            f"such as {min(unmatched)!r:.40}."
+        )
 
 
-def _counted(first: int, count: int) -> set[str]:
+def _numbers_from(first: int, count: int) -> set[str]:
     return set(map(str, range(first, first + count)))

@@ -9,7 +9,8 @@ from ..files import File
 from ..files.decoding import decode
 from ..options import OPTIONS
 from ..sheet import Context, Nodes, Roles, Sheet, header_key
-from ..values.cells import as_text, head_rows, is_number, numpy, pc, whole
+from ..values.cells import as_text, distinct, head_rows, is_number, numpy, pc, whole
+from ..values.lists import read_annotations
 from .columns import vocabulary
 from .delimited import read_cells
 from .header import use_first_row_as_header
@@ -41,21 +42,41 @@ def key_column(sheet: Sheet) -> str:
     return _id_column(sheet.cells.column_names) or sheet.cells.column_names[0]
 
 
-def read_nodes(sheet: Sheet, id_column: str | None = None) -> Nodes:
-    """Read a table with a header: an id, perhaps a name, and attributes."""
-    names = sheet.cells.column_names
+def read_nodes(sheet: Sheet, id_column: str | None = None, separator: str | None = None) -> Nodes:
+    """Read a table with a header: an id, perhaps a name, and attributes.
+
+    A node may have several rows, and a cell may hold a list. Every value is kept.
+    """
+    headers = sheet.cells.column_names
     id_column = id_column or key_column(sheet)
+    prefix = vocabulary.id_space(id_column)
+    ids = [prefix + each for each in _texts(sheet, id_column)]
     # In Neo4j, :LABEL is a node's kind.
-    by_key = {header_key(name): name for name in names if name not in (id_column, ":LABEL")}
+    plain = (name for name in sheet.plain_columns() if name not in (id_column, ":LABEL"))
+    by_key = {header_key(name): name for name in plain}
     name_column = next((by_key[key] for key in _NAME_HEADERS if key in by_key), None)
-    plain = sheet.plain_columns()
-    texts = {name: as_text(sheet.cells[name]).fill_null("").to_pylist() for name in plain}
-    nodes = Nodes()
-    for values in zip(*texts.values(), strict=True):
-        row = dict(zip(texts, values, strict=True))
-        node, name = row.pop(id_column, ""), row.pop(name_column or "", None)
-        nodes.add(vocabulary.id_space(id_column) + node.strip(), name, row)
+    nodes = Nodes(listed=set(ids))
+    if name_column:
+        named = [pair for pair in zip(ids, _texts(sheet, name_column), strict=True) if pair[1]]
+        if len(set(named)) <= 1.1 * len(dict(named)):  # a few nodes may be spelled in two ways
+            nodes.names = dict(named)
+        else:
+            sheet.note(f"nodes have several values of {name_column!r}, so they are no names.")
+            name_column = None
+    for column in headers:
+        if column not in (id_column, name_column):
+            values = read_annotations(sheet, column, separator)
+            texts = values.names.to_pylist()
+            for row, code in zip(values.rows().tolist(), values.codes.tolist(), strict=True):
+                nodes.attributes.setdefault(ids[row], {}).setdefault(column, []).append(texts[code])
     return nodes
+
+
+def _texts(sheet: Sheet, column: str) -> list[str]:
+    if not sheet.is_plain(column):
+        raise sheet.error(f"the column {column!r} holds lists or objects, and so no ids of nodes.")
+    codes, values = distinct(sheet.cells[column])
+    return values.take(codes).to_pylist()
 
 
 def take_node_rows(sheet: Sheet, roles: Roles) -> None:

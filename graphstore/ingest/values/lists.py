@@ -1,16 +1,20 @@
 """Cells that hold several values, such as `a;b` or `['a', 'b']`."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pyarrow as pa
 
+from ...model.parameters import Params
 from ..sheet import Sheet, header_key
-from .cells import Lists, is_list, pc
+from .cells import TEXT, Lists, is_list, is_number, pc
 from .words import STOP_WORDS
 
 NO_SEPARATOR = "none"
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_ATTRIBUTE_FLAG = "--attribute-separator"
 _PLURALS = ("labels", "layers", "tags", "keywords", "targets", "recipients")
 _ITEM = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^,\s][^,]*)""")
 _ESCAPE = re.compile(
@@ -49,6 +53,57 @@ def read_lists(sheet: Sheet, column: str, separator: str | None, flag: str) -> L
     return cells.replace(
         _split(_as_plain_list(cells.names) if of_authors else cells.names, separator, flag)
     )
+
+
+def read_node_names(sheet: Sheet, role: str, column: str, options: Params) -> Lists:
+    """Read a column of nodes as the build will, for a step that comes before it."""
+    given = {key: value for key, value in options.items() if value is not None}
+    options, sheet = options | sheet.defaults | given, replace(sheet, notes=[])
+    if role == "source":
+        return read_sources(sheet, column)
+    if role == "target":
+        return read_lists(sheet, column, options["target_separator"], "--target-separator")
+    separator = options["member_separator"] or (NO_SEPARATOR if role == "member" else None)
+    return read_lists(sheet, column, separator, "--member-separator")
+
+
+def read_annotations(sheet: Sheet, column: str, separator: str | None) -> Lists:
+    """Read the values of a node attribute. Unlike a column of ends, it is never refused."""
+    cells = sheet.cells[column]
+    if not sheet.is_plain(column):  # a list of numbers is a position or an embedding
+        has_text = is_list(cells) and cells.type.value_type in (TEXT, pa.string())
+        return Lists.of(cells) if has_text else Lists.none(len(cells))
+    values = Lists.of(cells)
+    is_worded = _any_holds(values.names, r"\pL")
+    if (
+        separator == NO_SEPARATOR
+        or not (separator or is_worded)
+        or _any_holds(values.names, _OBJECT)
+    ):
+        return values
+    if _are_bracketed(values.names) or _any_holds(values.names, _R_VECTOR):
+        return _unbracketed(values)
+    if not separator:
+        texts = values.names[:_SAMPLE].to_pylist()
+        if not (separator := next((mark for mark in ";|," if _parts_terms(texts, mark)), None)):
+            return values
+        sheet.note(f"{column!r} was split at {separator!r}. To change that, add {_ATTRIBUTE_FLAG}.")
+    return values.replace(pc.split_pattern(values.names, SEPARATOR_NAMES.get(separator, separator)))
+
+
+def _parts_terms(cells: list[str], separator: str) -> bool:
+    """Tell whether this separator parts a list of terms, and not a sentence or `Paris, France`."""
+    lists = [cell.split(separator) for cell in cells if separator in cell]
+    if not lists:
+        return False
+    uses = Counter(piece.strip() for cell in cells for piece in cell.split(separator))
+    pieces = {piece.strip() for each in lists for piece in each}
+    recurring = 2 * sum(uses[piece] > 1 for piece in pieces) >= len(pieces)
+    if separator != ",":
+        return recurring or not are_sentences([separator.join(each) for each in lists], separator)
+    if not any(" " in piece or is_number(piece) for each in lists for piece in each):
+        return True
+    return recurring and 2 * len(lists) >= len(cells) and max(map(len, lists)) > 2
 
 
 def _as_plain_list(cells: pa.Array) -> pa.Array:

@@ -43,7 +43,9 @@ def display_names(sheet: Sheet, ids: pa.Array) -> pa.Array:
     if _are_classes(nodes.names):
         for node, label in nodes.names.items():
             nodes.add(node, None, {"label": label})
-        named = {node: own.pop("name") for node, own in nodes.attributes.items() if "name" in own}
+        named = {
+            node: own.pop("name")[0] for node, own in nodes.attributes.items() if "name" in own
+        }
         nodes.names, by = named, "name" if named else "id"
         sheet.note(
             f"most nodes share their labels, so nodes go by {by}, with the attribute 'label'."
@@ -56,7 +58,7 @@ def display_names(sheet: Sheet, ids: pa.Array) -> pa.Array:
         )
     for node, name in nodes.names.items():
         if name != node:
-            nodes.attributes.setdefault(node, {}).setdefault("id", node)
+            nodes.attributes.setdefault(node, {}).setdefault("id", [node])
     return renamed(ids, nodes.names)
 
 
@@ -87,6 +89,7 @@ def node_attributes(nodes: Nodes, ids: pa.Array, names: pa.Array) -> pa.Table:
     rows = [
         {"node": name, "attribute": attribute, "value": value}
         for node, name in named.items()
-        for attribute, value in nodes.attributes.get(node, {}).items()
+        for attribute, values in nodes.attributes.get(node, {}).items()
+        for value in values
     ]
     return pa.Table.from_pylist(rows, _ATTRIBUTES)

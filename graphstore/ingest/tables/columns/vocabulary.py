@@ -8,6 +8,7 @@ from ...sheet import UNNAMED, Roles, header_key
 Pair = tuple[str, str]
 
 ENDS = ("source", "target", "members", "group", "member")  # the roles that say where the edges are
+NODE_ROLES = ("source", "target", "members", "member")  # those whose cells name nodes
 ROLES = (
     "source",
     "target",
