@@ -8,8 +8,8 @@ ALTER TABLE _store.graphs ADD COLUMN two_mode BOOLEAN DEFAULT false;
 ALTER TABLE _store.graphs ADD COLUMN first_time TIMESTAMP;
 ALTER TABLE _store.graphs ADD COLUMN last_time TIMESTAMP;
 
--- A stemmed label's commonest spelling. NULL: the name itself.
-ALTER TABLE _store.tags ADD COLUMN display VARCHAR;
+-- A stemmed label's commonest spelling, where that is not the label itself.
+CREATE TABLE _store.spellings (graph_id INTEGER, label VARCHAR, display VARCHAR);
 
 -- A row for each node of a two-mode graph.
 CREATE TABLE _store.sides (graph_id INTEGER, node_id INTEGER, is_source BOOLEAN);
@@ -19,7 +19,7 @@ CREATE TABLE _store.sides (graph_id INTEGER, node_id INTEGER, is_source BOOLEAN)
 -- target to its source. An id of -1 stands for no labels, no layers or no record.
 CREATE TABLE _store.events (
     graph_id INTEGER, time TIMESTAMP, edge_id INTEGER, reversed BOOLEAN, weight DOUBLE,
-    label_set INTEGER, layer_set INTEGER, record_id INTEGER
+    record_id INTEGER, label_set INTEGER DEFAULT -1, layer_set INTEGER DEFAULT -1
 );
 
 -- The sets of labels (kind 0) and of layers (kind 1) that events have.
@@ -36,7 +36,9 @@ FROM _store.events v JOIN _store.named_edges e USING (graph_id, edge_id);
 
 CREATE OR REPLACE VIEW all_graphs AS
 SELECT graph, version, is_current, nodes, edges, labels, layers, edge_labels, edge_layers,
-    edges / nodes AS density, created_at, directed, two_mode, first_time, last_time
+    edges / nodes AS density, created_at, directed, two_mode, first_time, last_time,
+    list_concat(if(labels > 0 AND label_kind = 0, ['labels'], []),
+        if(layers > 0 AND layer_kind = 1, ['layers'], [])) AS tags
 FROM _store.graphs;
 
 CREATE OR REPLACE VIEW all_nodes AS
@@ -48,8 +50,10 @@ LEFT JOIN _store.sides s USING (graph_id, node_id);
 
 CREATE OR REPLACE VIEW all_labels AS
 SELECT g.graph, g.version, g.is_current, t.name AS label, t.nodes, t.edges,
-    t.edges / t.nodes AS density, coalesce(t.display, t.name) AS display
-FROM _store.graphs g JOIN _store.tags t ON t.graph_id = g.graph_id AND t.kind = g.label_kind;
+    t.edges / t.nodes AS density, coalesce(s.display, t.name) AS display
+FROM _store.graphs g
+JOIN _store.tags t ON t.graph_id = g.graph_id AND t.kind = g.label_kind
+LEFT JOIN _store.spellings s ON s.graph_id = g.graph_id AND s.label = t.name;
 
 CREATE VIEW all_events AS
 SELECT g.graph, g.version, g.is_current, v.source, v.target, v.time, v.weight, v.record

@@ -99,6 +99,8 @@ def _proof(found: Finding) -> str:
 def _comparison(run: Mapping[str, Any], searched: str | None = None) -> str:
     """Give the density of all the edges that were searched, which `searched` may name."""
     scope, density = Scope.of(run["params"]), run["searched_density"]
+    if scope.period and not scope.has_tags and not searched:
+        return f"The whole window has density {density:.3g}."
     if density is None or density == run["graph_density"]:
         return f"The whole graph has density {run['graph_density']:.3g}."
     if len(scope.layers) == 1 and not scope.labels and not is_pattern(scope.layers[0]):

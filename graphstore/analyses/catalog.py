@@ -81,6 +81,11 @@ LABELS = Parameter(
     many=True,
     patterns=True,
 )
+PERIOD = (
+    Parameter("since", "time", "Use only the rows from this time on: 2013, 2013-11, or a date."),
+    Parameter("until", "time", "Use only the rows before this time."),
+    Parameter("last", "span", "Use only the latest rows, such as 30days or 5years of them."),
+)
 WEIGHTED = Parameter("weighted", "flag", "Count each edge by its weight.")
 MAX_NODES = Parameter("max_nodes", "integer", "Allow at most this many nodes.", minimum=2)
 CONNECTED = Parameter("connected", "layer", "The layer that must hold together.", required=True)
@@ -411,7 +416,14 @@ _DECLARED = (
         connected=True,
     ),
 )
-ANALYSES = {analysis.name: analysis for analysis in _DECLARED}
+ANALYSES = {  # every analysis takes a time window
+    each.name: replace(
+        each,
+        parameters=(*each.parameters, *PERIOD),
+        exclusive=(*each.exclusive, ("since", "last")),
+    )
+    for each in _DECLARED
+}
 
 
 def find_analysis(name: str) -> Analysis:

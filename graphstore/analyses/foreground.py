@@ -32,7 +32,8 @@ def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = No
     with database.read() as connection:
         found = find_graph(connection, graph)
         tables = load_graph(connection, found.graph_id, [job])
-    check_job(job, found.graph, tables.names)
+    if not tables.excerpt:  # a window is checked when the job begins
+        check_job(job, found.graph, tables.names)
     database.require_writable()
     job = with_pairs(job, lambda query: run_query(database, query))
     record = RunRecord(

@@ -19,7 +19,7 @@ import pyarrow as pa
 from ...algorithms.control import Control
 from ..ingest.build.own_pairs import as_text
 from ..model.errors import DensegraphError, suggest
-from ..model.graph_tables import GraphTables
+from ..model.graph_tables import Excerpt, GraphTables
 from ..model.job import Job
 from ..model.outcome import Outcome, Solution, failure
 from ..model.parameters import parse_params
@@ -36,6 +36,8 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
         flags = [each.flag for each in analysis.parameters if each.name in parsed.keys() & group]
         if len(flags) > 1:
             raise DensegraphError(f"Give only one of {' and '.join(flags)}.")
+    if "until" in parsed and parsed.get("since", "") >= parsed["until"]:  # ISO's text sorts by time
+        raise DensegraphError("--since must be before --until, which is not in the window itself.")
     if isinstance(parsed.get("pairs", ""), str):
         return Job(analysis, parsed)
     if not hasattr(pairs := parsed["pairs"], "__arrow_c_stream__"):
@@ -50,10 +52,14 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
 
 def check_job(job: Job, graph: str, names: Names) -> None:
     """Refuse a job that the graph cannot answer. A graph has layers exactly if it has labels."""
+    _check_names(job, repr(graph), names)
+
+
+def _check_names(job: Job, graph: str, names: Names) -> None:
     kinds = {parameter.kind for parameter, _ in job.named}
     if (job.analysis.needs == "labels" or kinds - {"node"}) and not names("layer"):
         raise DensegraphError(
-            f"{graph!r} has no labels or layers, which this {job.analysis.name} run needs. "
+            f"{graph} has no labels or layers, which this {job.analysis.name} run needs. "
             "Ingest it with --label or --layer."
         )
     known = {kind: names(kind) for kind in kinds}
@@ -61,7 +67,7 @@ def check_job(job: Job, graph: str, names: Names) -> None:
         kind, may_match = parameter.kind, parameter.patterns and is_pattern(name)
         if not (matching_names(name, known[kind]) if may_match else name in known[kind]):
             which = f"that matches {name!r}" if may_match else repr(name)
-            raise DensegraphError(f"{graph!r} has no {kind} {which}. {suggest(name, known[kind])}")
+            raise DensegraphError(f"{graph} has no {kind} {which}. {suggest(name, known[kind])}")
 
 
 def with_pairs(job: Job, run_query: Callable[[str], pa.Table]) -> Job:
@@ -96,6 +102,8 @@ def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Ou
     from .solvers.review import review
     from .solvers.task import Task
 
+    if tables.excerpt:
+        _check_names(job, f"The window {tables.excerpt.window}", tables.names)
     control = control or Control()
     module, function = job.analysis.solver.split(".")
     solver = getattr(importlib.import_module(f".solvers.{module}", __package__), function)
@@ -116,7 +124,21 @@ def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Ou
         ]
     else:
         review(task, outcome)
+        if tables.excerpt:
+            _use_stored_ids(outcome, tables.excerpt)
     return outcome
+
+
+def _use_stored_ids(outcome: Outcome, excerpt: Excerpt) -> None:
+    """Turn the ids of a window's graph into those of the stored graph, and note the window."""
+    outcome.measures |= excerpt.window._asdict()
+    for solution in outcome.solutions:
+        solution.nodes = excerpt.nodes[solution.nodes]
+        solution.edges = excerpt.edges[solution.edges]
+        if solution.steps:
+            solution.steps["tag_id"] = excerpt.labels[solution.steps["tag_id"]]
+    for columns in outcome.node_tables.values():
+        columns["node_id"] = excerpt.nodes[columns["node_id"]]
 
 
 def attempt(job: Job, tables: GraphTables, control: Control | None = None) -> Outcome:

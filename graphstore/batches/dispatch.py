@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from functools import lru_cache
 
-from ..model.errors import DensegraphError
+from ..model.errors import DensegraphError, EmptyWindowError
 from ..model.graph_tables import GraphTables
 from ..model.outcome import Outcome
 from ..model.rows import now
 from .executors.choice import Executor
 from .executors.worker import Finished
-from .planning import Step
+from .planning import Input, Step
 
 TRIES = 3
 _CHUNK_SECONDS = 0.2  # dwarfs the cost of sending a chunk, and is little to lose
@@ -27,16 +27,16 @@ Results = list[tuple[Step, Finished]]
 
 
 class Dispatcher:
-    """`steps` come graph by graph, and `load` gives a graph's tables."""
+    """`steps` come in the order of their `input`, and `load` gives the tables of one."""
 
     def __init__(
-        self, executor: Executor, steps: Sequence[Step], load: Callable[[str], GraphTables]
+        self, executor: Executor, steps: Sequence[Step], load: Callable[[Input], GraphTables]
     ) -> None:
         self._executor, self._load = executor, lru_cache(maxsize=1)(load)
         self._queue = deque(steps)
         self._sent: dict[Future[list[Finished]], list[Step]] = {}
         self._losses = Counter[Step]()
-        self._chunk_sizes: dict[tuple[str, str], int] = {}
+        self._chunk_sizes: dict[tuple[Input, str], int] = {}
 
     def results(self) -> Iterator[Results]:
         """Yield what has finished since the last time, several times a second, until all has."""
@@ -62,7 +62,15 @@ class Dispatcher:
         capacity = self._executor.capacity()
         while self._queue and len(self._sent) < 2 * capacity and not self._must_wait():
             chunk = self._take_chunk(capacity)
-            future = self._executor.submit(self._load(chunk[0].graph), [s.job for s in chunk])
+            try:
+                tables = self._load(chunk[0].input)
+            except EmptyWindowError as error:
+                future, window = Future[list[Finished]](), error.window._asdict()
+                future.set_result(
+                    [(now(), Outcome(note=str(error), measures=window)) for _ in chunk]
+                )
+            else:
+                future = self._executor.submit(tables, [step.job for step in chunk])
             self._sent[future] = chunk
 
     def _must_wait(self) -> bool:
@@ -98,5 +106,5 @@ class Dispatcher:
         self._chunk_sizes[_kind(chunk[0])] = max(1, min(fitting, 2 * len(chunk), _LARGEST_CHUNK))
 
 
-def _kind(step: Step) -> tuple[str, str]:
-    return step.graph, step.job.analysis.name
+def _kind(step: Step) -> tuple[Input, str]:
+    return step.input, step.job.analysis.name

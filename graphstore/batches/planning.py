@@ -2,26 +2,36 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 import pyarrow as pa
 
 from ..analyses.jobs import pairs_digest, with_pairs
 from ..db.database import Database
-from ..db.graphs import GraphVersion, current_version, find_graph, graph_names, stored_names
+from ..db.graphs import (
+    GraphVersion,
+    current_version,
+    describe_graph,
+    find_graph,
+    graph_names,
+    stored_names,
+)
 from ..db.runs import finished_runs, params_text
 from ..db.sql import Connection
+from ..db.windows import window_of
 from ..ingest.pipeline import read_graph
 from ..model.errors import DensegraphError
 from ..model.graph_tables import GraphTables
 from ..model.job import Job
 from ..model.rows import Row
+from ..model.scope import Period
 from .definition import Batch, located
 from .exports import check_query
 from .grids import Explain, limit_runs
 
 QueryRunner = Callable[[str], pa.Table]
+Input = tuple[str, Period | None]  # a graph's name, and the part of it that is loaded
 _PAIR_SOURCES = {"pairs", "pairs_table", "pairs_query"}
 
 
@@ -34,6 +44,10 @@ class Step:
     pairs_digest: str | None = None
     error: DensegraphError | None = None
     explain: Explain | None = None
+
+    @cached_property
+    def input(self) -> Input:
+        return self.graph, self.job.scope.period
 
     @property
     def key(self) -> tuple[str, str, str, str | None]:
@@ -129,7 +143,14 @@ def _add_steps(database: Database, plan: Plan, graphs: dict[str, list[str]]) -> 
         with database.read() as connection:
             return dict.fromkeys(stored_names(connection, plan.versions[graph], kind))
 
-    by_graph: dict[str, dict[object, Step]] = {}
+    @cache
+    def kind(graph: str) -> Row:
+        if graph in plan.unstored:
+            return {"graph": graph} | plan.unstored[graph].kind()
+        with database.read() as connection:
+            return describe_graph(connection, plan.versions[graph])
+
+    by_input: dict[Input, dict[object, Step]] = {}
     combinations = 0
     for place, grid in plan.batch.grids.items():
         with located(place):
@@ -139,10 +160,12 @@ def _add_steps(database: Database, plan: Plan, graphs: dict[str, list[str]]) -> 
                     if job is None:
                         plan.skipped += 1
                         continue
+                    if job.scope.period:
+                        window_of(kind(graph), job.scope.period)  # raises if there are no times
                     step = Step(graph, job)
                     # A query may read the graphs that this batch has yet to store.
                     if "pairs" in job.params or not plan.unstored:
                         plan.fetch_pairs(step)
-                    step = by_graph.setdefault(graph, {}).setdefault(step.key, step)
+                    step = by_input.setdefault(step.input, {}).setdefault(step.key, step)
                     step.explain = grid.explain or step.explain
-    plan.steps = [step for steps in by_graph.values() for step in steps.values()]
+    plan.steps = [step for steps in by_input.values() for step in steps.values()]

@@ -23,7 +23,7 @@ from .executors.choice import Executor, open_executor
 from .executors.limits import NO_LIMITS, Limits
 from .exports import write_export
 from .grids import Explain
-from .planning import Plan, QueryRunner, Step, make_plan
+from .planning import Input, Plan, QueryRunner, Step, make_plan
 from .recorder import Recorder, Running
 from .trials import explain
 
@@ -129,10 +129,10 @@ def _store_graph(database: Database, plan: Plan, graph: str) -> None:
 def _compute(
     running: Running, plan: Plan, steps: list[Step], executor: Executor, progress: Progress | None
 ) -> None:
-    def load(graph: str) -> GraphTables:
-        jobs = [step.job for step in steps if step.graph == graph]
+    def load(wanted: Input) -> GraphTables:
+        jobs = [step.job for step in steps if step.input == wanted]
         with running.database.read() as connection:
-            return load_graph(connection, plan.versions[graph].graph_id, jobs)
+            return load_graph(connection, plan.versions[wanted[0]].graph_id, jobs)
 
     fingerprints = {each.graph_id: each.fingerprint for each in plan.versions.values()}
     sound = [step for step in steps if step.error is None]

@@ -43,6 +43,17 @@ def spans(starts: Array, stops: Array) -> Array:
     return np.repeat(stops - sizes.cumsum(), sizes) + np.arange(sizes.sum())
 
 
+def merged(keys: Array, weights: Array, merge: str) -> tuple[Array, Array, Array, Array]:
+    """Merge rows by key. Return the keys, each row's place among them, weights and row counts."""
+    keys, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    if merge in ("sum", "mean"):
+        sums = np.bincount(places, weights)
+        return keys, places, sums / counts if merge == "mean" else sums, counts
+    sign, most = (1 if merge == "max" else -1), np.full(len(keys), -np.inf)
+    np.maximum.at(most, places, sign * weights)
+    return keys, places, sign * most, counts
+
+
 class PlainGraph:
     """`labels` and `layers` give the set of edges of each name."""
 

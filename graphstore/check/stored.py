@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 from math import isclose, ulp
 from typing import Any
 
@@ -19,6 +20,8 @@ class StoredSolution:
     row: Row
     nodes: Array = field(default_factory=lambda: np.empty(0, np.int32))
     edges: Array = field(default_factory=lambda: np.empty(0, np.int32))
+    sources: Array = field(default_factory=lambda: np.empty(0, np.int32))
+    targets: Array = field(default_factory=lambda: np.empty(0, np.int32))
     layers: list[Row] = field(default_factory=list)
 
     def __getitem__(self, measure: str) -> Any:
@@ -31,6 +34,7 @@ class StoredRun:
     params: Row
     has_own_pairs: bool
     partial: bool
+    window: tuple[datetime | None, datetime | None] = (None, None)
     solutions: list[StoredSolution] = field(default_factory=list)
     levels: dict[str, Array] = field(default_factory=dict)  # node_id, level and density
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -12,12 +13,14 @@ from ..db.runs import read_run
 from ..db.sql import Connection, select
 from ..model.errors import DensegraphError, NotFoundError, StoreError
 from ..model.graph_tables import to_numpy
+from ..model.outcome import SOURCE, TARGET
 from ..model.parameters import checked_name
 from ..model.rows import Row
 from .claims import DIVISIBLE, claims_of
 from .plain_graph import PlainGraph, as_set
 from .stored import StoredRun, StoredSolution
 from .structure import run_problems, store_problems
+from .window import WindowGraph
 
 _EDGES_AT_ONCE = 2_000_000
 _RUNS = """
@@ -98,23 +101,27 @@ def _check_version(
             report.problems.append(str(error))
             return
         parts = select(connection, _PARTS, DIVISIBLE, runs)
-    has_its_sizes = tables.sizes().items() <= version.items()
+    has_its_sizes = (tables.sizes() | tables.kind()).items() <= version.items()
     if tables.fingerprint() != version["fingerprint"] or not has_its_sizes:
         name = f"Version {version['version']} of {version['graph']!r}"
         report.problems.append(f"{name} is not as it was stored.")
     elif parts:
-        graph = PlainGraph(tables)
+        graph, in_window = PlainGraph(tables), lru_cache(maxsize=1)(partial(WindowGraph, tables))
         for part in parts:
             with database.read() as connection:
                 stored = _read_runs(connection, part)
             for number, run in stored.items():
-                _check_run(graph, number, run, report)
+                _check_run(
+                    in_window(*run.window) if any(run.window) else graph, number, run, report
+                )
                 yield
 
 
 def _check_run(graph: PlainGraph, number: int, run: StoredRun, report: _Report) -> None:
     report.solutions += len(run.solutions)
     try:
+        if isinstance(graph, WindowGraph):
+            graph.renumber(run)
         for each, claim, holds in claims_of(graph, run):
             if holds is None:
                 report.unverified += 1
@@ -133,7 +140,11 @@ def _read_runs(connection: Connection, part: Row) -> dict[int, StoredRun]:
     query = "FROM _store.runs WHERE run IN (SELECT unnest(?)) ORDER BY run"
     runs = {
         row["run"]: StoredRun(
-            row["algorithm"], json.loads(row["params"]), bool(row["pairs_digest"]), row["partial"]
+            row["algorithm"],
+            json.loads(row["params"]),
+            bool(row["pairs_digest"]),
+            row["partial"],
+            (row["since"], row["until"]),
         )
         for row in select(connection, query, part["runs"])
     }
@@ -149,6 +160,16 @@ def _read_runs(connection: Connection, part: Row) -> dict[int, StoredRun]:
         numbers, ranks, lists = connection.sql(query, params=keys).to_arrow_table().columns
         for run, rank, ids in zip(numbers.to_pylist(), ranks.to_pylist(), lists, strict=True):
             setattr(solutions[run, rank], f"{kind}s", as_set(np.from_dlpack(ids.values)))
+    query = f"""
+        SELECT run, solution, list_sort(list(node_id) FILTER (role <> {TARGET})) AS sources,
+            list_sort(list(node_id) FILTER (role <> {SOURCE})) AS targets
+        FROM _store.solution_nodes {of_part} WHERE role IS NOT NULL GROUP BY ALL
+    """
+    for row in select(connection, query, *keys):
+        solution = solutions[row["run"], row["solution"]]
+        solution.sources, solution.targets = (
+            np.array(row[role] or [], np.int32) for role in ("sources", "targets")
+        )
     for row in select(connection, f"FROM solution_layers {of_part}", *keys):
         if solution := solutions.get((row["run"], row["solution"])):
             solution.layers.append(row)

@@ -1,6 +1,6 @@
 """A graph's tables as rows of the store, and back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from duckdb import DuckDBPyRelation
 from ..model import graph_tables as schemas
 from ..model.errors import NotFoundError, StoreError
 from ..model.graph_tables import (
+    SIDE_TABLES,
     GraphTables,
     Tags,
     arrow_table,
@@ -20,10 +21,11 @@ from ..model.graph_tables import (
 )
 from ..model.job import Job
 from ..model.rows import Row
+from .schema import LABEL, LAYER, SET_COLUMNS
 from .sql import Connection, insert_arrow, select
+from .windows import load_window
 
-LABEL, LAYER = 0, 1
-_EVERYTHING = {"weights", "label", "layer", "rest"}
+_EVERYTHING = {"weights", "label", "layer", "events", "rest"}
 _COUNTS = "ifnull(records, 0)"
 _BATCH_ROWS = 500_000
 
@@ -34,11 +36,15 @@ def insert_graph(connection: Connection, graph_id: int, tables: GraphTables) -> 
 
     insert("nodes", _with_literals(numbered(tables.nodes, "node_id"), tables.literals))
     insert("edges", _with_counts(numbered(tables.edges, "edge_id"), tables.record_counts))
-    insert("attributes", tables.attributes)
-    insert("similarities", tables.similarities)
     insert("records", numbered(tables.records, "record_id"))
-    insert("record_nodes", tables.record_nodes)
-    for kind, tags in ((LABEL, tables.own_labels), (LAYER, tables.own_layers)):
+    both = {LABEL: tables.own_labels, LAYER: tables.own_layers}
+    for side in SIDE_TABLES:
+        rows = getattr(tables, side.name)
+        for kind, tags in both.items():
+            if side.name == "events" and tags.of_events is not None:
+                rows = rows.append_column(SET_COLUMNS[kind], tags.of_events)
+        insert(side.name, rows)
+    for kind, tags in both.items():
         members = _with_counts(tags.members, tags.record_counts)
         if tags.weights is not None:
             weights = in_place(tags.weights)
@@ -47,6 +53,7 @@ def insert_graph(connection: Connection, graph_id: int, tables: GraphTables) -> 
         insert("tags", numbered(tags.counters, "tag_id"), kind=kind)
         insert("members", members, kind=kind)
         insert("record_tags", tags.of_records, kind=kind)
+        insert("tag_sets", tags.sets, kind=kind)
 
 
 def _with_counts(rows: pa.Table, counts: pa.ChunkedArray | None) -> pa.Table:
@@ -67,12 +74,17 @@ def _with_literals(nodes: pa.Table, literals: pa.Table) -> pa.Table:
 
 
 def load_graph(
-    connection: Connection, graph_id: int, jobs: Iterable[Job] | None = None
+    connection: Connection, graph_id: int, jobs: Sequence[Job] = (), *, whole: bool = False
 ) -> GraphTables:
-    """Load a whole graph or, to spare memory, leave out the columns that none of `jobs` reads."""
+    """Load a graph as some jobs see it. They must share their time window, if they have one.
+
+    To spare memory, the large parts that none of them reads are left out, unless `whole` is set.
+    """
     if not (found := select(connection, "FROM _store.graphs WHERE graph_id = ?", graph_id)):
         raise NotFoundError("The graph is no longer in the store.")
-    reads = _EVERYTHING if jobs is None else {part for job in jobs for part in job.reads}
+    reads = _EVERYTHING if whole or not jobs else {part for job in jobs for part in job.reads}
+    if jobs and (period := jobs[0].scope.period):
+        return load_window(connection, found[0], period, reads)
     return _Loader(connection, found[0], reads).graph()
 
 
@@ -84,28 +96,39 @@ class _Loader:
 
     def graph(self) -> GraphTables:
         records, size = self._table("records", schemas.RECORDS), self.row["edges"]
-        columns = ["source_id", "target_id"] + ["weight"] * ("weights" in self.reads)
+        columns = schemas.EDGES.names if "weights" in self.reads else ["source_id", "target_id"]
         edges = self._numbers("edges", columns, size)
         tables = GraphTables(
             self._table("nodes", schemas.NODES),
             edges,
             self._tags(LABEL, edges, bool(records)),
             self._tags(LAYER, edges, bool(records)),
-            self._table("attributes", schemas.ATTRIBUTES),
-            self._table("similarities", schemas.SIMILARITIES),
-            self.row["merge"] or "sum",  # a graph from format 1 has none
+            merge=self.row["merge"] or "sum",  # a graph from format 1 has none
+            records=records,
+            directed=self.row["directed"],
+            **{
+                side.name: self._table(side.name, side.schema)
+                for side in SIDE_TABLES
+                if side.read_for in (None, *self.reads)
+            },
         )
         if self.row["merge"] and (records or "rest" in self.reads):
             tables = replace(tables, record_counts=self._numbers("edges", [_COUNTS], size)[0])
-        if records:
-            nodes = self._table("record_nodes", schemas.RECORD_NODES)
-            tables = replace(tables, records=records, record_nodes=nodes)
         if "rest" in self.reads:
             literals = self._table("nodes", schemas.LITERALS, "literal IS NOT NULL")
             tables = replace(tables, literals=literals)
         return tables
 
     def _tags(self, kind: int, edges: pa.Table, has_records: bool) -> Tags:
+        tags, own = self._memberships(kind, edges), f"kind = {kind}"
+        if tags and has_records and tags.members:
+            tags = replace(tags, of_records=self._table("record_tags", schemas.RECORD_TAGS, own))
+        if "events" in self.reads and (sets := self._table("tag_sets", schemas.TAG_SETS, own)):
+            of_events = self._query("events", [SET_COLUMNS[kind]], "true").to_arrow_table()[0]
+            tags = replace(tags, sets=sets, of_events=of_events)
+        return tags
+
+    def _memberships(self, kind: int, edges: pa.Table) -> Tags:
         own = f"kind = {kind}"
         counters = self._table("tags", schemas.TAGS, own)
         serves_as = {role for role in ("label", "layer") if self.row[f"{role}_kind"] == kind}
@@ -120,10 +143,7 @@ class _Loader:
         stored, counts = self._numbers("members", ["ifnull(weight, 'nan')", _COUNTS], size, own)
         whole = in_place(edges["weight"])[in_place(members["edge_id"])]
         weights = np.where(np.isnan(in_place(stored)), whole, in_place(stored))
-        tags = Tags(counters, members, to_column(weights), counts)
-        if has_records and "rest" in self.reads:
-            return replace(tags, of_records=self._table("record_tags", schemas.RECORD_TAGS, own))
-        return tags
+        return Tags(counters, members, to_column(weights), counts)
 
     def _query(self, table: str, columns: Sequence[str], condition: str) -> DuckDBPyRelation:
         # No ORDER BY: DuckDB keeps the order of insertion, and sorting again would cost the most.

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from ..model.errors import ConflictError, DensegraphError, NotFoundError, suggest
 from ..model.graph_tables import GraphTables
 from ..model.parameters import Parameter, checked_name
-from ..model.rows import Row, now
+from ..model.rows import Row, jsonable, now
 from .database import Database
-from .graph_rows import LABEL, LAYER, insert_graph, load_graph
+from .graph_rows import insert_graph, load_graph
 from .node_objects import held_objects, hold_objects
+from .schema import LABEL, LAYER
 from .sql import Connection, column, insert_rows, scalar, select, take_ids
 
 _VERSION = Parameter("version", "integer", "", minimum=0)
@@ -80,7 +81,7 @@ def _save_graph(
     latest = scalar(connection, "SELECT max(version) FROM _store.graphs WHERE graph = ?", graph)
     saved = GraphVersion(take_ids(connection, "graph")[0], graph, (latest or 0) + 1, fingerprint)
     retire_graph(connection, graph)
-    row = vars(saved) | tables.sizes() | {"is_current": True, "created_at": now()}
+    row = vars(saved) | tables.sizes() | tables.kind() | {"is_current": True, "created_at": now()}
     row["label_kind"] = LABEL if tables.own_labels else LAYER
     row["layer_kind"] = LAYER if tables.own_layers else LABEL
     row["merge"] = None if tables.record_counts is None else tables.merge
@@ -128,8 +129,8 @@ def store_graph(
         tables, summary = build(base)
         fingerprint = tables.fingerprint()
         changed = not (before and before.fingerprint == fingerprint)
-        if before and is_taken and before.fingerprint == tables.fingerprint(format_1=True):
-            changed = False
+        if before and is_taken and before.fingerprint in map(tables.fingerprint, (1, 2)):
+            changed = False  # an earlier release stored the same
         if not dry_run:
             earlier = held_objects(database, before.fingerprint) if before and append else {}
             hold_objects(database, fingerprint, {**earlier, **tables.objects})
@@ -149,4 +150,5 @@ def store_graph(
 
 def _report(graph: str, stored: GraphVersion | None, changed: bool, tables: GraphTables) -> Row:
     version = stored.version if stored else None
-    return {"graph": graph, "version": version, "changed": changed} | tables.sizes()
+    state = {"graph": graph, "version": version, "changed": changed}
+    return state | tables.sizes() | jsonable(tables.kind()) | {"tags": tables.tag_kinds()}

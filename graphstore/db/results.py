@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import NotFoundError
+from ..model.outcome import Outcome
 from .batches import count_runs, end_batch, is_running
 from .disk.kept import label_of, lease_of, read_kept
 from .old_results import KeptOutcome, add_missing_weights, kept_solution

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..model.advice import Advice, advice_sentence
@@ -59,6 +60,7 @@ def save_runs(connection: Connection, records: Sequence[RunRecord]) -> list[int]
     _save_solutions(connection, dict(zip(runs, (each.outcome for each in records), strict=True)))
     warnings = [row for each in records for row in _warning_rows(each, graphs[each.graph_id])]
     insert_rows(connection, "warnings", warnings)
+    _save_tags(connection, records)
     return runs
 
 
@@ -77,7 +79,27 @@ def _run_row(record: RunRecord) -> Row:
         "product_version": VERSION,
     }
     del row["outcome"]
-    return row
+    return row | outcome.measures
+
+
+def _save_tags(connection: Connection, records: Sequence[RunRecord]) -> None:
+    """Store the layers and labels of each run's scope, which select its events."""
+    rows = [
+        {"run": each.run, "graph_id": each.graph_id, "role": role, "name": name}
+        for each in records
+        for role, names in each.outcome.tags.items()
+        for name in names
+    ]
+    if rows:
+        connection.register("named", pa.Table.from_pylist(rows))
+        connection.execute("""
+            INSERT INTO _store.run_tags
+            SELECT run, role, kind, tag_id
+            FROM named JOIN _store.graphs USING (graph_id) JOIN _store.tags USING (graph_id, name)
+            WHERE kind = if(role = 'layer', layer_kind, label_kind)
+                AND (directed OR last_time NOTNULL)
+        """)
+        connection.unregister("named")
 
 
 def _param_rows(record: RunRecord) -> list[Row]:
@@ -110,19 +132,26 @@ def _save_solutions(connection: Connection, outcomes: dict[int, Outcome]) -> Non
     rows = [key | {"nodes": len(s.nodes), "edges": len(s.edges)} | s.measures for key, s in keyed]
     insert_rows(connection, "solutions", rows)
     insert_rows(connection, "solution_layers", [key | row for key, s in keyed for row in s.layers])
-    _insert_columns(connection, "solution_nodes", [(key, {"node_id": s.nodes}) for key, s in keyed])
-    as_in_graph = [(key, {"edge_id": s.edges}) for key, s in keyed if s.weights is None]
-    _insert_columns(connection, "solution_edges", as_in_graph)
-    reweighed = [
-        (key, {"edge_id": s.edges, "weight": s.weights})
-        for key, s in keyed
-        if s.weights is not None
-    ]
-    _insert_columns(connection, "solution_edges", reweighed)
+    nodes = [(key, {"node_id": s.nodes, "role": s.roles}) for key, s in keyed]
+    edges = [(key, {"edge_id": s.edges, "weight": s.weights}) for key, s in keyed]
+    _insert_with_optional(connection, "solution_nodes", nodes, "role")
+    _insert_with_optional(connection, "solution_edges", edges, "weight")
     _insert_columns(connection, "solution_steps", [(key, s.steps) for key, s in keyed if s.steps])
     for run, outcome in outcomes.items():
         for table, columns in outcome.node_tables.items():
             _insert_columns(connection, table, [({"run": run}, columns)])
+
+
+def _insert_with_optional(
+    connection: Connection, table: str, parts: list[tuple[Row, dict[str, Any]]], optional: str
+) -> None:
+    """Insert parts whose `optional` array may be None, which leaves that column NULL."""
+    complete = [(key, arrays) for key, arrays in parts if arrays[optional] is not None]
+    lacking = [(key, arrays) for key, arrays in parts if arrays[optional] is None]
+    for _, arrays in lacking:
+        del arrays[optional]
+    _insert_columns(connection, table, complete)
+    _insert_columns(connection, table, lacking)
 
 
 def _insert_columns(

@@ -13,7 +13,7 @@ from ..db.copies import write_archive
 from ..db.database import Database
 from ..db.disk.atomic import write_whole, written_whole
 from ..db.disk.folders import new_folder, write_parquet
-from ..db.findings.selection import SIDE_TABLES, Selection, select_run
+from ..db.findings.selection import FOLDER_TABLES, Selection, select_run
 from ..db.graphs import GraphVersion, find_graph
 from ..db.sql import Connection
 from ..ingest.exported import GRAPH_FORMAT
@@ -77,12 +77,12 @@ def _write_graph_folder(connection: Connection, graph: GraphVersion, path: Path)
     with new_folder(path, "graph", GRAPH_FORMAT) as folder:
         write_parquet(folder, "edges", selection.edges(connection, exact=True).to_reader())
         write_parquet(folder, "node_attributes", selection.attributes(connection).to_reader())
-        for name in SIDE_TABLES:
-            write_parquet(folder, name, selection.side_table(connection, name))
+        for name in FOLDER_TABLES:
+            write_parquet(folder, name, selection.folder_table(connection, name))
 
 
 def _warn_of_losses(connection: Connection, selection: Selection, format: str) -> None:
-    lost = {"similarities": "edge similarities", "records": "records"}
+    lost = {"similarities": "edge similarities", "records": "records", "events": "events"}
     if format in TABLE_FORMATS:
         lost["attributes"] = "node attributes"
     for table, what in lost.items():

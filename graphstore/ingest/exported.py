@@ -14,15 +14,27 @@ from ..db.disk.folders import is_exported, read_parquet, require_folder
 from ..db.sql import Connection, query, scratch_database
 from ..model.errors import DensegraphError
 from ..model.escapes import RESERVED_ATTRIBUTES, original_cell, original_name
-from ..model.graph_tables import ATTRIBUTES, LITERALS, RECORDS, SIMILARITIES, GraphTables, numbered
+from ..model.graph_tables import (
+    ATTRIBUTES,
+    EVENTS,
+    LITERALS,
+    RECORDS,
+    SIDES,
+    SIMILARITIES,
+    SPELLINGS,
+    GraphTables,
+    numbered,
+    to_numpy,
+)
+from .build.events import with_events
 from .build.kept_rows import with_kept_rows
 from .build.own_pairs import pairs_by_edge_id
-from .build.records import KeptRows, stored_records
+from .build.records import KeptRows, record_times, stored_records
 from .sheet import Nodes, Sheet
 from .values.cells import TEXT, Lists, distinct, pc
 from .values.lists import NO_SEPARATOR
 
-GRAPH_FORMAT = 2  # a whole store's folder has the format of the store
+GRAPH_FORMAT = 3  # a whole store's folder has the format of the store
 _ENDS = ("source", "target")
 _COLUMNS = re.compile("source|target|weight|records|solutions?|(label|layer)(s|_weights|_records)")
 
@@ -90,8 +102,10 @@ def with_side_tables(graph: GraphTables, folder: Path) -> GraphTables:
 
     try:
         with scratch_database() as db:
-            graph = _with_attributes(db, graph, read)
-            if require_folder(folder, "graph", GRAPH_FORMAT) > 1:
+            graph = _with_attributes(db, replace(graph, sides=SIDES.empty_table()), read)
+            if (format := require_folder(folder, "graph", GRAPH_FORMAT)) > 2:
+                graph = _with_direction_and_time(db, graph, read)
+            if format > 1:
                 graph = _with_records(db, graph, read)
     except (duckdb.Error, pa.ArrowException, LookupError) as error:
         raise DensegraphError(f"The tables in {folder} were changed. {error}") from error
@@ -116,6 +130,39 @@ def _with_attributes(
     )
 
 
+def _with_direction_and_time(
+    db: Connection, graph: GraphTables, read: Callable[[str], pa.Table]
+) -> GraphTables:
+    nodes, events = numbered(graph.nodes, "node_id"), read("events")
+    sql = "SELECT node_id, side = 'source' AS is_source FROM sides JOIN nodes USING (node)"
+    sides = query(db, f"{sql} ORDER BY ALL", sides=read("node_sides"), nodes=nodes)
+    graph = replace(
+        graph,
+        sides=sides.cast(SIDES),
+        spellings=read("label_spellings").cast(SPELLINGS),
+        directed=read("graph")["directed"][0].as_py(),
+    )
+    if not events:
+        return graph
+    placed = query(
+        db,
+        """
+        SELECT time, edge_id, s.node_id > t.node_id AS reversed, v.weight,
+            coalesce(record, -1) AS record_id, labels, layers
+        FROM events v JOIN nodes s ON s.node = source JOIN nodes t ON t.node = target
+        JOIN edges ON source_id = least(s.node_id, t.node_id)
+            AND target_id = greatest(s.node_id, t.node_id)
+        """,
+        events=events,
+        nodes=nodes,
+        edges=numbered(graph.edges, "edge_id"),
+    )
+    if len(placed) != len(events) or len(pc.unique(placed["edge_id"])) != len(graph.edges):
+        raise LookupError("Its events and its edges do not agree.")
+    columns = {name: to_numpy(placed[name]) for name in EVENTS.names}
+    return with_events(db, graph, columns, Lists.of(placed["labels"]), Lists.of(placed["layers"]))
+
+
 def _with_records(
     db: Connection, graph: GraphTables, read: Callable[[str], pa.Table]
 ) -> GraphTables:
@@ -138,8 +185,14 @@ def _with_records(
         records=numbered(records, "row"),
         nodes=nodes,
     )
-    tags = (Lists.of(records[kind]) for kind in ("labels", "layers"))
-    kept = KeptRows(records.select(RECORDS.names).cast(RECORDS), members, *tags)
-    graph = with_kept_rows(db, graph, [replace(stored_records(graph), kept=kept)], filtered=False)
+    labels, layers = (Lists.of(records[kind]) for kind in ("labels", "layers"))
+    times = record_times(graph.events, len(records))
+    kept = KeptRows(records.select(RECORDS.names).cast(RECORDS), members, labels, layers, times)
+    graph, _ = with_kept_rows(
+        db,
+        graph,
+        [replace(stored_records(replace(graph, events=graph.events[:0])), kept=kept)],
+        filtered=False,
+    )
     merge = read("graph")["merge"][0].as_py()
     return replace(graph, merge=merge, literals=literals.cast(LITERALS))

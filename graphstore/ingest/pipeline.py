@@ -10,6 +10,7 @@ import pyarrow as pa
 from ..model.graph_tables import GraphTables
 from ..model.parameters import Params, parse_params, with_defaults
 from .build.appending import matched_to_stored
+from .build.events import settled
 from .build.graph import build_graph
 from .build.records import Records, read_records
 from .build.summary import Summary
@@ -42,6 +43,7 @@ def read_graph(
         graph, reading = read_graph([folder / "edges.parquet"], {})
         return with_side_tables(graph, folder), reading
     params = with_defaults(OPTIONS, given)
+    params["adds_to_timed"] = bool(base and base.kind()["last_time"])
     sheets, node_tables = read_sheets(sources, params, follow_paths)
     for sheet in sheets.values():
         take_as_export(sheet)
@@ -50,11 +52,12 @@ def read_graph(
     join_nodes(node_tables, edge_tables, params)
     del edge_tables
     summary, parts = Summary(), {}
+    like_stored = {"directed": True} if base and base.directed else {}
     for name, roles in chosen.items():
         sheet = sheets.pop(name)  # its text is freed before the build
         take_node_rows(sheet, roles)
         summary.add_input(sheet, roles)
-        parts[name] = read_records(sheet, roles, params | sheet.defaults | given)
+        parts[name] = read_records(sheet, roles, params | sheet.defaults | like_stored | given)
         note_placeholders(sheet, roles, parts[name].nodes)
         summary.add_outcome(sheet, len(parts[name]))
         if "merge" in sheet.defaults and not (base or params["merge"]):
@@ -66,6 +69,7 @@ def read_graph(
     placed = [
         _placed(part, name, len(parts), params, base, summary) for name, part in parts.items()
     ]
+    placed = settled(placed, base, given, summary.notes)
     graph, tally = build_graph(placed, params, base and _keeping_stand_ins(base, placed))
     for names in (graph.nodes["node"], graph.labels.counters["name"]):
         if alike := look_alikes(names):

@@ -80,6 +80,7 @@ class Sheet:
     node_count: int | None = None  # where the file says it: those with no edge count too
     objects: dict[str, Any] | None = None  # from Python: the nodes that are not text, by their ids
     layer_names: dict[str, str] = field(default_factory=dict)
+    spellings: dict[str, str] = field(default_factory=dict)  # of the labels that are stemmed words
 
     # What the summary reports.
     details: dict[str, Any] = field(default_factory=dict)  # only shown, never acted on
@@ -110,6 +111,13 @@ class Sheet:
 
     def note(self, remark: str) -> None:
         self.notes.append(f"{self.origin}: {remark}")
+
+    def declare_direction(self, of_edges: Iterable[bool]) -> None:
+        """Take from the file which of its edges are directed. Direction is kept if all are."""
+        if len(kinds := set(of_edges)) > 1:
+            self.note("only some edges are directed, so no direction is kept. Add --directed.")
+        elif kinds == {True}:
+            self.defaults["directed"] = True
 
     def query_option(self, select: str = "*", where: str | None = None, join: str = "") -> str:
         """Spell the `--query` on this sheet that a message offers."""

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class DensegraphError(Exception):
@@ -10,6 +11,14 @@ class DensegraphError(Exception):
 
 class NotFoundError(DensegraphError):
     """A graph, run, batch or schedule that the store does not hold."""
+
+
+class EmptyWindowError(DensegraphError):
+    """A time window holds no event. In a batch, that is a run with no solution."""
+
+    def __init__(self, message: str, window: Any = None) -> None:
+        super().__init__(message)
+        self.window = window
 
 
 class ConflictError(DensegraphError):

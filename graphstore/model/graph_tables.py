@@ -8,10 +8,12 @@ their content, so only their `input` and `line` depend on where they stood.
 
 import hashlib
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+
+from .times import Window
 
 NODES = pa.schema({"node": pa.string(), "degree": pa.int32()})
 EDGES = pa.schema({"source_id": pa.int32(), "target_id": pa.int32(), "weight": pa.float64()})
@@ -23,8 +25,45 @@ RECORDS = pa.schema({"input": pa.string(), "line": pa.int64(), "text": pa.string
 RECORD_NODES = pa.schema({"record_id": pa.int32(), "node_id": pa.int32(), "joins_all": pa.bool_()})
 RECORD_TAGS = pa.schema({"record_id": pa.int32(), "tag_id": pa.int32()})
 LITERALS = pa.schema({"node_id": pa.int32(), "literal": pa.string()})
+SIDES = pa.schema({"node_id": pa.int32(), "is_source": pa.bool_()})
+SPELLINGS = pa.schema({"label": pa.string(), "display": pa.string()})
+TAG_SETS = pa.schema({"set_id": pa.int32(), "tag_id": pa.int32()})
+EVENTS = pa.schema(
+    {
+        "time": pa.timestamp("us"),
+        "edge_id": pa.int32(),
+        "reversed": pa.bool_(),  # whether it runs from the edge's target to its source
+        "weight": pa.float64(),
+        "record_id": pa.int32(),  # or -1
+    }
+)
+NO_TIME = np.iinfo(np.int64).min  # in an array of microseconds, as NumPy's "not a time" is
 
 Array = np.ndarray[Any, Any]
+
+
+class SideTable(NamedTuple):
+    """A table that some graphs have beside their nodes, edges and tags.
+
+    Storing, loading, narrowing to a window, fingerprinting and pruning follow from this. A column
+    that holds ids is named `node_id`, `edge_id` or `record_id`, unless `edge_columns` lists it.
+    """
+
+    name: str  # of the field of `GraphTables`, and of the store's table
+    schema: pa.Schema
+    format: int  # the store format that added it
+    read_for: str | None = None  # if it is large: it is loaded only for a job that `reads` this
+    edge_columns: tuple[str, ...] = ("edge_id",)
+
+
+SIDE_TABLES = (
+    SideTable("attributes", ATTRIBUTES, 1),
+    SideTable("similarities", SIMILARITIES, 1, edge_columns=("first", "second")),
+    SideTable("record_nodes", RECORD_NODES, 2),
+    SideTable("sides", SIDES, 3),
+    SideTable("spellings", SPELLINGS, 3),
+    SideTable("events", EVENTS, 3, read_for="events"),
+)
 
 
 def empty(schema: pa.Schema) -> pa.Table:
@@ -37,6 +76,9 @@ class Tags:
 
     `weights` and `record_counts` are of the records that gave each member, and are None for a graph
     from format 1. After an append to one, an old member has the count 0 and its edge's weight.
+
+    `sets` lists the distinct sets of tags that events have, numbered in their order. `of_events`
+    has each event's set, or -1.
     """
 
     counters: pa.Table = field(default_factory=lambda: empty(TAGS))
@@ -44,6 +86,8 @@ class Tags:
     weights: pa.ChunkedArray | None = None
     record_counts: pa.ChunkedArray | None = None
     of_records: pa.Table = field(default_factory=lambda: empty(RECORD_TAGS))
+    sets: pa.Table = field(default_factory=lambda: empty(TAG_SETS))
+    of_events: pa.ChunkedArray | None = None
 
     def __len__(self) -> int:
         return self.counters.num_rows
@@ -58,13 +102,33 @@ class Tags:
 
 
 @dataclass(frozen=True)
-class GraphTables:
-    """`own_labels` and `own_layers` are as ingested; in `labels` and `layers` one stands in for the
-    other. `attributes` and `similarities` (of edge pairs, first < second) are sorted.
+class Excerpt:
+    """Where the graph of a time window lies in the stored graph: the stored id of each of its own.
 
-    `record_counts` has one for each edge, even where no `records` are kept; 0 or None is unknown.
-    In `record_nodes`, a node that `joins_all` has an edge to each other node of its record, unless
-    a filter took it. `literals` spell the nodes that were Python objects, if their names do not.
+    `labels` are those of `GraphTables.labels`.
+    """
+
+    window: Window
+    nodes: Array
+    edges: Array
+    labels: Array
+    records: Array
+
+
+@dataclass(frozen=True)
+class GraphTables:
+    """A graph. Every table is sorted.
+
+    Attributes:
+        own_labels, own_layers: As ingested. In `labels` and `layers`, one stands in for the other.
+        similarities: Of pairs of edges, with first < second.
+        record_counts: One for each edge, even where no `records` are kept. 0 or None is unknown.
+        record_nodes: A node that `joins_all` has an edge to each other node of its record, unless
+            a filter took it.
+        literals: They spell the nodes that were Python objects, if their names do not.
+        sides: A row for each node, if the graph is two-mode.
+        spellings: The commonest spelling of each stemmed label that is not spelled as it is named.
+        events: Each pair of nodes that an input row gave, if the input had direction or times.
     """
 
     nodes: pa.Table
@@ -79,6 +143,11 @@ class GraphTables:
     record_nodes: pa.Table = field(default_factory=lambda: empty(RECORD_NODES))
     literals: pa.Table = field(default_factory=lambda: empty(LITERALS))
     objects: dict[str, Any] = field(default_factory=dict)  # those nodes by name; never stored
+    sides: pa.Table = field(default_factory=lambda: empty(SIDES))
+    spellings: pa.Table = field(default_factory=lambda: empty(SPELLINGS))
+    events: pa.Table = field(default_factory=lambda: empty(EVENTS))
+    directed: bool = False
+    excerpt: Excerpt | None = None
 
     @property
     def labels(self) -> Tags:
@@ -104,6 +173,19 @@ class GraphTables:
             "edge_layers": self.layers.members.num_rows,
         }
 
+    def kind(self) -> dict[str, Any]:
+        """Return the columns of the view `graphs` that say what kind of data this is."""
+        times = self.events["time"]  # sorted, with the unknown ones first
+        known = times.slice(times.null_count)
+        first, last = (known[0].as_py(), known[-1].as_py()) if len(known) else (None, None)
+        kind = {"directed": self.directed, "two_mode": bool(self.sides)}
+        return kind | {"first_time": first, "last_time": last}
+
+    def tag_kinds(self) -> list[str]:
+        """List which of labels and layers were ingested, and do not just stand in."""
+        both = {"labels": self.own_labels, "layers": self.own_layers}
+        return [kind for kind, tags in both.items() if tags]
+
     def record_edges(self, among: Array | None = None) -> tuple[Array, Array]:
         """Return record ids and edge ids, sorted: all, or of the edges `among` these nodes."""
         records, nodes, joins_all = map(to_numpy, self.record_nodes.columns)
@@ -128,33 +210,49 @@ class GraphTables:
         found.sort()
         return (found >> 32).astype(np.int32), found.astype(np.int32)
 
-    def fingerprint(self, *, format_1: bool = False) -> str:
-        """Hash the content, and nothing that depends on chunking or a library's version.
+    def fingerprint(self, format: int = 3) -> str:
+        """Hash what a store of this format keeps, whatever the chunking or a library's version.
 
-        With `format_1`, hash only what that format kept.
+        What a later format added counts only if it is there, so stored fingerprints stay true.
         """
         both = self.own_labels, self.own_layers
         tables = [self.nodes, self.edges, self.attributes, self.similarities]
         tables += [table for tags in both for table in (tags.counters, tags.members)]
         digest = hashlib.sha256()
-        if self.record_counts is not None and not format_1:
+        if self.record_counts is not None and format >= 2:
             digest.update(self.merge.encode())
-            figures = [self.record_counts]
-            figures += [
-                each for tags in both if tags for each in (tags.weights, tags.record_counts)
-            ]
-            tables += [pa.Table.from_arrays([each], ["figure"]) for each in figures]
+            counts = [self.record_counts]
+            counts += [each for tags in both if tags for each in (tags.weights, tags.record_counts)]
+            tables += map(_one_column, counts)
             tables += [self.records.select(["text"]), self.record_nodes, self.literals]
             tables += [tags.of_records for tags in both]
         for table in tables:
-            digest.update(table.num_rows.to_bytes(8, "little"))
-            for values in table.columns:
-                if pa.types.is_string(values.type):
-                    for text in ((each or "").encode() for each in values.to_pylist()):
-                        digest.update(len(text).to_bytes(4, "little") + text)
-                else:
-                    digest.update(in_place(values).data)
+            _hash_table(digest, table)
+        for side in SIDE_TABLES:
+            if 3 <= side.format <= format and (table := getattr(self, side.name)):
+                digest.update(side.name.encode())
+                _hash_table(digest, table)
+        if self.events and format >= 3:
+            digest.update(bytes([self.directed]))
+            for tags in filter(None, both):
+                _hash_table(digest, tags.sets)
+                _hash_table(digest, _one_column(tags.of_events))
         return digest.hexdigest()
+
+
+def _one_column(values: pa.ChunkedArray | None) -> pa.Table:
+    return pa.Table.from_arrays([values], ["value"])
+
+
+def _hash_table(digest: "hashlib._Hash", table: pa.Table) -> None:
+    digest.update(table.num_rows.to_bytes(8, "little"))
+    for values in table.columns:
+        if pa.types.is_string(values.type):
+            for text in ((each or "").encode() for each in values.to_pylist()):
+                digest.update(len(text).to_bytes(4, "little") + text)
+        else:
+            for chunk in values.chunks:
+                digest.update(in_place(pa.chunked_array([chunk])).data)
 
 
 def packed_pairs(one: Array, other: Array) -> Array:
@@ -167,7 +265,10 @@ def packed_pairs(one: Array, other: Array) -> Array:
 
 
 def to_numpy(values: pa.ChunkedArray) -> Array:
-    """Copy a numeric column with no nulls into one writable array."""
+    """Copy a numeric column with no nulls into one writable array. Times are in microseconds."""
+    if pa.types.is_timestamp(values.type):
+        numbers = values.cast(pa.int64())
+        return to_numpy(numbers.fill_null(NO_TIME) if values.null_count else numbers)
     if pa.types.is_boolean(values.type):
         return to_numpy(values.cast(pa.uint8())).view(bool)
     chunks = [np.from_dlpack(chunk) for chunk in values.chunks if len(chunk)]
@@ -178,7 +279,7 @@ def in_place(values: pa.ChunkedArray) -> Array:
     """Like `to_numpy`, but with no copy where it can: for a caller that only reads."""
     if (
         values.num_chunks == 1
-        and not pa.types.is_boolean(values.type)
+        and (pa.types.is_integer(values.type) or pa.types.is_floating(values.type))
         and len(values)
         and (chunk := values.chunk(0)).buffers()[1].is_mutable
     ):
@@ -188,7 +289,10 @@ def in_place(values: pa.ChunkedArray) -> Array:
 
 
 def to_arrow(values: Array) -> pa.Array:
-    """Wrap a numeric array as a column."""
+    """Wrap an array of numbers or Booleans as a column."""
+    if values.dtype == bool:
+        bits = pa.py_buffer(np.packbits(values, bitorder="little"))
+        return pa.Array.from_buffers(pa.bool_(), len(values), [None, bits])
     buffer = pa.py_buffer(np.ascontiguousarray(values))
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
 

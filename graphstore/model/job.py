@@ -119,6 +119,6 @@ class Job:
     def reads(self) -> set[str]:
         """Name the large parts of a graph, beyond its edges' ends, that the job needs."""
         parts = {*self.analysis.reads, *(each.kind for each, _ in self.named)} - {"node"}
-        if "weighted" in self.params or self.scope.has_tags:
+        if "weighted" in self.params or self.scope.has_tags or self.scope.period:
             parts.add("weights")
         return parts

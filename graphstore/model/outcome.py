@@ -11,6 +11,7 @@ from .errors import DensegraphError
 
 Ids = NDArray[np.int32]
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
+SOURCE, TARGET = 1, 2
 
 
 @dataclass
@@ -19,6 +20,7 @@ class Solution:
 
     The keys of `measures`, `steps` and `layers` are the columns of the tables that store them.
     `weights` are the edges' weights in the run's scope, unless all are as in the whole graph.
+    `roles` has SOURCE, TARGET or their sum for each node, in a directed or two-mode answer.
     """
 
     nodes: Ids
@@ -28,6 +30,7 @@ class Solution:
     layers: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[SolutionWarning] = field(default_factory=list)
     weights: NDArray[np.float64] | None = None
+    roles: NDArray[np.int8] | None = None
 
     def with_density(self) -> dict[str, Any]:
         """Return the measures, and the density among them."""
@@ -39,6 +42,8 @@ class Outcome:
     """`note` says why there is no solution, or why the answer is `partial`.
 
     `node_tables` are measures of each node, such as `node_cores`, by table and column.
+    `measures` are the run's own, by their columns in the view `runs`.
+    `tags` has the names of the scope's layers and labels, with patterns resolved.
     """
 
     solutions: list[Solution] = field(default_factory=list)
@@ -49,6 +54,8 @@ class Outcome:
     status: Status = "done"
     error: str | None = None
     seconds: float | None = None
+    measures: dict[str, Any] = field(default_factory=dict)
+    tags: dict[str, list[str]] = field(default_factory=dict)
 
 
 def failure(error: BaseException) -> Outcome:

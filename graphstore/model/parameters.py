@@ -10,11 +10,13 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from .errors import DensegraphError, suggest
+from .times import parse_span, parse_time, time_text
 
 Params = dict[str, Any]
 Kind = Literal[
-    "flag", "integer", "number", "text", "layer", "label", "node", "file", "integers", "numbers"
-]
+    "flag", "integer", "number", "text", "layer", "label", "node", "file", "integers", "numbers",
+    "time", "span",
+]  # fmt: skip
 
 LARGEST_INTEGER = 2**31 - 1
 LONGEST_RANGE = 10_000
@@ -65,6 +67,14 @@ class Parameter:
             return value
         if self.kind in ("integer", "number"):
             return self._number(value)
+        if self.kind == "time":
+            if not (time := parse_time(value)):
+                raise self._refusal("a time, like 2013, 2013-11 or 2013-11-25T14:00+01:00", value)
+            return time_text(time)
+        if self.kind == "span":
+            if not (span := parse_span(str(value))):
+                raise self._refusal("a span of time, like 12hours, 30days or 1year", value)
+            return str(span)
         if self.kind == "file":
             return os.fspath(value) if isinstance(value, os.PathLike) else value
         if self.kind == "node" and not isinstance(value, list | Mapping):

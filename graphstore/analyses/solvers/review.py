@@ -13,7 +13,7 @@ from ....algorithms.arrays import NONE, Ids, first_ids
 from ....algorithms.components import count_components
 from ...model.advice import SolutionWarning
 from ...model.graph_tables import in_place, to_arrow, to_numpy
-from ...model.outcome import Outcome, Solution
+from ...model.outcome import SOURCE, TARGET, Outcome, Solution
 from ...model.weights import scope_weights
 from .task import Task
 from .weights import searched_weights
@@ -26,7 +26,10 @@ def review(task: Task, outcome: Outcome) -> None:
     if not outcome.solutions:
         return
     outcome.searched_density = len(task.searched.edges) / task.searched.node_count
+    scope = task.searched.scope
+    outcome.tags = {"layer": list(scope.layers), "label": list(scope.labels)}
     _add_weights(task, outcome.solutions)
+    _add_sides(task, outcome.solutions)
     reviewer = _Reviewer(task)
     for solution in outcome.solutions:
         source, target = reviewer.ends(solution)
@@ -38,13 +41,21 @@ def review(task: Task, outcome: Outcome) -> None:
 
 def _add_weights(task: Task, solutions: list[Solution]) -> None:
     """Give solutions their edges' weights in the scope, where those are not the whole graph's."""
-    if not task.searched.scope.has_tags:
+    if not (task.searched.scope.has_tags or task.tables.excerpt):
         return
     weights = scope_weights(task.tables, task.searched.scope)
     differs = weights != in_place(task.tables.edges["weight"])
     for solution in solutions:
-        if differs[solution.edges].any():
+        if task.tables.excerpt or differs[solution.edges].any():
             solution.weights = weights[solution.edges]
+
+
+def _add_sides(task: Task, solutions: list[Solution]) -> None:
+    """In a two-mode graph, give each node its side as its role."""
+    if task.tables.sides:
+        roles = np.where(to_numpy(task.tables.sides["is_source"]), SOURCE, TARGET).astype(np.int8)
+        for solution in solutions:
+            solution.roles = roles[solution.nodes]
 
 
 class _Reviewer:

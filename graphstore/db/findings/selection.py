@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
+from ...model.errors import DensegraphError
 from ...model.public_text import without_paths
 from ...model.rows import Row
-from ..graphs import LABEL, LAYER
 from ..runs import read_run, require_solution
+from ..schema import LABEL, LAYER
 from ..sql import Connection, scalar, select
+from ..windows import members_seen_by
 
 _TAG_COLUMNS = {LABEL: "labels", LAYER: "layers"}
 _OF_RUN = "run = $run AND solution BETWEEN $first AND $last"
@@ -17,8 +19,30 @@ _OF_TAG = {
     "weight": "coalesce(tag.weight, e.weight)",
     "records": "coalesce(tag.records, 0)",
 }
-SIDE_TABLES = {
-    "graph": "SELECT coalesce(merge, 'sum') AS merge FROM _store.graphs WHERE graph_id = $graph",
+_EVENTS = f"""
+    WITH sets AS (
+        SELECT kind, set_id, list_sort(list(name)) AS names
+        FROM _store.tag_sets JOIN _store.tags USING (graph_id, kind, tag_id)
+        WHERE graph_id = $graph GROUP BY ALL
+    )
+    SELECT source, target, time, weight, record, a.names AS labels, b.names AS layers
+    FROM _store.named_events
+    LEFT JOIN sets a ON a.kind = {LABEL} AND a.set_id = label_set
+    LEFT JOIN sets b ON b.kind = {LAYER} AND b.set_id = layer_set
+    WHERE graph_id = $graph ORDER BY time, source, target, weight, record, labels, layers
+"""
+# What a graph's folder holds beside its edges and node attributes, by the name of the file.
+FOLDER_TABLES = {
+    "graph": """
+        SELECT coalesce(merge, 'sum') AS merge, directed
+        FROM _store.graphs WHERE graph_id = $graph""",
+    "events": _EVENTS,
+    "node_sides": """
+        SELECT node, if(is_source, 'source', 'target') AS side
+        FROM _store.sides JOIN _store.nodes USING (graph_id, node_id)
+        WHERE graph_id = $graph ORDER BY node_id""",
+    "label_spellings": """
+        SELECT label, display FROM _store.spellings WHERE graph_id = $graph ORDER BY label""",
     "edge_similarities": """
         SELECT source1, target1, source2, target2, similarity
         FROM all_edge_similarities JOIN _store.graphs USING (graph, version)
@@ -71,7 +95,10 @@ class Selection:
         `records`, `label_weights` and `layer_weights` follow where they say more. If `exact`, they
         always do, with `label_records` and `layer_records`, and a count of 0 is unknown.
         """
-        kinds = self._tag_kinds(connection, stand_ins)
+        kinds, members = (
+            self._tag_kinds(connection, stand_ins),
+            members_seen_by(connection, self.run),
+        )
         lists = {name: (kind, "name") for name, kind in kinds.items()}
         for name, kind in kinds.items():
             if exact or self._any(connection, "members", f"kind = {kind} AND weight IS NOT NULL"):
@@ -92,7 +119,7 @@ class Selection:
                         FILTER (kind = {LABEL})) AS tags_{LABEL},
                     list_sort(list({{name: name, weight: weight, records: records}})
                         FILTER (kind = {LAYER})) AS tags_{LAYER}
-                FROM _store.members JOIN _store.tags USING (graph_id, kind, tag_id)
+                FROM {members} JOIN _store.tags USING (graph_id, kind, tag_id)
                 WHERE graph_id = $graph AND edge_id IN (SELECT edge_id FROM chosen)
                 GROUP BY edge_id
             )
@@ -104,9 +131,26 @@ class Selection:
         """
         return connection.sql(query, params=self._params).to_arrow_table()
 
-    def side_table(self, connection: Connection, name: str) -> pa.RecordBatchReader:
-        """Read one of the whole graph's `SIDE_TABLES`."""
-        return connection.sql(SIDE_TABLES[name], params={"graph": self.graph_id}).to_arrow_reader()
+    def events(self, connection: Connection) -> pa.Table:
+        """Return the graph's events, with their labels and layers, or those behind solutions."""
+        if not self.has(connection, "events"):
+            raise DensegraphError(
+                "The graph has no events. They are kept by an ingest with --directed or --time."
+            )
+        of_run = f"SELECT * EXCLUDE (run) FROM solution_events WHERE {_OF_RUN}"
+        order = "ORDER BY solution, time, source, target, weight, record"
+        params = {name: value for name, value in self._params.items() if name != "graph"}
+        if self.run is not None:
+            return connection.sql(f"{of_run} {order}", params=params).to_arrow_table()
+        events = connection.sql(_EVENTS, params=self._params).to_arrow_table()
+        unused = [name for name in events.column_names if events[name].null_count == len(events)]
+        return events.drop_columns(unused)
+
+    def folder_table(self, connection: Connection, name: str) -> pa.RecordBatchReader:
+        """Read one of the whole graph's `FOLDER_TABLES`."""
+        return connection.sql(
+            FOLDER_TABLES[name], params={"graph": self.graph_id}
+        ).to_arrow_reader()
 
     def attributes(self, connection: Connection) -> pa.Table:
         query = f"""
@@ -118,7 +162,7 @@ class Selection:
         return connection.sql(query, params=self._params).to_arrow_table()
 
     def has(self, connection: Connection, table: str) -> bool:
-        """Tell whether the graph has any `tags`, `attributes`, `similarities` or `records`."""
+        """Tell whether the graph has any rows in one of the store's tables."""
         return self._any(connection, table, "true")
 
     def _any(self, connection: Connection, table: str, condition: str) -> bool:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ...model.errors import NotFoundError
 from ...model.rows import Row
-from ..graphs import LABEL, LAYER
+from ..schema import LABEL, LAYER
 from ..sql import Connection, query, scalar, select
 from .selection import Selection
 

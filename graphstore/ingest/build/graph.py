@@ -1,4 +1,4 @@
-"""Merge, number and count records in SQL, giving a graph's canonical tables."""
+"""Merge, number and count records, giving a graph's canonical tables."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,10 +13,12 @@ from ...db.sql import Connection, query, scratch_database
 from ...model.graph_tables import (
     ATTRIBUTES,
     EDGES,
+    EVENTS,
     LITERALS,
     MEMBERS,
     NODES,
     SIMILARITIES,
+    SPELLINGS,
     TAGS,
     GraphTables,
     Tags,
@@ -26,8 +28,9 @@ from ...model.graph_tables import (
 )
 from ...model.parameters import Params
 from ..sheet import Array
-from ..values.cells import Lists, numpy, pc, picked, repeated
+from ..values.cells import Lists, is_alike, numpy, pc, picked, repeated
 from .amounts import Amounts
+from .events import sides_of, with_events
 from .filters import apply_filters, count_edges
 from .kept_rows import with_kept_rows
 from .merging import chosen_merge, is_mirrored, merged
@@ -56,11 +59,13 @@ def build_graph(
     everything = [stored_records(base), *parts] if base else parts
     merge = chosen_merge(options["merge"], base)
     ranked, node_names = rank_records(everything)
+    has_events = bool(base and base.events) or any(p.directed or p.is_timed for p in parts)
     with scratch_database() as db:
         stored, given = ranked[: -len(parts)], Ranked.join(ranked[-len(parts) :])
         new, skipped = apply_filters(db, given, parts, options)
         records = Ranked.join([*stored, new])
-        placing = bool(base or len(records.labels.lists.codes) or len(records.layers.lists.codes))
+        has_tags = len(records.labels.lists.codes) or len(records.layers.lists.codes)
+        placing = bool(base or has_tags or has_events)
         pairs, totals, edge_ids = merged(records.pairs, records.amounts, merge, placing)
         nodes, edges = _number(pairs, totals.weights, node_names)
         labels, layers = (
@@ -83,15 +88,39 @@ def build_graph(
                 for part in parts
                 for code, node in part.objects.items()
             },
+            spellings=_spellings(everything, labels),
+            directed=parts[0].directed,
         )
-        graph = with_kept_rows(db, graph, everything, bool(skipped))
+        graph, record_of_row = with_kept_rows(db, graph, everything, bool(skipped))
+        if all(part.oriented for part in everything):
+            graph = replace(graph, sides=sides_of(records, _halves(records.pairs), len(node_names)))
+        if has_events and len(records):
+            events = [records.times, edge_ids, records.is_reversed, records.amounts.weights]
+            columns = dict(
+                zip(EVENTS.names, [*events, _records(record_of_row, records)], strict=True)
+            )
+            graph = with_events(db, graph, columns, records.labels.lists, records.layers.lists)
         distinct = count_edges(db, new) if base else edges.num_rows
-        mirrored = options["merge"] is None and merge == "sum" and is_mirrored(db, new, distinct)
-    if base:
-        graph = replace(graph, similarities=_moved(base.similarities, edge_ids))
+        may_double = options["merge"] is None and merge == "sum" and not graph.directed
+        mirrored = may_double and is_mirrored(db, new, distinct)
+    if base and base.similarities:  # the stored edges keep their order
+        moved = np.unique(edge_ids[: len(everything[0])])
+        graph = replace(graph, similarities=_moved(base.similarities, moved))
     self_loops = sum(map(len, parts)) - len(given)
     isolated = _isolated(node_names, parts, graph)
     return graph, Tally(distinct, len(new) - distinct, self_loops, skipped, mirrored, isolated)
+
+
+def _records(record_of_row: Array, records: Ranked) -> Array:
+    return records.rows if is_alike(records.rows) else record_of_row[records.rows]
+
+
+def _spellings(parts: Sequence[Records], labels: Tags) -> pa.Table:
+    """List how the stemmed labels are spelled. A stored spelling outlasts an append."""
+    given = {label: word for part in parts[::-1] for label, word in part.spellings.items()}
+    names = labels.names if given else []
+    rows = [{"label": name, "display": given[name]} for name in names if name in given]
+    return pa.Table.from_pylist(rows, SPELLINGS)
 
 
 def _isolated(in_rows: pa.Array, parts: Sequence[Records], graph: GraphTables) -> pa.Array:
@@ -189,7 +218,7 @@ def _literals(db: Connection, parts: Sequence[Records], nodes: pa.Table) -> pa.T
 
 
 def _moved(similarities: pa.Table, edge_ids: Array) -> pa.Table:
-    """Renumber stored similarities. Stored edges are the first records, and keep their order."""
+    """Renumber stored similarities by the new id of each stored edge."""
     first, second, similarity = similarities.columns
     return _table([edge_ids[numpy(first)], edge_ids[numpy(second)], similarity], SIMILARITIES)
 

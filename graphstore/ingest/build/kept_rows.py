@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from ...db.sql import Connection, query
 from ...model.graph_tables import RECORD_NODES, RECORD_TAGS, RECORDS, GraphTables, Tags, numbered
-from ..values.cells import Lists, pc
+from ..sheet import Array
+from ..values.cells import Lists, numpy, pc
 from .records import Records
 
 _NODES = """
@@ -31,24 +32,28 @@ _ORDER = """
     LEFT JOIN (SELECT row, list_sort(list(id)) AS layer_ids FROM layers GROUP BY row) USING (row)
     WHERE NOT $filtered
         OR row IN (SELECT row FROM pairs SEMI JOIN edges USING (source_id, target_id))
-    ORDER BY members, text, label_ids, layer_ids, input, line
+    ORDER BY members, text, label_ids, layer_ids, time, input, line
 """
 
 
 def with_kept_rows(
     db: Connection, graph: GraphTables, parts: Sequence[Records], filtered: bool
-) -> GraphTables:
-    """`filtered` says that some of the rows' pairs may not be edges."""
+) -> tuple[GraphTables, Array]:
+    """Add the parts' kept rows as records. Also return the record of each row, and then -1.
+
+    `filtered` says that some of the rows' pairs may not be edges.
+    """
     rows, nodes, labels, layers, first = [], [], [], [], 0
     for part in parts:
         if (kept := part.kept) and kept.rows:
-            rows.append(kept.rows)
+            rows.append(kept.rows.append_column("time", pa.array(kept.times)))
             nodes.append(_by_id(kept.nodes, first, part.nodes, graph.nodes["node"]))
             labels.append(_tag_uses(kept.labels, first, graph.own_labels))
             layers.append(_tag_uses(kept.layers, first, graph.own_layers))
             first += len(kept.rows)
+    record_of_row = np.full(first + 1, -1, np.int32)
     if not rows:
-        return graph
+        return graph, record_of_row
     nodes = query(db, _NODES, uses=pa.concat_tables(nodes))
     labels, layers = pa.concat_tables(labels), pa.concat_tables(layers)
     records = query(
@@ -67,13 +72,15 @@ def with_kept_rows(
         sql = "SELECT record_id, uses.* EXCLUDE (row) FROM uses JOIN ids USING (row) ORDER BY ALL"
         return query(db, sql, uses=uses, ids=ids).rename_columns(schema.names).cast(schema)
 
-    return replace(
+    record_of_row[numpy(ids["row"])] = numpy(ids["record_id"])
+    graph = replace(
         graph,
         records=records.drop_columns("row").cast(RECORDS),
         record_nodes=of_records(nodes, RECORD_NODES),
         own_labels=replace(graph.own_labels, of_records=of_records(labels, RECORD_TAGS)),
         own_layers=replace(graph.own_layers, of_records=of_records(layers, RECORD_TAGS)),
     )
+    return graph, record_of_row
 
 
 def _tag_uses(uses: Lists, first: int, tags: Tags) -> pa.Table:

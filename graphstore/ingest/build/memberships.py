@@ -20,7 +20,7 @@ _UNITS = """
 """
 _GROUPS = """
     SELECT min(row) AS start, min(name) AS name, min(layer) AS layer, min(weight) AS weight,
-        min(weight) < max(weight) AS varies,
+        min(weight) < max(weight) AS varies, max(time) AS time, min(time) < max(time) AS lasts,
         array_to_string(list_sort(list(DISTINCT text) FILTER (text IS NOT NULL)), '; ') AS text
     FROM units JOIN rows USING (row) GROUP BY unit ORDER BY unit
 """
@@ -38,6 +38,7 @@ def gather_groups(rows: Rows, roles: Roles, options: Params) -> tuple[Rows, List
         rows.skip(lacking, "no group or member")
     texts = pa.nulls(len(rows), TEXT) if rows.texts is None else plain_texts(rows.texts)
     given = pa.table({"row": np.arange(len(rows)), "weight": rows.weights, "text": texts})
+    given = given.append_column("time", pa.array(rows.times))
     with scratch_database() as db:
         wanted = _uses(groups.where(rows.wanted[groups.rows()]))
         units = query(db, _UNITS, groups=wanted, layers=_uses(layers))
@@ -50,6 +51,8 @@ def gather_groups(rows: Rows, roles: Roles, options: Params) -> tuple[Rows, List
         raise _unequal_weights(rows, roles, int(starts[varies.argmax()]))
     if len(found) > len(np.unique(numpy(found["name"]))):
         sheet.note("some groups lie in several layers. Their members are joined within each layer.")
+    if numpy(found["lasts"]).any():
+        sheet.note("the rows of some groups differ in time. Each group has the time of its last.")
     in_layers = Lists(
         numpy(found["layer"].is_valid()).astype(np.int32),
         numpy(found["layer"].drop_null()),
@@ -57,7 +60,8 @@ def gather_groups(rows: Rows, roles: Roles, options: Params) -> tuple[Rows, List
     )
     texts = names if rows.texts is None else found["text"]
     weights, wanted = numpy(found["weight"]), np.ones(len(found), bool)
-    return Rows(sheet, weights, wanted, labels, in_layers, texts, starts), own_members
+    times = numpy(found["time"])
+    return Rows(sheet, weights, wanted, labels, in_layers, texts, times, starts), own_members
 
 
 def _uses(lists: Lists) -> pa.Table:

@@ -42,7 +42,7 @@ def merged(
 
     Keys are merged one range at a time, so that the sorting needs little memory.
     """
-    range_of, places, count = _ranges(keys), np.empty(len(keys) * placing, np.int32), 0
+    range_of, places, count = ranges(keys), np.empty(len(keys) * placing, np.int32), 0
 
     def merge_range(number: int) -> tuple[Array, Array, Array, Amounts]:
         rows, is_first = _in_order(np.flatnonzero(range_of == number), keys, amounts.weights)
@@ -50,7 +50,7 @@ def merged(
         return rows, runs, keys[rows[starts]], _totals(amounts[rows], starts, merge)
 
     distinct, weights, counts = Spill(), Spill(), Spill()
-    for rows, runs, found, totals in _ahead(merge_range, int(range_of.max(initial=0)) + 1):
+    for rows, runs, found, totals in ahead(merge_range, int(range_of.max(initial=0)) + 1):
         if placing:
             places[rows] = runs + (count - 1)
         count += len(found)
@@ -61,7 +61,7 @@ def merged(
     return distinct.array(np.int64), totals, spilled(places)
 
 
-def _ahead(work: Callable[[int], Result], count: int) -> Iterator[Result]:
+def ahead(work: Callable[[int], Result], count: int) -> Iterator[Result]:
     """Give the results in order, with only the next two being worked on meanwhile."""
     with ThreadPoolExecutor(2) as pool:
         begun = deque[Future[Result]]()
@@ -72,7 +72,7 @@ def _ahead(work: Callable[[int], Result], count: int) -> Iterator[Result]:
         yield from (each.result() for each in begun)
 
 
-def _ranges(keys: Array) -> Array:
+def ranges(keys: Array) -> Array:
     """Number the ranges so that each has about as many records."""
     count, numbers = min(len(keys) // _RANGE_ROWS + 1, 255), np.empty(len(keys), np.uint8)
     sample = np.sort(keys[:: 1 + len(keys) // 10_000])

@@ -14,7 +14,7 @@ from ...db.disk.spill import Spill
 from ...db.sql import Connection, query, scratch_database
 from ...model.graph_tables import packed_pairs
 from ..sheet import Array
-from ..values.cells import Lists, numpy, offsets_of, picked
+from ..values.cells import Lists, is_alike, joined, numpy, offsets_of, picked
 from .amounts import Amounts, Tagging
 from .records import Records
 
@@ -30,6 +30,8 @@ class Ranked:
     labels: Tagging
     layers: Tagging
     is_reversed: Array  # whether the row had the higher rank first
+    times: Array
+    rows: Array  # each one's place among the kept rows of all parts, or -1
 
     def __len__(self) -> int:
         return len(self.pairs)
@@ -38,9 +40,8 @@ class Ranked:
         if kept.all():
             return self
         labels, layers = self.labels.of_rows(kept), self.layers.of_rows(kept)
-        return Ranked(
-            picked(self.pairs, kept), self.amounts[kept], labels, layers, self.is_reversed[kept]
-        )
+        rest = (picked(each, kept) for each in (self.is_reversed, self.times, self.rows))
+        return Ranked(picked(self.pairs, kept), self.amounts[kept], labels, layers, *rest)
 
     @classmethod
     def join(cls, parts: Sequence["Ranked"]) -> "Ranked":
@@ -60,6 +61,8 @@ class Ranked:
             stacked([part.labels for part in parts]),
             stacked([part.layers for part in parts]),
             np.concatenate([part.is_reversed for part in parts]),
+            joined([part.times for part in parts]),
+            joined([part.rows for part in parts]),
         )
 
 
@@ -70,7 +73,8 @@ def rank_records(parts: Sequence[Records]) -> tuple[list[Ranked], pa.Array]:
         labels = _ranked_tags(db, [part.labels for part in parts])
         layers = _ranked_tags(db, [part.layers for part in parts])
     pa.default_memory_pool().release_unused()
-    return list(map(_ranked, parts, node_ranks, labels, layers)), nodes
+    first_rows = offsets_of(np.array([len(part.kept.rows) if part.kept else 0 for part in parts]))
+    return list(map(_ranked, parts, node_ranks, labels, layers, first_rows.tolist())), nodes
 
 
 def _rank(db: Connection, parts: list[pa.Array]) -> tuple[pa.Array, list[Array]]:
@@ -99,11 +103,15 @@ def _ranked_tags(db: Connection, parts: list[Tagging]) -> list[Tagging]:
     ]
 
 
-def _ranked(part: Records, ranks: Array, labels: Tagging, layers: Tagging) -> Ranked:
+def _ranked(
+    part: Records, ranks: Array, labels: Tagging, layers: Tagging, first_row: int
+) -> Ranked:
     pairs, order = Spill(), np.empty(len(part), np.int8)
     for start in range(0, len(part), _BLOCK_ROWS):
         block = slice(start, start + _BLOCK_ROWS)
         sources, targets = ranks[part.sources[block]], ranks[part.targets[block]]
         pairs.write(packed_pairs(sources, targets))
         order[block] = np.sign(sources - targets)
-    return Ranked(pairs.array(np.int64), part.amounts, labels, layers, order > 0).where(order != 0)
+    rows = part.rows if is_alike(part.rows) else np.where(part.rows < 0, -1, part.rows + first_row)
+    rest = (order > 0) & part.oriented, part.times, rows
+    return Ranked(pairs.array(np.int64), part.amounts, labels, layers, *rest).where(order != 0)

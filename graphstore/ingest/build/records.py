@@ -7,11 +7,22 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...model.graph_tables import GraphTables, Tags, to_numpy
+from ...model.graph_tables import NO_TIME, GraphTables, Tags, to_numpy
 from ...model.literals import AS_NAMED, rebuilt, spelled
 from ...model.parameters import Params
 from ..sheet import Array, Roles, Sheet
-from ..values.cells import TEXT, Lists, alike, check_cells, distinct, is_list, numpy, pc
+from ..values.cells import (
+    TEXT,
+    Lists,
+    alike,
+    check_cells,
+    distinct,
+    is_alike,
+    is_list,
+    numpy,
+    pc,
+    repeated,
+)
 from ..values.names import display_names, node_attributes, unique_names
 from .amounts import Amounts, Tagging, exported_counts, exported_tagging
 from .memberships import gather_groups
@@ -29,11 +40,16 @@ class KeptRows:
     nodes: pa.Table  # row, code (of the pairs' `nodes`), joins_all
     labels: Lists
     layers: Lists
+    times: Array
 
 
 @dataclass(frozen=True)
 class Records:
-    """Pairs of nodes. `sources` and `targets` are codes of `nodes`, in which a name may repeat."""
+    """Pairs of nodes. `sources` and `targets` are codes of `nodes`, in which a name may repeat.
+
+    They are `oriented` if the input tells the two ends apart, which a list of authors does not.
+    They are `directed` if that order is also to be kept.
+    """
 
     nodes: pa.Array
     sources: Array
@@ -42,6 +58,11 @@ class Records:
     labels: Tagging
     layers: Tagging
     attributes: pa.Table  # node, attribute, value
+    times: Array  # in microseconds
+    rows: Array  # each pair's place among the `kept` rows, or -1
+    oriented: bool
+    directed: bool
+    spellings: dict[str, str]  # of stemmed labels
     # Where rows are lists of members, a label's share is of the rows, and not of the edges.
     row_labels: Lists | None = None
     kept: KeptRows | None = None
@@ -51,6 +72,12 @@ class Records:
 
     def __len__(self) -> int:
         return len(self.sources)
+
+    @property
+    def is_timed(self) -> bool:
+        return bool(
+            (self.times[:1] if is_alike(self.times) else self.times).max(initial=NO_TIME) > NO_TIME
+        )
 
     def in_layer(self, name: str) -> "Records":
         def layer(rows: int) -> Lists:
@@ -66,7 +93,7 @@ class Records:
 
 def read_records(sheet: Sheet, roles: Roles, options: Params) -> Records:
     """Make a sheet's records, and count in `sheet.skipped` the rows that give none."""
-    if options["two_mode"] and "source" in roles:
+    if (options["two_mode"] or options["directed"]) and "source" in roles:
         _restore_mirrors(sheet, roles)
     check_cells(sheet, roles)
     rows = read_rows(sheet, roles, options)
@@ -78,13 +105,14 @@ def read_records(sheet: Sheet, roles: Roles, options: Params) -> Records:
     else:
         pairs = end_pairs(rows, roles, options)
     kept = pairs.row_nodes and KeptRows(
-        rows.as_records(), pairs.row_nodes, rows.labels, rows.layers
+        rows.as_records(), pairs.row_nodes, rows.labels, rows.layers, rows.times
     )
     amounts = Amounts(rows.weights, exported_counts(sheet, roles))
     labels = exported_tagging(sheet, roles, "label", amounts) or Tagging(rows.labels)
     layers = exported_tagging(sheet, roles, "layer", amounts) or Tagging(rows.layers)
-    if (pairs.counts != 1).any():
-        owners = np.repeat(np.arange(len(rows)), pairs.counts)
+    owners = alike(np.int32(-1), len(pairs.sources))
+    if kept or (pairs.counts != 1).any():
+        owners = np.repeat(np.arange(len(rows), dtype=np.int32), pairs.counts)
         amounts, labels, layers = amounts[owners], labels.take(owners), layers.take(owners)
     for names in (pairs.ids, rows.labels.names, rows.layers.names):
         _check_names(sheet, names)
@@ -97,6 +125,11 @@ def read_records(sheet: Sheet, roles: Roles, options: Params) -> Records:
         labels,
         layers,
         node_attributes(sheet.nodes, pairs.ids, nodes),
+        repeated(rows.times, pairs.counts),
+        owners if kept else alike(np.int32(-1), len(owners)),
+        "source" in roles,
+        "source" in roles and bool(options["directed"]),
+        sheet.spellings,
         None if "source" in roles else rows.labels,
         kept or None,
         *_python_nodes(sheet, roles, pairs, nodes),
@@ -105,37 +138,84 @@ def read_records(sheet: Sheet, roles: Roles, options: Params) -> Records:
 
 
 def stored_records(graph: GraphTables) -> Records:
-    """Make one record of each edge of a stored graph."""
-
-    def lists(tags: Tags, uses: pa.Table, owner: str, count: int) -> tuple[Lists, Array]:
-        owners, names = to_numpy(uses[owner]), pa.array(tags.names, TEXT)
-        order = np.argsort(owners, kind="stable")
-        counts = np.bincount(owners, minlength=count)
-        return Lists(counts, to_numpy(uses["tag_id"])[order], names), order
-
-    def tagging(tags: Tags) -> Tagging:
-        by_edge, order = lists(tags, tags.members, "edge_id", len(graph.edges))
-        return Tagging(by_edge, Amounts.of_members(tags)[order])
-
-    nodes = graph.nodes["node"].combine_chunks().cast(TEXT)
-    sources, targets = map(to_numpy, graph.edges.columns[:2])
-    owners, *rest = graph.attributes.columns
-    attributes = pa.table([nodes.take(owners), *rest], names=["node", "attribute", "value"])
-    both = graph.own_labels, graph.own_layers
-    amounts, (labels, layers) = Amounts.of_edges(graph), map(tagging, both)
-    kept = KeptRows(
-        graph.records,
-        row_nodes(*map(to_numpy, graph.record_nodes.columns)),
-        *(lists(tags, tags.of_records, "record_id", len(graph.records))[0] for tags in both),
+    """Make one record of each of a stored graph's events or, if it has none, of each edge."""
+    nodes, both = (
+        graph.nodes["node"].combine_chunks().cast(TEXT),
+        (graph.own_labels, graph.own_layers),
     )
+    ends, size = np.array([to_numpy(end) for end in graph.edges.columns[:2]]), len(graph.edges)
+    if graph.events:
+        times, edges, is_reversed, weights, rows = map(to_numpy, graph.events.columns)
+        ends, amounts = ends[:, edges], Amounts(weights)
+        labels, layers = (_tagging_of_events(tags, len(edges)) for tags in both)
+    else:
+        times, rows = alike(np.int64(NO_TIME), size), alike(np.int32(-1), size)
+        is_reversed = ~to_numpy(graph.sides["is_source"])[ends[0]] if graph.sides else False
+        amounts = Amounts.of_edges(graph)
+        labels, layers = (_tagging_of_edges(tags, size) for tags in both)
+    owners, *rest = graph.attributes.columns
     literals = np.full(len(nodes), None)
     literals[to_numpy(graph.literals["node_id"])] = graph.literals["literal"].to_pylist()
-    records = Records(nodes, sources, targets, amounts, labels, layers, attributes, kept=kept)
-    return replace(records, literals=pa.array(literals, pa.string()) if graph.literals else None)
+    sources, targets = np.where(is_reversed, ends[::-1], ends)
+    kept_labels, kept_layers = (
+        _lists(tags, tags.of_records, "record_id", len(graph.records))[0] for tags in both
+    )
+    return Records(
+        nodes,
+        sources,
+        targets,
+        amounts,
+        labels,
+        layers,
+        pa.table([nodes.take(owners), *rest], names=["node", "attribute", "value"]),
+        times,
+        rows,
+        oriented=bool(graph.events or graph.sides),
+        directed=graph.directed,
+        spellings=dict(zip(*graph.spellings.to_pydict().values(), strict=True)),
+        kept=KeptRows(
+            graph.records,
+            row_nodes(*map(to_numpy, graph.record_nodes.columns)),
+            kept_labels,
+            kept_layers,
+            record_times(graph.events, len(graph.records)),
+        ),
+        literals=pa.array(literals, pa.string()) if graph.literals else None,
+    )
+
+
+def record_times(events: pa.Table, count: int) -> Array:
+    """Return the time of each of a graph's records, which all its events share."""
+    times = np.full(count + 1, NO_TIME)  # the last place takes the events that have no record
+    times[to_numpy(events["record_id"])] = to_numpy(events["time"])
+    return times[:count]
+
+
+def _lists(tags: Tags, uses: pa.Table, owner: str, count: int) -> tuple[Lists, Array]:
+    """Group the uses of tags by their owner. Also return the order that this puts them in."""
+    owners, names = to_numpy(uses[owner]), pa.array(tags.names, TEXT)
+    order = np.argsort(owners, kind="stable")
+    return Lists(
+        np.bincount(owners, minlength=count), to_numpy(uses["tag_id"])[order], names
+    ), order
+
+
+def _tagging_of_edges(tags: Tags, count: int) -> Tagging:
+    by_edge, order = _lists(tags, tags.members, "edge_id", count)
+    return Tagging(by_edge, Amounts.of_members(tags)[order])
+
+
+def _tagging_of_events(tags: Tags, count: int) -> Tagging:
+    if tags.of_events is None:
+        return Tagging(Lists.none(count))
+    of_events = to_numpy(tags.of_events)
+    # One set more than there are, which is empty, and which the number -1 picks.
+    sets, _ = _lists(tags, tags.sets, "set_id", empty := int(of_events.max()) + 2)
+    return Tagging(sets.take(of_events % empty))
 
 
 def _restore_mirrors(sheet: Sheet, roles: Roles) -> None:
-    """Between two kinds of node, the entries below a symmetric matrix's diagonal are edges too."""
+    """With sides or direction, the entries below a symmetric matrix's diagonal are edges too."""
     if sheet.skipped["mirror entry"]:
         source, target = roles["source"][0], roles["target"][0]
         above = numpy(pc.not_equal(sheet.cells[source], sheet.cells[target]))

@@ -7,10 +7,12 @@ import numpy as np
 import pyarrow as pa
 
 from ...db.disk.spill import spilled
-from ...model.graph_tables import RECORDS
+from ...model.errors import DensegraphError
+from ...model.graph_tables import NO_TIME, RECORDS
 from ...model.parameters import Params
 from ..sheet import Array, Roles, Sheet, sql_name
 from ..values.cells import TEXT, Column, Lists, alike, as_text, is_list, pc
+from ..values.times import read_times
 from ..values.weights import read_weights
 from .tags import read_tags
 
@@ -23,6 +25,7 @@ class Rows:
     labels: Lists
     layers: Lists
     texts: "Column | None"
+    times: Array  # in microseconds
     starts: Array | None = None  # for groups: the sheet's first row of each
 
     def __len__(self) -> int:
@@ -52,9 +55,8 @@ def read_rows(sheet: Sheet, roles: Roles, options: Params) -> Rows:
     weights = spilled(_weights(sheet, roles, options))
     column = roles["text"][0] if "text" in roles else sheet.caption
     texts = sheet.cells[column] if column else None
-    rows = Rows(
-        sheet, weights, np.ones(len(weights), bool), *read_tags(sheet, roles, options), texts
-    )
+    wanted, tags = np.ones(len(weights), bool), read_tags(sheet, roles, options)
+    rows = Rows(sheet, weights, wanted, *tags, texts, _times(sheet, roles, options))
     if options["min_weight"] is not None:
         rows.skip(weights < options["min_weight"], "below min weight")
     if "layer_columns" in roles:
@@ -67,6 +69,23 @@ def plain_texts(texts: Column) -> Column:
         texts = pc.binary_join(texts.cast(pa.large_list(TEXT)), pa.scalar("; ", TEXT))
     texts = pc.utf8_trim_whitespace(as_text(texts))
     return pc.if_else(pc.equal(texts, ""), None, texts)
+
+
+def _times(sheet: Sheet, roles: Roles, options: Params) -> Array:
+    """Read the rows' times. Unreadable ones stop the ingest only if they were asked for."""
+    none = alike(np.int64(NO_TIME), sheet.cells.num_rows)
+    if "time" not in roles:
+        return none
+    try:
+        times = read_times(sheet, roles["time"][0], options["time_format"])
+    except DensegraphError as error:
+        if options["time"] and not options["bucket"]:
+            raise
+        sheet.notes.append(f"{error} So the rows' times are not kept.")
+        return none
+    if (timeless := np.count_nonzero(times == NO_TIME)) and not options["bucket"]:
+        sheet.note(f"a row with no time lies in no time window ({timeless:,} of them).")
+    return times
 
 
 def _weights(sheet: Sheet, roles: Roles, options: Params) -> Array:

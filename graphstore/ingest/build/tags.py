@@ -30,10 +30,12 @@ def read_tags(sheet: Sheet, roles: Roles, options: Params) -> tuple[Lists, Lists
         replace(part, names=renamed(part.names, sheet.layer_names)) for part in listed("layer")
     ]
     layers += [_column_as_layer(sheet, column) for column in roles.get("layer_columns", [])]
-    labels += [
-        text_labels(sheet.cells[name], options["hashtags"]) for name in roles.get("text", [])
-    ]
-    layers += [time_layers(sheet, column, options) for column in roles.get("time", [])]
+    for column in roles.get("text", []):
+        words, spellings = text_labels(sheet.cells[column], options["hashtags"])
+        labels.append(words)
+        sheet.spellings |= spellings
+    if options["bucket"]:
+        layers.append(time_layers(sheet, roles["time"][0], options))
     return _joined(labels, sheet), _joined(layers, sheet)
 
 

@@ -30,6 +30,8 @@ def read_gml(file: File, context: Context) -> Sheet:
             lines.append(line)
         elif (graphs := graphs + (path == ["graph"])) > 1:
             raise sheet.error_on_line(line, "a second graph starts here. Give each its own file.")
+        elif path == ["graph"]:
+            sheet.declare_direction([block.get("directed") == "1"])
     sheet.fill_edges(edges, lines)
     return sheet
 

@@ -57,6 +57,7 @@ def _fill(
         one, other = (other, one) if sides.get(one) == SIDES[1] else (one, other)
         row[source], row[target] = ids[one], ids[other]
     sheet.fill(rows)
+    sheet.declare_direction([directed and not sides])  # sides may have turned an edge around
     sheet.roles |= {"source": [source], "target": [target]}
     sheet.defaults["target_separator"] = NO_SEPARATOR
 

@@ -116,6 +116,7 @@ def _edges_in(sheet: Sheet, document: Any) -> list[Any] | None:
             if edges and isinstance(edges, list):
                 edges = list(map(_lifted, edges))
                 _keep_nodes(sheet, edges, graph.get("nodes") or graph.get("items"))
+                sheet.declare_direction([graph.get("directed") is True])
                 return edges
     return None
 

@@ -37,6 +37,7 @@ def read_mbox(file: File, context: Context) -> Sheet:
         row["replied_to"] = senders.get(row["replied_to"]) if row["replied_to"] else None
     sheet.fill(rows, lines)
     sheet.roles = {"source": ["from"], "target": ["recipients"]}
+    sheet.declare_direction([True])
     if not context.options["target"]:
         _mind_mailing_lists(sheet, rows)
     describe_records(sheet, "subject", "date")

@@ -38,7 +38,13 @@ class _Network(Network):
 
 def read_pajek(file: File, context: Context) -> Sheet:
     sheet, lines = context.open_lines(file, comment=r"%|#|/\*")
-    networks = _networks(sheet, _sections(sheet, lines))
+    sections = _sections(sheet, lines)
+    networks = _networks(sheet, sections)
+    is_directed = {"arcs": True, "arcslist": True, "edges": False, "edgeslist": False}
+    is_directed["matrix"] = not sheet.skipped["mirror entry"]
+    sheet.declare_direction(
+        is_directed[each.kind] for each in sections if each.rows and each.kind in is_directed
+    )
     for network in networks:
         for _, edge in network.edges:
             edge["layer"] = [network.relations.get(each) or each for each in as_list(edge["layer"])]

@@ -76,6 +76,8 @@ class _Graph:
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.networks = [Network("1")]
         self.graph_ids: set[str] = set()
+        self._own_directions: set[str | None] = set()  # of the edges of the open graph
+        self.directions: set[bool] = set()
 
     def declare(self, owner: str, element: _Element, title_key: str) -> None:
         key = element.attributes.get("id", "")
@@ -95,11 +97,23 @@ class _Graph:
         else:
             ends = {end: self._required(element, end).strip() for end in ("source", "target")}
             network.edges.append((element.line, with_ends(values, ends)))
+            self._own_directions.add(
+                element.attributes.get("directed", element.attributes.get("type"))
+            )
+
+    def close_directions(self, graph: _Element) -> None:
+        """Note which of a graph's edges are directed, by their own word or else by its default."""
+        default = graph.attributes.get("edgedefault", graph.attributes.get("defaultedgetype"))
+        self.directions |= {
+            (own or default) in ("true", "directed") for own in self._own_directions
+        }
+        self._own_directions.clear()
 
     def close(self, graph: _Element) -> None:
         """End a network, unless this graph is only a group within a node."""
         if graph.depth > _GRAPH_DEPTH:
             return
+        self.close_directions(graph)
         network, name = self.networks[-1], graph.attributes.get("id", "").strip()
         if name and name not in self.graph_ids:
             network.name = name
@@ -143,6 +157,7 @@ def read_graphml(file: File, context: Context) -> Sheet:
     handlers = {"key": declare, "node": add, "edge": add, "hyperedge": skip, "graph": graph.close}
     _parse(sheet, text.utf8, handlers)
     fill_networks(sheet, graph.networks)
+    sheet.declare_direction(graph.directions)
     _add_keys(sheet, keys)
     return sheet
 
@@ -178,8 +193,13 @@ def read_gexf(file: File, context: Context) -> Sheet:
         for record in records:
             graph.add(element, values | record)
 
-    _parse(sheet, text.utf8, {"attributes": declare, "node": add, "edge": add})
+    _parse(
+        sheet,
+        text.utf8,
+        {"attributes": declare, "node": add, "edge": add, "graph": graph.close_directions},
+    )
     fill_networks(sheet, graph.networks)
+    sheet.declare_direction(graph.directions)
     return sheet
 
 

@@ -128,6 +128,13 @@ def is_alike(values: Array) -> bool:
     return values.strides == (0,) and len(values) > 0
 
 
+def joined(parts: Sequence[Array]) -> Array:
+    """Concatenate arrays, with no memory taken if all their values are alike."""
+    if all(map(is_alike, parts)) and len({part[0] for part in parts}) == 1:
+        return alike(parts[0][0], sum(map(len, parts)))
+    return np.concatenate(parts)
+
+
 def picked(values: Array, chosen: Array) -> Array:
     """Index by a mask or by places, at little cost in memory."""
     if is_alike(values):

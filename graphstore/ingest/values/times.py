@@ -1,16 +1,18 @@
 """Read times as people and programs write them, as seconds since 1970 in UTC."""
 
-import re
-import warnings
-from datetime import UTC, datetime
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import duckdb
 import numpy as np
 import pyarrow as pa
 
+from ...db.disk.spill import spilled
 from ...db.sql import query, scratch_database
-from ..sheet import Array
-from .cells import numpy, pc
+from ...model.graph_tables import NO_TIME, to_numpy
+from ...model.times import EPOCH, spelled_out
+from ..sheet import Array, Sheet
+from .cells import MISSING, TEXT, as_text, distinct, numpy, pc
 from .weights import CellError
 
 _YEAR_LAST = r"^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d{2})(,? .*|T.*)?$"
@@ -21,8 +23,80 @@ _CALENDAR_NUMBERS = {
     (1800 * 10**10, 2201 * 10**10): ("%Y%m%d%H%M%S", "times like 20240131235900"),
 }
 _DAYS_FROM_EXCEL_TO_UNIX = 25_569
-_SUMMER_ZONES = {"EDT": -4, "CDT": -5, "MDT": -6, "PDT": -7, "CEST": 2}
-_ZONE_HOURS = {"EST": -5, "CST": -6, "MST": -7, "PST": -8, "CET": 1, **_SUMMER_ZONES}
+_JULIAN_DAYS, _JULIAN_DAY_OF_1970 = (2_378_496, 2_524_594), 2_440_587.5  # the years 1800 to 2200
+_CALENDAR = (-62_135_596_800 + 10**9, 253_402_300_799)  # the years that Python's dates hold
+_NUMERIC = r"^-?\d{1,20}(\.\d*)?([eE]\+?\d\d?)?$"
+_SAMPLED = 1000
+
+
+def read_times(sheet: Sheet, column: str, time_format: str | None) -> Array:
+    """Return each row's time in microseconds since 1970, or NO_TIME."""
+    cells = sheet.cells[column]
+    if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
+        return spilled(to_numpy(cells.cast(pa.timestamp("us"), safe=False)))
+    if time_format or (seconds := _plain_seconds(sheet, column)) is None:
+        codes, values = time_values(sheet, column)
+        with cell_errors(sheet, column, codes):
+            seconds = seconds_of(sheet, column, values, time_format)[codes]
+    known = ~np.isnan(seconds)
+    seconds = np.rint(np.multiply(seconds, 1e6, out=seconds), out=seconds)
+    times = np.full(len(seconds), NO_TIME)
+    np.copyto(times, seconds, "unsafe", where=known)
+    return spilled(times)
+
+
+def _plain_seconds(sheet: Sheet, column: str) -> Array | None:
+    """Convert a whole column of Unix times or of ISO's times, without hashing its values."""
+    cells = as_text(sheet.cells[column])
+    with suppress(pa.ArrowInvalid):
+        if pc.all(pc.match_substring_regex(cells[:_SAMPLED], r"^\d{9,13}(\.\d*)?$")).as_py():
+            numbers = numpy(cells.cast(pa.float64()))
+            if 10**8 <= numbers.min() <= numbers.max() < 10**13:
+                seconds, kind = seconds_of_numbers(numbers, is_date=False)
+                sheet.note(f"the numbers in {column!r} were read as {kind}.")
+                return seconds.copy() if seconds.max() <= _CALENDAR[1] else None
+        elif pc.all(pc.match_substring_regex(cells[:_SAMPLED], r"^[12]\d{3}-\d\d-\d\d")).as_py():
+            times = cells.cast(pa.timestamp("us"))
+            return None if times.null_count else numpy(times.cast(pa.int64())) / 1e6
+    return None
+
+
+def time_values(sheet: Sheet, column: str) -> tuple[Array, pa.Array]:
+    """Return a code for each row, and the text of each code, which is null if it is missing."""
+    codes, values = distinct(sheet.cells[column])
+    values = pc.if_else(pc.is_in(pc.utf8_lower(values), pa.array(MISSING, TEXT)), None, values)
+    if values.null_count == len(values):
+        raise sheet.error(f"the column {column!r} holds no times.")
+    return codes, values
+
+
+@contextmanager
+def cell_errors(sheet: Sheet, column: str, codes: Array) -> Iterator[None]:
+    """Report a value that cannot be read at the first row that has it."""
+    try:
+        yield
+    except CellError as error:
+        row = int(np.argmax(codes == error.position))
+        raise sheet.error(f"in the column {column!r}, {error}", row) from None
+
+
+def are_numbers(values: pa.Array) -> Array:
+    """Mark the values that are numbers, or missing."""
+    return numpy(pc.match_substring_regex(values, _NUMERIC).fill_null(True))
+
+
+def seconds_of(sheet: Sheet, column: str, values: pa.Array, time_format: str | None) -> Array:
+    """Read times that are numbers or text. A null gives NaN."""
+    if not time_format and are_numbers(values).all():
+        numbers = numpy(values.cast(pa.float64()))
+        seconds, kind = seconds_of_numbers(numbers, is_date="date" in column.lower())
+        sheet.note(f"the numbers in {column!r} were read as {kind}.")
+    else:
+        seconds = seconds_of_text(values, time_format)
+    if (outside := (seconds < _CALENDAR[0]) | (seconds > _CALENDAR[1])).any():
+        position = int(outside.argmax())
+        raise CellError(position, f"{values[position].as_py()!r:.40} is outside the calendar.")
+    return seconds
 
 
 def seconds_of_text(values: pa.Array, time_format: str | None) -> Array:
@@ -35,9 +109,9 @@ def seconds_of_text(values: pa.Array, time_format: str | None) -> Array:
         iso = pc.match_substring_regex(standard, r"^\d{4}-\d\d?-\d\d?([ T][-+:.\dZ ]*)?$")
         seconds = _in_sql(pc.if_else(iso, standard, None), "try_cast(value AS TIMESTAMPTZ)")
         for position in np.flatnonzero(np.isnan(seconds) & numpy(values.is_valid())):
-            seconds[position] = _spelled_out(standard[position].as_py())
-            if np.isnan(seconds[position]):
+            if not (time := spelled_out(standard[position].as_py())):
                 break
+            seconds[position] = (time - EPOCH).total_seconds()
         problem = "is not a time. If it is, say how it is written, as in --time-format %d%b%Y."
     if (unread := np.isnan(seconds) & numpy(values.is_valid())).any():
         position = int(unread.argmax())
@@ -48,13 +122,14 @@ def seconds_of_text(values: pa.Array, time_format: str | None) -> Array:
 def seconds_of_numbers(numbers: Array, is_date: bool) -> tuple[Array, str]:
     """Read numbers as the kind of time that their size shows, and name that kind."""
     low, high = np.nanmin(numbers), np.nanmax(numbers)
-    whole = not np.nan_to_num(numbers % 1).any()
     for (least, most), (pattern, kind) in _CALENDAR_NUMBERS.items():
-        if whole and least <= low <= high <= most:
+        if least <= low <= high <= most and not np.nan_to_num(numbers % 1).any():
             digits = pa.array(numbers, from_pandas=True).cast(pa.int64()).cast(pa.string())
             seconds = _in_sql(digits, "try_strptime(value, $format)", format=pattern)
             if np.array_equal(np.isnan(seconds), np.isnan(numbers)):
                 return seconds, kind
+    if _JULIAN_DAYS[0] <= low <= high <= _JULIAN_DAYS[1] and (is_date or (numbers % 1 > 0).any()):
+        return np.round((numbers - _JULIAN_DAY_OF_1970) * 86_400, 3), "Julian days"
     if is_date and 10_000 <= low <= high <= 80_000:
         return np.round((numbers - _DAYS_FROM_EXCEL_TO_UNIX) * 86_400), "Excel's day numbers"
     for power, prefix in ((17, "nano"), (14, "micro"), (11, "milli")):
@@ -106,24 +181,3 @@ def _is_day_first(values: pa.Array, positions: Array) -> bool:
         f"{values[position].as_py()!r} may have the day or the month first. "
         "Add --time-format dmy, or --time-format mdy.",
     )
-
-
-def _spelled_out(text: str) -> float:
-    """Read forms like `5 March 2024`, `2024-03-05 2:30 PM` or an e-mail's date. Fail as NaN."""
-    from dateutil import parser
-
-    # With no year, the library would guess which number is one.
-    if len(text) > 100 or not re.search(r"\d{4}|^\d\d?[- ][A-Za-z]+[- ]\d\d\b", text):
-        return np.nan
-    zones = {name: 3600 * hours for name, hours in _ZONE_HOURS.items()}
-    try:
-        with warnings.catch_warnings(action="error", category=parser.UnknownTimezoneWarning):
-            moment = parser.parse(
-                re.sub(r"\(\w+\)$", "", text), default=datetime(1, 1, 1), tzinfos=zones
-            )
-        iso = re.match(r"\d{4}-(\d+)-\d", text)
-        if moment.year == 1 or (iso and int(iso[1]) != moment.month):
-            return np.nan
-        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    except (ValueError, ArithmeticError, Warning):
-        return np.nan

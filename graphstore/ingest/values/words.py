@@ -3,6 +3,7 @@
 import html
 import re
 import unicodedata
+from collections import Counter
 from functools import cache
 
 import pyarrow as pa
@@ -34,18 +35,25 @@ _WORD = re.compile(f"{_LETTER}+")
 _HASHTAG = re.compile(rf"(?<![\w&])#((?:{_LETTER}|_)+)")
 
 
-def text_labels(column: Column, hashtags: bool) -> Lists:
-    """Give each row its hashtags, or its stemmed words but for stop words and any with digits."""
+def text_labels(column: Column, hashtags: bool) -> tuple[Lists, dict[str, str]]:
+    """Give each row its hashtags, or its stemmed words but for stop words and any with digits.
+
+    Also return the commonest spelling of each stem, where that is not the stem itself.
+    """
     from snowballstemmer import stemmer
 
-    stem = cache(stemmer("english").stemWord)
+    stem, uses = cache(stemmer("english").stemWord), Counter[str]()
 
     def labels(text: str) -> list[str]:
         text = unicodedata.normalize("NFKC", _ADDRESS.sub(" ", html.unescape(text))).lower()
         if hashtags:
             return list({tag for tag in _HASHTAG.findall(text) if not tag.isdigit()})
         words = set(_WORD.findall(text)) - STOP_WORDS
-        return list({stem(word) for word in words if not any(map(str.isdigit, word))})
+        uses.update(words := [word for word in words if not any(map(str.isdigit, word))])
+        return list(set(map(stem, words)))
 
     texts = Lists.of(column)
-    return texts.replace(pa.array(map(labels, texts.names.to_pylist()), pa.list_(pa.string())))
+    lists = texts.replace(pa.array(map(labels, texts.names.to_pylist()), pa.list_(pa.string())))
+    commonest_last = sorted(uses, key=lambda word: (uses[word], -len(word), word))
+    spellings = {stem(word): word for word in commonest_last}
+    return lists, {label: word for label, word in spellings.items() if word != label}

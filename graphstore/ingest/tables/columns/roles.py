@@ -19,6 +19,7 @@ from .vocabulary import ENDS, ROLES
 UNUSED = "_"
 _NEEDED_ROLES = {
     "bucket": "time",
+    "directed": "source",
     "hashtags": "text",
     "member_separator": "members",
     "min_weight": "weight",
@@ -55,16 +56,16 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
     told = not chosen.keys().isdisjoint(ENDS)
     fixed = "source" in sheet.roles and not sheet.roles["source"][0].isdigit()  # by the format
     take_export(sheet, chosen, options)
+    keeps_time = "time" in chosen | sheet.roles or options["bucket"] or options.get("adds_to_timed")
     columns = Profiles(sheet)
     # A guessed label or layer would cut each group in pieces.
     if not options["columns"] and not chosen.keys() & {"group", "member"}:
         _complete(columns, chosen, by_time=options["bucket"] is not None)
-    if options["time"] and not options["bucket"]:
-        bucket = _likely_bucket(columns, chosen["time"])
-        raise DensegraphError(f"--time needs the span of a layer. Add, say, --bucket {bucket}.")
-    if not options["bucket"] and (times := chosen.pop("time", None)):
-        cure = f"add, say, --bucket {_likely_bucket(columns, times)}"
-        sheet.note(f"to make layers of the times in column {times[0]!r}, {cure}.")
+    if not keeps_time and (times := chosen.pop("time", None)):
+        sheet.note(
+            f"to keep the times in column {times[0]!r}, add --time {shlex.quote(times[0])}; to "
+            f"make layers of them too, add, say, --bucket {_likely_bucket(columns, times)}."
+        )
     roles = {role: names for role, names in chosen.items() if names}
     _check(columns, roles, options)
     if twice := vocabulary.repeated(sheet.cells.column_names):
@@ -74,6 +75,9 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
         if not told:
             refuse_punctuation(columns, pair)
         note_doubts(columns, pair, not told, options["two_mode"])
+        is_settled = options["directed"] or options["two_mode"] or sheet.known_export
+        if not is_settled and vocabulary.suggest_direction(pair, sheet.cells.column_names):
+            sheet.note(f"to keep the direction from {pair[0]!r} to {pair[1]!r}, add --directed.")
     if (
         not roles.keys() & {"weight", "layer_columns", "members", "group"}
         and not sheet.known_export

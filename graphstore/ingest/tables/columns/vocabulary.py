@@ -228,3 +228,14 @@ def _by_key(headers: Iterable[str]) -> dict[str, str]:
     for header in headers:
         by_key.setdefault(header_key(header), header)
     return by_key
+
+
+def suggest_direction(ends: Pair, headers: Sequence[str]) -> bool:
+    """Tell whether the ends' headers name a giver and a receiver.
+
+    `source` and `target` head undirected lists too, so they count only beside a column of times.
+    """
+    first = header_key(ends[0])
+    if re.search(r"^from|from$|sender|payer|follower|citing|caller|rater|truster|origin", first):
+        return True
+    return first.startswith(("source", "src")) and bool(candidates("time", list(headers)))
