@@ -67,6 +67,17 @@ def pair_keys(first: NDArray[Any], second: NDArray[Any]) -> Counts:
     return np.minimum(first, second).astype(np.int64) << 32 | np.maximum(first, second)
 
 
+def ranges(firsts: NDArray[Any], sizes: NDArray[Any]) -> Counts:
+    """Return `sizes[i]` numbers from `firsts[i]` up, for each i in turn."""
+    return np.arange(sizes.sum()) + np.repeat(firsts - (sizes.cumsum() - sizes), sizes)
+
+
+def tally(owners: NDArray[Any], items: NDArray[Any]) -> tuple[Counts, Ids, Counts]:
+    """Return each distinct pair of an owner and an item, in rising order, and how often it came."""
+    keys, counts = np.unique(owners.astype(np.int64) << 32 | items, return_counts=True)
+    return keys >> 32, (keys & 0xFFFFFFFF).astype(np.int32), counts
+
+
 def as_count(value: Any, what: str, least: int) -> int:
     if not isinstance(value, int | np.integer) or value < least:
         raise ValueError(f"{what} must be a whole number, at least {least}")

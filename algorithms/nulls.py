@@ -1,41 +1,88 @@
 """Random graphs that keep what a finding does not claim, to compare it with.
 
-Both nulls swap the ends of two edges at a time, and refuse a swap that would make a loop or repeat
-an edge. That tends to the uniform distribution over the simple graphs with the same degrees.
+Edges are rewired by swapping the ends of two at a time, refusing a swap that would make a loop or
+repeat an edge. That tends to the uniform distribution over the simple graphs with the same degrees.
 """
 
 import copy
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
-from .arrays import Counts, Ids, first_ids, unsigned, wide
-from .graph import Graph
+from .arrays import Counts, Ids, Reals, first_ids, unsigned, wide
+from .graph import Digraph, Graph
 from .jit import inner, kernel
 from .structures.lists import Lists
 
 _TRIES_AN_EDGE = 10
+_FITTING_STEPS, _TINY = 10, 1e-100
+_MOST_BANDS, _LEAST_IN_A_BAND = 16, 12
 
 
-def rewired(graph: Graph, seed: int) -> Graph:
+def rewired(graph: Graph, seed: int | Generator, *, oriented: bool = False) -> Graph:
     """Return a random simple graph in which every node has the degree that it has in `graph`.
 
-    Edge i of the result stands for edge i of `graph`, so the same array of weights serves both.
+    If `oriented`, each node also stays the source of as many edges. That keeps two sides apart.
     """
     result = copy.copy(graph)
-    ends = _swapped(graph.source, graph.target, graph.node_count, seed, either_end=True)
+    ends = _swapped(graph.source, graph.target, graph.node_count, seed, only_targets=oriented)
     result.source, result.target = ends
     return result
 
 
-def shuffled_members(records: Lists, node_count: int, seed: int) -> Lists:
+def rewired_arcs(graph: Digraph, seed: int | Generator) -> Digraph:
+    """Return a random simple directed graph with the same in-degrees and out-degrees."""
+    result, count = copy.copy(graph), np.int32(graph.node_count)
+    # Targets are copies of the nodes, so that an arc does not rule out its reverse.
+    ends = _swapped(
+        graph.source, graph.target + count, 2 * int(count), seed, True, loop_at=int(count)
+    )
+    result.target = ends[1] - count
+    return result
+
+
+def shuffled_members(records: Lists, node_count: int, seed: int | Generator) -> Lists:
     """Return random records of the same sizes, with every node in as many of them as before.
 
     No record may list a node twice, and none of the result does.
     """
     owners, count = records.owners() + np.int32(node_count), node_count + len(records.start) - 1
-    return Lists(records.start, _swapped(owners, records.items, count, seed, either_end=False)[1])
+    return Lists(records.start, _swapped(owners, records.items, count, seed, only_targets=True)[1])
+
+
+class WeightModel:
+    """Shuffles weights while each node keeps its own level of weight.
+
+    A weight is taken as level(u) · level(v) · a residual, with levels that give each node its
+    strength, and only the residuals are shuffled, as by Freedman and Lane (1983). Small counts vary
+    more than large ones, so residuals move only within bands of similar fitted weight. The results
+    are replaced, in the order of their size, by the real weights, so a random graph has those.
+    """
+
+    def __init__(self, source: Ids, target: Ids, weights: Reals, node_count: int) -> None:
+        def at_nodes(values: Reals) -> Reals:
+            sums = np.bincount(source, values, node_count) + np.bincount(target, values, node_count)
+            return sums + _TINY
+
+        self._sorted, weights = np.sort(weights), weights / weights.max()
+        self._levels, strength = np.ones(node_count), at_nodes(weights)
+        for _ in range(_FITTING_STEPS):  # iterative proportional fitting
+            self._levels *= np.sqrt(strength / at_nodes(self._fitted(source, target)))
+        fitted = self._fitted(source, target)
+        bands = max(1, min(_MOST_BANDS, len(weights) // _LEAST_IN_A_BAND))
+        self._bands = np.array_split((weights / fitted)[fitted.argsort()], bands)
+
+    def draw(self, source: Ids, target: Ids, random: Generator) -> Reals:
+        """Return weights for a rewiring of the edges."""
+        drawn, weights = self._fitted(source, target), np.empty(len(source))
+        drawn[drawn.argsort()] *= np.concatenate([random.permutation(each) for each in self._bands])
+        weights[drawn.argsort()] = self._sorted
+        return weights
+
+    def _fitted(self, source: Ids, target: Ids) -> Reals:
+        return self._levels[source] * self._levels[target] + _TINY
 
 
 class _Wiring(NamedTuple):
@@ -46,7 +93,12 @@ class _Wiring(NamedTuple):
 
 
 def _swapped(
-    source: Ids, target: Ids, node_count: int, seed: int, either_end: bool
+    source: Ids,
+    target: Ids,
+    node_count: int,
+    seed: int | Generator,
+    only_targets: bool,
+    loop_at: int = 0,
 ) -> tuple[Ids, Ids]:
     ends = np.empty((2 * len(source), 2), np.int32)
     ends[::2, 0], ends[1::2, 0] = source, target
@@ -54,7 +106,7 @@ def _swapped(
     hashed = np.zeros(4 << len(source).bit_length(), np.uint8)
     wiring = _Wiring(ends, start, first_ids(len(ends)), hashed)
     _connect(wiring, start.copy())
-    _swap(wiring, int(np.random.default_rng(seed).integers(2**63)), int(not either_end))
+    _swap(wiring, int(np.random.default_rng(seed).integers(2**63)), int(only_targets), loop_at)
     return ends[::2, 0].copy(), ends[1::2, 0].copy()
 
 
@@ -68,8 +120,11 @@ def _connect(wiring: _Wiring, cursor: Counts) -> None:
 
 
 @kernel
-def _swap(wiring: _Wiring, state: int, only_targets: int) -> None:
-    """Try each edge in turn with a random one: a–b and c–d become a–d and c–b."""
+def _swap(wiring: _Wiring, state: int, only_targets: int, loop_at: int) -> None:
+    """Try each edge in turn with a random one: a–b and c–d become a–d and c–b.
+
+    An edge from u to u + `loop_at` counts as a loop.
+    """
     ends, hashed, neighbours = wiring.ends, wiring.hashed, wiring.neighbours
     for _ in range(_TRIES_AN_EDGE):
         for edge in range(len(ends) // 2):
@@ -78,7 +133,12 @@ def _swap(wiring: _Wiring, state: int, only_targets: int) -> None:
             two = (state >> 32 & 0xFFFFFFFF) * len(ends) >> 32 | only_targets
             (a, at_a), (b, at_b) = _end(ends, one ^ 1), _end(ends, one)
             (c, at_c), (d, at_d) = _end(ends, two ^ 1), _end(ends, two)
-            if a == d or c == b or _joined(wiring, a, d) or _joined(wiring, c, b):
+            if (
+                d - a == loop_at
+                or b - c == loop_at
+                or _joined(wiring, a, d)
+                or _joined(wiring, c, b)
+            ):
                 continue
             hashed[_hash(wiring, a, b)] -= 1
             hashed[_hash(wiring, c, d)] -= 1

@@ -1,33 +1,31 @@
 """How surprising a count is: the hypergeometric tail, and a correction for trying many."""
 
 import math
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .arrays import Reals
 
-_log_gamma = np.vectorize(math.lgamma, otypes=[np.float64])
 
-
-def log_tails(seen: ArrayLike, marked: ArrayLike, drawn: int, total: int) -> Reals:
+def log_tails(seen: Any, marked: Any, drawn: Any, total: int) -> Reals:
     """Return the log of the chance of `seen` or more marked items among `drawn` of `total`.
 
     >>> np.exp(log_tails([2, 0], [2, 2], drawn=2, total=4)).round(3).tolist()
     [0.167, 1.0]
     """
-    seen, marked = np.asarray(seen, np.float64), np.asarray(marked, np.float64)
+    seen, marked, drawn = np.array(np.broadcast_arrays(seen, marked, drawn), np.float64)
     # Terms fall away from the mean, so a count below it goes by the tail of the unmarked.
     above = seen * total > marked * drawn
     start, kind = np.where(above, seen, drawn - seen + 1), np.where(above, marked, total - marked)
     possible = start <= np.minimum(kind, drawn)
     tails = np.full(len(seen), -np.inf)
-    tails[possible] = _log_falling_tails(start[possible], kind[possible], drawn, total)
+    tails[possible] = _log_falling_tails(start[possible], kind[possible], drawn[possible], total)
     tails[~above] = np.log1p(-np.exp(tails[~above]))
     return tails
 
 
-def _log_falling_tails(seen: Reals, marked: Reals, drawn: int, total: int) -> Reals:
+def _log_falling_tails(seen: Reals, marked: Reals, drawn: Reals, total: int) -> Reals:
     first = _log_choose(marked, seen) + _log_choose(total - marked, drawn - seen)
     term, terms = np.ones(len(seen)), np.ones(len(seen))
     while (term > 1e-17).any():
@@ -37,7 +35,12 @@ def _log_falling_tails(seen: Reals, marked: Reals, drawn: int, total: int) -> Re
 
 
 def _log_choose(n: Reals | int, k: Reals | int) -> Reals:
-    return _log_gamma(n + 1) - _log_gamma(k + 1) - _log_gamma(n - k + 1)
+    return _log_factorial(n) - _log_factorial(k) - _log_factorial(n - k)
+
+
+def _log_factorial(counts: Reals | int) -> Reals:
+    distinct, places = np.unique(counts, return_inverse=True)
+    return np.array([math.lgamma(each + 1) for each in distinct.tolist()])[places]
 
 
 def corrected(p_values: Reals, tried: int) -> Reals:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..graphstore.export.file_types import FOLDER, RUN_FORMATS
+from ..graphstore.export.file_types import FOLDER, RUN_FORMATS, TABLES
 from ..graphstore.figures.kinds import CHARTS, DRAWINGS
 from ..graphstore.model.wording import counted
 from .options import JsonOption, RunArgument, StoreOption
@@ -49,6 +49,12 @@ def export(
     format: Annotated[
         str | None, typer.Option(help=f"One of {', '.join(RUN_FORMATS)} (runs only), {FOLDER}.")
     ] = None,
+    table: Annotated[
+        str | None,
+        typer.Option(
+            metavar="|".join(TABLES), help="A row for each edge, solution, member or event."
+        ),
+    ] = None,
     store: StoreOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -57,10 +63,13 @@ def export(
     \b
     Example: densegraph export air -o air.parquet
              densegraph export --run 1 -o report.html
+             densegraph export --run 1 --table summary -o groups.csv
              densegraph export -o everything
     """
     with progress_bar("Writing"):
-        open_store(store).export(output, graph=graph, run=run, solution=solution, format=format)
+        open_store(store).export(
+            output, graph=graph, run=run, solution=solution, format=format, table=table
+        )
     print_json({"file": str(output)}) if as_json else say(f"Wrote {output}.")
 
 

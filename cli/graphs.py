@@ -1,10 +1,10 @@
 """Commands that list, describe and drop graphs."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ..graphstore.model.wording import counted
+from ..graphstore.model.wording import counted, kind_in_words
 from .options import GraphArgument, JsonOption, StoreOption
 from .output import open_store, print_json, print_table, say
 
@@ -23,7 +23,10 @@ def graphs(store: StoreOption = None, as_json: JsonOption = False) -> None:
     if as_json:
         print_json(rows)
     elif rows:
-        print_table(rows, ["graph", "version", "nodes", "edges", "labels", "layers", "created_at"])
+        print_table(
+            list(map(_own_tags, rows)),
+            ["graph", "version", "nodes", "edges", "labels", "layers", "created_at"],
+        )
     else:
         say(f"No graphs in {opened.path}. Add one with densegraph ingest, or try densegraph demo.")
 
@@ -43,20 +46,20 @@ def info(
     found = opened.info(graph, version=version)
     if as_json:
         return print_json(found)
-    print_table([found], ["graph", "version", "nodes", "edges", "density", "labels", "layers"])
-    shown: list[list[object]] = []
-    for kind in ("label", "layer"):
+    sizes = ["graph", "version", "nodes", "edges", "density", *found["tags"]]
+    print_table([found], sizes)
+    if words := kind_in_words(found):
+        say(words)
+    for kind in (each[:-1] for each in found["tags"]):
         rows = opened.sql(
             f"SELECT {kind}, nodes, edges, density FROM all_{kind}s "
             f"WHERE graph = ? AND version = ? ORDER BY edges DESC, {kind} LIMIT {_TAGS_SHOWN}",
             [found["graph"], found["version"]],
         ).to_pylist()
-        if rows and [list(row.values()) for row in rows] != shown:
-            shown = [list(row.values()) for row in rows]
-            say("")
-            print_table(rows)
-            if more := found[f"{kind}s"] - len(rows):
-                say(f"and {more:,} more, in the view {kind}s")
+        say("")
+        print_table(rows)
+        if more := found[f"{kind}s"] - len(rows):
+            say(f"and {more:,} more, in the view {kind}s")
     return None
 
 
@@ -79,3 +82,8 @@ def drop(
         say(f"Dropped {graph}. Kept {kept} and the data behind them; add --runs to remove those.")
     else:
         say(f"Dropped {graph} and {counted(dropped['runs_removed'], 'run')}.")
+
+
+def _own_tags(graph: dict[str, Any]) -> dict[str, Any]:
+    """Count no labels or layers that only stand in for the other."""
+    return graph | {kind: 0 for kind in ("labels", "layers") if kind not in graph["tags"]}

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..graphstore.ingest.options import OPTIONS
-from ..graphstore.model.wording import counted
+from ..graphstore.model.wording import counted, kind_in_words, sizes_in_words
 from .options import GraphArgument, JsonOption, StoreOption, with_options
 from .output import open_store, print_json, progress_bar, say
 
@@ -96,9 +96,8 @@ def _notes(notes: list[str]) -> Iterator[str]:
 
 
 def _outcome(summary: Mapping[str, Any], dry_run: bool) -> str:
-    nouns = ("node", "edge", "label", "layer")
-    sizes = ", ".join(counted(summary[f"{noun}s"], noun) for noun in nouns)
+    sizes, kind = sizes_in_words(summary), kind_in_words(summary)
     if dry_run:
-        return f"Dry run, nothing stored. {summary['graph']} would have {sizes}."
+        return f"Dry run, nothing stored. {summary['graph']} would have {sizes}. {kind}".strip()
     verb = "Stored" if summary["changed"] else "Unchanged:"
-    return f"{verb} {summary['graph']}, version {summary['version']}: {sizes}."
+    return f"{verb} {summary['graph']}, version {summary['version']}: {sizes}. {kind}".strip()

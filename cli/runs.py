@@ -10,7 +10,7 @@ import typer
 from ..graphstore.analyses.catalog import ANALYSES, analysis_of, answer_sentence
 from ..graphstore.model.explanation import percent
 from ..graphstore.model.job import Analysis
-from ..graphstore.model.wording import counted, listed, members_sentence
+from ..graphstore.model.wording import counted, listed, members_sentence, outline, window_words
 from .options import (
     GraphArgument,
     JsonOption,
@@ -123,11 +123,12 @@ def show(
 
 def print_run(run: dict[str, Any], only: int | None = None) -> None:
     took = "" if run["seconds"] is None else f" in {run['seconds']:.3g} s"
-    say(f"Run {run['run']}: {run['algorithm']} on {run['graph']}, {run['status']}{took}.")
+    where = f"{run['graph']} {window_words(run)}".strip()
+    say(f"Run {run['run']}: {run['algorithm']} on {where}, {run['status']}{took}.")
     say(answer_sentence(run, only))
     analysis = analysis_of(run)
     most = _GROUPS_SHOWN if analysis.ranked else _SOLUTIONS_SHOWN
-    if not (shown := [run["solutions"][only - 1]] if only else run["solutions"][:most]):
+    if not (shown := [run["solutions"][only - 1]] if only else outline(run["solutions"], most)):
         return
     if members := members_sentence(shown[0], "The first one's" if shown[1:] else "Its"):
         say(members)
@@ -135,7 +136,10 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
         say(f"Its formula: {shown[0]['formula']}")
     say("")
     if analysis.ranked:
-        print_table([_ranked_row(each, analysis.measures, bool(only)) for each in shown])
+        rows = [_ranked_row(each, analysis.measures, bool(only)) for each in shown]
+        print_table(rows)
+        if "FDR" in rows[0]:
+            say("FDR is the false discovery rate: the share of chance in the list, to that rank.")
     else:
         print_table([_solution_row(each, bool(only)) for each in shown])
     if len(shown) == 1 and "layers" in shown[0]:
@@ -169,11 +173,14 @@ def _ranked_row(group: dict[str, Any], measures: tuple[str, ...], whole: bool) -
     row = {name: group[name] for name in ("solution", *measures)}
     row["value"] = float(f"{group['value']:.3g}")
     if "chance_share" in group:
-        row["chance"] = percent(group["chance_share"])
+        row["FDR"] = percent(group["chance_share"])
     names = group["first_nodes"][: None if whole else 3]
-    row["members"] = names + ["…"] * (len(names) < group["nodes"])
-    if tags := group.get("main_labels", []) + group.get("main_layers", []):
-        row["mostly"] = tags[: None if whole else 3]
+    row["members"] = [*names, "…"] if len(names) < group["nodes"] else names
+    tags = group.get("main_labels", []) + group.get("main_layers", [])
+    if name := group.get("name") or tags[:3]:
+        row["name"] = name
+    if "within" in group:
+        row["within"] = group["within"]
     return row
 
 
@@ -181,6 +188,10 @@ def _solution_row(solution: dict[str, Any], whole: bool) -> dict[str, Any]:
     row = {name: solution[name] for name in solution if name not in _NOT_COLUMNS}
     if row.get("value") == row["density"]:
         del row["value"]
+    if "labels" in row:
+        row.pop("name", None)
+    if "name" in row:
+        row["name"] = row.pop("name")
     if "labels" in row:  # last, where a long list does no harm
         labels = row.pop("labels")
         row["labels"] = labels if whole or len(labels) <= 8 else listed(labels, most=8)

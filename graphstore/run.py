@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """A run and its solutions' figures. Nodes and edges are fetched from the store when asked for.
+    """A run and its solutions' measures. Nodes and edges are fetched from the store when asked for.
 
     `run["status"]` reads any key of `to_dict()`, which is what `--json` prints.
     """
@@ -59,6 +59,18 @@ class Run:
         query = "SELECT * FROM solutions WHERE run = ? ORDER BY solution"
         with self._stored() as connection:
             return connection.sql(query, params=[self.run]).to_arrow_table()
+
+    def members(self) -> pa.Table:
+        """Return a row for each node of each solution. `node` has the type of the ingested ids."""
+        with self._stored() as connection:
+            return select_run(connection, self.run, None)[1].members(connection)
+
+    def summary(self) -> pa.Table:
+        """Return a row for each solution: its name, size, chance, enriched terms and members."""
+        from .export.summary import summary_table
+
+        with self._stored() as connection:
+            return summary_table(connection, *select_run(connection, self.run, None))
 
     def nodes(self, solution: int = 1) -> pa.Table:
         return self._members("node", "solution_nodes", solution)

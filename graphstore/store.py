@@ -6,7 +6,7 @@ import tempfile
 import weakref
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pyarrow as pa
 
@@ -22,7 +22,7 @@ from .figures.notebook import Explanation, IngestSummary
 from .model.errors import NotFoundError
 from .model.explanation import EXPLAIN_OPTIONS
 from .model.parameters import parse_params, with_defaults
-from .model.rows import Row, jsonable
+from .model.rows import Row, jsonable, plain
 from .run import Run
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ class Store:
     def explain(
         self,
         run: int | Run,
-        solution: int | None = 1,
+        solution: int | Literal["all"] | None = 1,
         trials: int | None = None,
         seed: int | None = 0,
         *,
@@ -145,18 +145,32 @@ class Store:
 
         `trials` is how many random graphs to search: by default, as many as fit in ten seconds, up
         to 999. `progress` is called with the trials finished and the most that there will be.
+        With `solution="all"`, the result has the `explanations` of all, which share their trials.
         """
         from .batches.executors.choice import open_executor
         from .batches.trials import explain
 
-        given = {"solution": solution, "trials": trials, "seed": seed}
+        every = isinstance(solution, str) and solution == "all"
+        given = {"solution": None if every else solution, "trials": trials, "seed": seed}
         asked = with_defaults(EXPLAIN_OPTIONS, parse_params(EXPLAIN_OPTIONS, given, "explain"))
-        if isinstance(run, Run) and self.show(run.run)["created_at"] != run["created_at"]:
-            raise NotFoundError(f"That run {run.run} is not this store's.")
-        which = run.run if isinstance(run, Run) else run, [asked.pop("solution")]
+        number, chosen = self._number_of(run), [asked.pop("solution")]
         with open_executor(workers, cluster) as executor:
-            (found,) = explain(self._database, executor, *which, progress=progress, **asked)
-        return Explanation(found)
+            found = explain(
+                self._database,
+                executor,
+                number,
+                None if every else chosen,
+                progress=progress,
+                **asked,
+            )
+        return {"run": number, "explanations": found} if every else Explanation(found[0])
+
+    def _number_of(self, run: int | Run) -> int:
+        if not isinstance(run, Run):
+            return plain(run)
+        if self.show(run.run)["created_at"] != run["created_at"]:
+            raise NotFoundError(f"That run {run.run} is not this store's.")
+        return run.run
 
     def sql(self, query: str, params: QueryParams = None) -> pa.Table:
         """Run read-only SQL. `params` fill its `?` or `$name` placeholders."""
@@ -178,12 +192,16 @@ class Store:
         run: int | None = None,
         solution: int | None = None,
         format: str | None = None,
+        table: str | None = None,
     ) -> Path:
-        """Write a run, a graph or, with neither, the whole store. The suffix gives the format."""
+        """Write a run, a graph or, with neither, the whole store. The suffix gives the format.
+
+        `table` is `edges`, `events`, or for a run `summary` or `members`.
+        """
         from .export.writing import export
         from .figures.report import report
 
-        return export(self._database, Path(path), graph, run, solution, format, report)
+        return export(self._database, Path(path), graph, run, solution, format, report, table)
 
     def restore(self, path: AnyPath) -> Row:
         """Load a whole store that `export` wrote as Parquet tables into this, an empty one."""

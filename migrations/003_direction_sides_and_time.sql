@@ -8,6 +8,9 @@ ALTER TABLE _store.graphs ADD COLUMN two_mode BOOLEAN DEFAULT false;
 ALTER TABLE _store.graphs ADD COLUMN first_time TIMESTAMP;
 ALTER TABLE _store.graphs ADD COLUMN last_time TIMESTAMP;
 
+-- Whether the nodes' ids came from typed columns of text, so that digits among them are no numbers.
+ALTER TABLE _store.graphs ADD COLUMN text_ids BOOLEAN DEFAULT false;
+
 -- A stemmed label's commonest spelling, where that is not the label itself.
 CREATE TABLE _store.spellings (graph_id INTEGER, label VARCHAR, display VARCHAR);
 

@@ -1,84 +1,139 @@
-"""Weigh each edge by how similar the neighbourhoods of its two ends are.
+"""The edge weights that climbs follow. They only guide the search, and enter no group's value.
 
-An edge's affinity is its evidence times a power of the cosine between its ends' rows of evidence.
-Each node has a loop as heavy as its heaviest edge, and neighbour x counts 1 ÷ (the sum of x's row),
-so that a shared hub says little. Only the shorter of an edge's two lists of neighbours is read.
+An edge's plain affinity is the part of its evidence that its ends' strengths do not explain. Its
+sharpened affinity is that, times a power of the cosine similarity of its ends' neighbourhoods.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ids, Reals, first_ids, unsigned
+from ..arrays import Counts, Ids, Mask, Reals, first_ids, unsigned, where
+from ..graph import only_edges
 from ..jit import kernel
 from ..structures.lists import Lists, group, members
-from .network import Links, Network, node_sums
+from .network import Network, node_sums
 
+_BACKGROUND = 1.5  # times the weight that the strengths of an edge's ends would give it
 _SHARPNESS = 1.25
-_EXPONENT = 1.05  # above 1, a group stops growing before it swallows the next one
-_SAMPLE = 4096
+_EXPONENT = 1.05  # above 1, a set stops growing before it swallows the next group
+_SAMPLED_NODES = 2048
+_MOST_READ = 200  # of a node's neighbours for one cosine; a longer list is sampled
 
 
 class Affinities(NamedTuple):
-    affinity: Reals  # beside each of `Links.neighbours`; the mean is about 1
+    """A weighted adjacency. The mean affinity is about 1."""
+
+    start: Counts
+    neighbours: Ids
+    affinity: Reals  # beside each neighbour
     strength: Reals  # of each node: the sum of its affinities
-    total: float  # of all strengths
-    exponent: float  # of a set's cost
+    exponent: float  # of a set's cost; see climb.py
 
 
-def plain_affinities(network: Network) -> Affinities:
-    """Use the evidence as it is, which keeps a large, sparse group in one piece."""
-    return Affinities(network.link_evidence, network.strength, 2.0 * network.graph.edge_count, 1.0)
+class Backbone:
+    """The edges that weigh more than the background, which in a sparse graph is all of them."""
+
+    def __init__(self, network: Network) -> None:
+        graph, weight = network.graph, _excess(network)
+        if not weight.all():
+            graph, weight = only_edges(graph, weight > 0), weight[weight > 0]
+        weight = weight * (len(weight) / (weight.sum() or 1))
+        ends, others = np.append(graph.source, graph.target), np.append(graph.target, graph.source)
+        start, places = group(ends, first_ids(len(ends)), graph.node_count)
+        self.graph, self._weight = graph, weight
+        self._edges = places % np.int32(graph.edge_count or 1)
+        strength = node_sums(graph, weight)
+        self.plain = Affinities(start, others[places], weight[self._edges], strength, 1.0)
+
+    def sharpened(self, wanted: Mask) -> Affinities:
+        """Return the sharpened affinities of the wanted nodes' edges. All others are 0."""
+        graph = self.graph
+        # The scale is taken from a sample, so that a search in a part of the graph has the same.
+        sample = first_ids(graph.edge_count)[:: graph.edge_count // 4096 + 1]
+        needed = wanted[graph.source] | wanted[graph.target]
+        needed[sample] = True
+        edges, affinity = where(needed), np.zeros(graph.edge_count)
+        affinity[edges] = self._weight[edges] * self._cosines(edges) ** _SHARPNESS
+        affinity /= affinity[sample].mean()
+        return self.plain._replace(
+            affinity=affinity[self._edges], strength=node_sums(graph, affinity), exponent=_EXPONENT
+        )
+
+    def _cosines(self, edges: Ids) -> Reals:
+        """Return for each edge the cosine between its ends' rows of the weight matrix.
+
+        Each node has a loop as heavy as its heaviest edge. Column x counts 1 ÷ (its sum), so that
+        a shared hub says little.
+        """
+        plain, count = self.plain, self.graph.node_count
+        loop, column, norm = np.zeros((3, count))
+        _measure_rows(plain, loop, column, norm)
+        degree, u, v = np.diff(plain.start), self.graph.source[edges], self.graph.target[edges]
+        by_larger_end = group(np.where(degree[u] >= degree[v], u, v), first_ids(len(u)), count)
+        cosines = self._weight[edges]
+        _multiply_rows(plain, loop, column, norm, by_larger_end, u ^ v, cosines)
+        return cosines
 
 
-def neighbourhood_affinities(network: Network, edges: Ids) -> Affinities:
-    """Compute the affinities of these edges, and leave the others at 0."""
-    graph, count = network.graph, network.graph.edge_count
-    # The scale is taken from a sample, so that a search in a part of the graph has the same one.
-    sample = first_ids(count)[:: count // _SAMPLE + 1]
-    wanted = np.zeros(count, np.bool_)
-    wanted[sample] = wanted[edges] = True
-    affinities = network.evidence * _cosines(network, first_ids(count)[wanted]) ** _SHARPNESS
-    affinities /= affinities[sample].mean()
-    return Affinities(
-        affinities[network.links.edges], node_sums(graph, affinities), 2.0 * count, _EXPONENT
-    )
+def _excess(network: Network) -> Reals:
+    """Return each edge's evidence, less the share that the strengths of its ends explain.
 
-
-def _cosines(network: Network, edges: Ids) -> Reals:
-    graph, evidence, links = network.graph, network.evidence, network.links
-    source, target, count = graph.source, graph.target, graph.node_count
-    loop = np.full(count, evidence.min())
-    np.maximum.at(loop, source, evidence)
-    np.maximum.at(loop, target, evidence)
-    row = network.strength + loop
-    square = loop**2 / row
-    square += np.bincount(source, evidence**2 / row[target], count)
-    square += np.bincount(target, evidence**2 / row[source], count)
-    degree, u, v = np.diff(links.start), source[edges], target[edges]
-    by_larger_end = group(np.where(degree[u] >= degree[v], u, v), edges, count)
-    products = evidence * ((loop / row)[source] + (loop / row)[target])
-    common = _common(links, network.link_evidence, row, by_larger_end, source ^ target)
-    cosines = np.zeros(len(evidence))
-    cosines[edges] = (products + common)[edges] / np.sqrt(square[u] * square[v])
-    return cosines
+    That share counts as far as the graph is complete, so a sparse graph is left as it is.
+    """
+    graph, weights = network.graph, network.weights
+    strength = node_sums(graph, weights)
+    nodes = np.count_nonzero(strength)
+    fill = graph.edge_count / (nodes * (nodes - 1) / 2)
+    if weights.min() == weights.max():
+        return network.evidence
+    expected = (strength / strength.sum())[graph.source] * strength[graph.target]
+    return network.evidence * (weights - _BACKGROUND * fill * expected).clip(min=0) / weights
 
 
 @kernel
-def _common(links: Links, evidence: Reals, row: Reals, edges: Lists, both_ends: Ids) -> Reals:
-    """Return what the common neighbours of each edge's ends add to the product of their rows."""
-    start, neighbours, _ = links
-    common, marked = np.zeros(len(both_ends)), np.zeros(len(row))
+def _measure_rows(plain: Affinities, loop: Reals, column: Reals, norm: Reals) -> None:
+    """Fill in each node's loop, the factor of its column, and the length of its row."""
+    start, neighbours, affinity = plain.start, plain.neighbours, plain.affinity
+    for node in range(len(loop)):
+        for at in range(start[node], start[node + 1]):
+            loop[node] = max(loop[node], affinity[unsigned(at)])
+        column[node] = 1 / (plain.strength[node] + loop[node])
+    for node in range(len(loop)):
+        square = loop[node] ** 2 * column[node]
+        for at in range(start[node], start[node + 1]):
+            square += affinity[unsigned(at)] ** 2 * column[unsigned(neighbours[unsigned(at)])]
+        norm[node] = np.sqrt(square)
+
+
+@kernel
+def _multiply_rows(
+    plain: Affinities,
+    loop: Reals,
+    column: Reals,
+    norm: Reals,
+    edges: Lists,
+    both_ends: Ids,
+    cosines: Reals,
+) -> None:
+    """Replace each edge's weight in `cosines` by its cosine. `both_ends` is the XOR of its ends."""
+    start, neighbours, affinity = plain.start, plain.neighbours, plain.affinity
+    row = np.zeros(len(loop))
     for node in range(len(row)):
         if edges.start[node] == edges.start[node + 1]:
             continue
         for at in range(start[node], start[node + 1]):
-            marked[neighbours[at]] = evidence[at] / row[neighbours[at]]
+            row[neighbours[at]] = affinity[at] * column[neighbours[at]]
         for edge in members(edges, node):
-            other, total = both_ends[edge] ^ node, 0.0
-            for at in range(start[other], start[other + 1]):
-                total += marked[unsigned(neighbours[unsigned(at)])] * evidence[unsigned(at)]
-            common[edge] = total
+            other, common = both_ends[edge] ^ node, 0.0
+            step = (start[other + 1] - start[other]) // _MOST_READ + 1
+            at = start[other]
+            while at < start[other + 1]:
+                shared = row[unsigned(neighbours[unsigned(at)])]
+                if shared > 0:
+                    common += shared * affinity[unsigned(at)]
+                at += step
+            own = cosines[edge] * (loop[node] * column[node] + loop[other] * column[other])
+            cosines[edge] = (own + step * common) / (norm[node] * norm[other])
         for at in range(start[node], start[node + 1]):
-            marked[neighbours[at]] = 0.0
-    return common
+            row[neighbours[at]] = 0.0

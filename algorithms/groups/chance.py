@@ -1,37 +1,52 @@
-"""The random graphs that groups are compared with, and the share of a list that is chance."""
+"""Estimate how much of a ranked list is chance, from the groups found in random graphs."""
 
 import numpy as np
 
-from ..arrays import Reals
-from ..graph import Graph
-from ..nulls import rewired
-from ..structures.lists import Lists
-from .network import Network, build_network, records_of
+from ..arrays import Counts, Reals
 
-_TAIL = 10
-
-
-def random_network(
-    graph: Graph, weights: Reals | None, members: Lists | None, seed: int
-) -> Network:
-    """Return a random network that keeps each node's degree, or its count of records."""
-    if members is not None:
-        return records_of(graph, weights, members).null(graph.node_count, seed)
-    return build_network(rewired(graph, seed), weights, None)
+_MOST_GRAPHS, _RANDOM_EDGES = 16, 30_000
+_TAIL = 10  # the best chance groups, whose values give the tail's scale
+_UNSEEN = 2  # with 1, a tenth of pure noise would have a rate of 5% at some rank
+_MOST_CHANCE = 0.4
+_SHORT_LIST = 8  # groups; such a list is never cut
+_BEST_FEW = 3
 
 
-def chance_shares(values: Reals, nulls: list[Reals]) -> Reals:
-    """Return at each rank the groups as good in a null, over the rank; never less further down."""
-    pooled = np.sort(np.concatenate(nulls))
+def random_graph_count(edge_count: int) -> int:
+    """Return how many random graphs to search. A large one has enough chance groups by itself."""
+    return (
+        1 if edge_count > _RANDOM_EDGES else min(max(_RANDOM_EDGES // edge_count, 2), _MOST_GRAPHS)
+    )
+
+
+def chance_shares(values: Reals, sizes: Counts, by_chance: list[Reals]) -> Reals:
+    """Return the false discovery rate at each rank, from the values in each random graph.
+
+    It is the mean count of chance groups that are as good, divided by the rank. As with q-values,
+    each rank takes the least rate of the lists that include it.
+    """
+    pooled = np.sort(np.concatenate(by_chance))
     as_good = len(pooled) - np.searchsorted(pooled, values * (1 - 1e-9))
-    shares = (as_good + _unseen(values, pooled)) / len(nulls) / np.arange(1, len(values) + 1)
+    shares = (
+        (as_good + _unseen(values, sizes, pooled)) / len(by_chance) / np.arange(1, len(values) + 1)
+    )
     return np.minimum.accumulate(shares[::-1])[::-1].clip(max=1)
 
 
-def _unseen(values: Reals, pooled: Reals) -> Reals:
-    """Allow for one more chance group than was seen, fading beyond the best as the tail does."""
+def listed_count(shares: Reals) -> int:
+    """Return how many groups to list: until two fifths would be chance, or else the best few."""
+    if len(shares) <= _SHORT_LIST:
+        return len(shares)
+    return int(np.count_nonzero(shares <= _MOST_CHANCE)) or _BEST_FEW
+
+
+def _unseen(values: Reals, sizes: Counts, pooled: Reals) -> Reals:
+    """Allow for more chance groups than were seen, with an exponential tail beyond the best.
+
+    Where none was seen, the tail falls with a group's likelihood ratio.
+    """
     if len(pooled) == 0:
-        return np.ones(len(values))
+        return _UNSEEN * np.exp(-values * sizes)
     tail = pooled[-_TAIL:]
     scale = max(tail.mean() - tail[0], 0.1 * tail[-1])
-    return np.exp(-(values - tail[-1]).clip(min=0) / scale)
+    return _UNSEEN * np.exp(-(values - tail[-1]).clip(min=0) / scale)

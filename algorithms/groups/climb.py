@@ -1,27 +1,34 @@
-"""Local search: improve a node set by adding or removing one node at a time.
+"""Local search: improve node sets by adding and removing single nodes.
 
 A set's cohesion is (the affinity inside it − half of what its strengths would give by chance) ÷
-cost ** exponent, where each member costs its strength plus a constant. A climb makes the best
-move until none raises the cohesion, and reads only the members' edges.
+cost ** exponent, where each member costs its strength plus a constant. A climb sweeps over the
+members and their neighbours, and makes each move that gains a good share of the best gain in the
+sweep before. It ends when no move raises the cohesion.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Counts, Ids, Reals, unsigned, wide
+from ..arrays import NONE, Counts, Ids, Reals, first_ids, unsigned, wide
+from ..control import Control
 from ..jit import inner, kernel
-from ..structures.lists import Lists
+from ..structures.lists import Lists, members
 from .affinity import Affinities
-from .network import Links, Network, packed
+from .sets import joined, lists_of, only, packed, sizes_of
 
 _MEMBER_COST = 8.0  # in mean affinities: keeps out nodes that have too few edges to tell
-_START = 20  # a start of one node takes in its closest neighbours, up to this size
-_CLOSE = 0.5  # but none whose affinity is below this share of its mean one,
-_HUB = 10  # and none with this many times its own edges
+_START = 20  # a start of one node takes in its closest neighbours, up to this size,
+_CLOSE = 0.5  # but none whose affinity is below this share of its mean one
+_GOOD_SHARE = 0.7  # of the best gain in the sweep before
+_MOST_TIMES_FOUND = 8
+_HUB = 10  # a hub has this many times the edges of a whole set,
+_HUB_DEGREE = 300  # and at least this many
+_BATCH = 256  # climbs between two looks at the clock
 
 _NEARLY_ALL = 0.7  # of a set's pairs, or of an outsider's pairs with the members
-_JOINS = 0.85  # of a mean member's evidence inside
+_JOINS = 0.85  # of a mean member's affinity inside
 _STAYS = 0.5  # of a mean member's edges inside
 
 
@@ -30,170 +37,195 @@ class Limits(NamedTuple):
 
     fewest: int
     most: int
-    keep_seed: bool
+    keep_seed: bool = False
 
 
 class _Neighbourhood(NamedTuple):
-    """The members at places 1 to `_Set.size`, and after them their neighbours."""
+    """The nodes that a climb has met, numbered from 0 so that a sweep reads them in a row."""
 
-    place: Ids  # of each node of the graph, or 0
+    place: Ids  # of each node of the graph, or NONE
     node: Ids
     affinity: Reals  # to the members
     strength: Reals
+    sign: Reals  # of the node's move: −1 for a member, and 1 for an outsider
 
 
 class _Set(NamedTuple):
     """The running sums of the set that is climbing."""
 
     size: int
+    degree: int
     inside: float
     strength: float
-    places: int  # the first free place
+    met: int  # the nodes in its neighbourhood
 
 
-def climbs(links: Links, affinities: Affinities, limits: Limits, starts: Lists) -> Lists:
-    """Return the set that each start climbs to."""
-    count, climbers = len(affinities.strength), len(starts.start) - 1
-    place, node = np.zeros(count, np.int32), np.empty(count + 1, np.int32)
-    near = _Neighbourhood(place, node, *np.empty((2, count + 1)))
-    sizes, nodes = np.zeros(climbers, np.int64), np.empty(climbers * limits.most, np.int32)
-    _climb_each(links, affinities, limits, near, starts, sizes, nodes)
-    return packed(sizes, nodes[: sizes.sum()].copy())
+def climbs(
+    affinities: Affinities,
+    limits: Limits,
+    starts: Lists,
+    control: Control,
+    report: Callable[[float], None] = lambda _: None,
+) -> Lists:
+    """Return the sets that the starts climb to, leaving out those that stay too small.
+
+    A start is skipped if its nodes are in several sets already, since it would lead to one of them.
+    """
+    count, ids = len(affinities.strength), first_ids(len(starts.start) - 1)
+    near = _Neighbourhood(np.full(count, NONE, np.int32), first_ids(count), *np.empty((3, count)))
+    times_found, nodes = np.zeros(count, np.int32), np.empty(_BATCH * limits.most, np.int32)
+    found: list[Lists] = []
+    for batch in np.array_split(ids, len(ids) // _BATCH + 1):
+        if found and control.expired:
+            break
+        sizes = np.zeros(len(batch), np.int64)
+        _climb_each(affinities, limits, near, lists_of(starts, batch), times_found, sizes, nodes)
+        found.append(packed(sizes, nodes[: sizes.sum()].copy()))
+        report(len(found) / (len(ids) // _BATCH + 1))
+    sets = joined(found)
+    return only(sets, sizes_of(sets) >= limits.fewest)
 
 
 @kernel
 def _climb_each(
-    links: Links,
-    affinities: Affinities,
+    graph: Affinities,
     limits: Limits,
     near: _Neighbourhood,
     starts: Lists,
+    times_found: Ids,
     sizes: Counts,
     nodes: Ids,
 ) -> None:
     written = 0
     for index in range(len(sizes)):
-        given = starts.start[index + 1] - starts.start[index]
-        for place in range(given):
-            _enter(affinities, near, wide(starts.items[starts.start[index] + place]), place + 1)
-        current, place, starting = _Set(wide(0), 0.0, 0.0, given + 1), wide(1), True
-        while place != NONE:
-            current = _moved(links, affinities, near, current, place)
-            place = (
-                _next_to_start(links, affinities, limits, near, current, given)
-                if starting
-                else NONE
-            )
-            if place == NONE:
-                starting, place = False, _next_move(affinities, limits, near, current)
-        for place in range(1, current.places):
-            near.place[unsigned(near.node[place])] = 0
-        for place in range(current.size):
-            nodes[written + place] = near.node[place + 1]
+        start, times = members(starts, index), 0
+        for node in start:
+            times += times_found[node]
+        if times >= _MOST_TIMES_FOUND * len(start):
+            continue
+        current = _climbed(graph, limits, near, _started(graph, limits, near, start))
+        for place in range(current.met):
+            node = near.node[place]
+            near.place[unsigned(node)] = NONE
+            if near.sign[place] < 0:
+                nodes[written], written = node, written + 1
+                times_found[node] += 1
         sizes[index] = current.size
-        written += current.size
 
 
 @inner
-def _enter(affinities: Affinities, near: _Neighbourhood, node: int, place: int) -> None:
-    near.place[unsigned(node)], near.node[unsigned(place)] = place, node
-    near.affinity[unsigned(place)], near.strength[unsigned(place)] = (
-        0.0,
-        affinities.strength[unsigned(node)],
-    )
+def _started(graph: Affinities, limits: Limits, near: _Neighbourhood, start: Ids) -> _Set:
+    """Return the set of the start's nodes. A single node takes in its closest neighbours."""
+    for place in range(len(start)):
+        _meet(graph, near, wide(start[place]), place)
+    current = _Set(wide(0), wide(0), 0.0, 0.0, len(start))
+    for place in range(len(start)):
+        current = _moved(graph, near, current, place)
+    seed, degree = start[0], current.degree
+    while len(start) == 1 and current.size < min(_START, limits.most):
+        best, closest = _CLOSE * graph.strength[seed] / degree, wide(NONE)
+        for at in range(graph.start[seed], graph.start[seed + 1]):
+            other = wide(graph.neighbours[at])
+            is_closer = graph.affinity[at] > best and near.sign[near.place[other]] > 0
+            if is_closer and _degree(graph, other) <= _HUB * (degree + 2):
+                best, closest = graph.affinity[at], wide(near.place[other])
+        if closest == NONE:
+            break
+        current = _moved(graph, near, current, closest)
+    return current
 
 
 @inner
-def _moved(
-    links: Links, affinities: Affinities, near: _Neighbourhood, current: _Set, place: int
-) -> _Set:
-    """Remove the node at this place if it is a member, and otherwise add it."""
-    node, sign, places = near.node[place], -1 if place <= current.size else 1, current.places
-    inside = current.inside + sign * near.affinity[place]
-    strength = current.strength + sign * near.strength[place]
-    _exchange(near, place, current.size + (sign > 0))
-    for at in range(links.start[node], links.start[node + 1]):
-        other = wide(links.neighbours[unsigned(at)])
-        if near.place[unsigned(other)] == 0:
-            _enter(affinities, near, other, places)
-            places += 1
-        near.affinity[unsigned(near.place[unsigned(other)])] += (
-            sign * affinities.affinity[unsigned(at)]
-        )
-    return _Set(current.size + sign, inside, strength, places)
+def _climbed(graph: Affinities, limits: Limits, near: _Neighbourhood, current: _Set) -> _Set:
+    enough = np.inf
+    while True:
+        current, gain, place = _sweep(graph, limits, near, current, enough)
+        if current.size < limits.fewest and place != NONE:
+            current = _moved(graph, near, current, place)
+        elif gain > 1e-9:  # not 0, so that rounding cannot make a cycle
+            enough = _GOOD_SHARE * gain
+        else:
+            return current
 
 
 @inner
-def _exchange(near: _Neighbourhood, one: int, two: int) -> None:
-    place, node, affinity, strength = near
-    node[one], node[two] = node[two], node[one]
-    affinity[one], affinity[two] = affinity[two], affinity[one]
-    strength[one], strength[two] = strength[two], strength[one]
-    place[node[one]], place[node[two]] = one, two
+def _sweep(
+    graph: Affinities, limits: Limits, near: _Neighbourhood, current: _Set, enough: float
+) -> tuple[_Set, float, int]:
+    """Make each move that gains `enough`. Return the set, and the best gain seen with its place.
 
-
-@inner
-def _next_to_start(
-    links: Links,
-    affinities: Affinities,
-    limits: Limits,
-    near: _Neighbourhood,
-    current: _Set,
-    given: int,
-) -> int:
-    """Return the place of the next given node, or of a lone one's closest outsider, or NONE."""
-    if given > 1 or current.size >= min(_START, limits.most):
-        return current.size + 1 if current.size < given else NONE
-    seed, start, closest = near.node[1], links.start, wide(NONE)
-    degree = start[seed + 1] - start[seed]
-    best, most_edges = _CLOSE * near.strength[1] / degree, _HUB * (degree + 2)
-    for at in range(start[seed], start[seed + 1]):
-        other = links.neighbours[at]
-        is_closer = affinities.affinity[at] > best and near.place[other] > current.size
-        if is_closer and start[other + 1] - start[other] <= most_edges:
-            best, closest = affinities.affinity[at], wide(near.place[other])
-    return closest
-
-
-@inner
-def _next_move(affinities: Affinities, limits: Limits, near: _Neighbourhood, current: _Set) -> int:
-    """Return the place whose move gives the most cohesion, or NONE if none gives more than now.
-
-    Cohesions here are multiplied by the present cost ** exponent.
+    A gain is in cohesion, times the present cost ** exponent.
     """
-    per_cost, by_chance = (
-        1 / (current.strength + _MEMBER_COST * current.size),
-        0.25 / affinities.total,
-    )
-    best, move = current.inside - by_chance * current.strength**2, wide(NONE)
-    best += 1e-9 / per_cost  # so that rounding cannot make a cycle
-    if current.size < limits.fewest:
-        best = -np.inf
-    first = 1 + limits.keep_seed if current.size > limits.fewest else current.size + 1
-    for place in range(first, current.places if current.size < limits.most else current.size + 1):
-        sign = -1.0 if place <= current.size else 1.0
-        affinity, strength = (
-            sign * near.affinity[unsigned(place)],
-            sign * near.strength[unsigned(place)],
+    best, best_place = -np.inf if current.size < limits.fewest else 0.0, wide(NONE)
+    by_chance, place = 0.25 / len(graph.neighbours), wide(limits.keep_seed) - 1
+    while place + 1 < current.met:
+        place += 1
+        sign = near.sign[unsigned(place)]
+        affinity, strength = near.affinity[unsigned(place)], near.strength[unsigned(place)]
+        before = current.inside - by_chance * current.strength**2
+        after = current.inside + sign * affinity
+        after -= by_chance * (current.strength + sign * strength) ** 2
+        cost, change = (
+            current.strength + _MEMBER_COST * current.size,
+            sign * (strength + _MEMBER_COST),
         )
-        excess = current.inside + affinity - by_chance * (current.strength + strength) ** 2
-        growth = (strength + sign * _MEMBER_COST) * per_cost
-        if excess <= best * (1 + affinities.exponent * growth) and best > 0:
-            continue  # by Bernoulli's inequality, which spares the power
-        cohesion = excess / (1 + growth) ** affinities.exponent
-        if cohesion > best and (sign < 0 or affinity > 1e-12):
-            best, move = cohesion, place
-    return move
+        needed = before + min(best, enough)
+        if needed > 0 and after * cost <= needed * (cost + graph.exponent * change):
+            continue  # by Bernoulli's inequality, which spares most of the powers
+        if sign < 0:
+            is_allowed = current.size > limits.fewest
+        else:
+            is_hub = _is_hub(graph, wide(near.node[place]), current.degree)
+            is_allowed = current.size < limits.most and affinity > 1e-12 and not is_hub
+        if not is_allowed:
+            continue
+        gain = after / (1 + change / cost) ** graph.exponent - before
+        if gain > best:
+            best, best_place = gain, place
+        if gain >= enough:
+            current = _moved(graph, near, current, place)
+    return current, best, best_place
 
 
-class _ToMembers(NamedTuple):
-    """Each node's edges and evidence to the set in hand. All are 0 between sets."""
+@inner
+def _moved(graph: Affinities, near: _Neighbourhood, current: _Set, place: int) -> _Set:
+    """Remove the node at this place if it is a member, and otherwise add it."""
+    node, sign, met = wide(near.node[place]), near.sign[place], current.met
+    near.sign[place] = -sign
+    for at in range(graph.start[node], graph.start[node + 1]):
+        other = wide(graph.neighbours[unsigned(at)])
+        if near.place[unsigned(other)] == NONE:
+            _meet(graph, near, other, met)
+            met += 1
+        near.affinity[unsigned(near.place[unsigned(other)])] += sign * graph.affinity[unsigned(at)]
+    return _Set(
+        current.size + int(sign),
+        current.degree + int(sign) * _degree(graph, node),
+        current.inside + sign * near.affinity[place],
+        current.strength + sign * near.strength[place],
+        met,
+    )
 
-    edges: Counts
-    evidence: Reals
+
+@inner
+def _meet(graph: Affinities, near: _Neighbourhood, node: int, place: int) -> None:
+    node, place = unsigned(node), unsigned(place)
+    near.place[node], near.node[place], near.sign[place] = place, node, 1.0
+    near.affinity[place], near.strength[place] = 0.0, graph.strength[node]
 
 
-def tidied(network: Network, limits: Limits, sets: Lists) -> Lists:
+@inner
+def _degree(graph: Affinities, node: int) -> int:
+    return graph.start[node + 1] - graph.start[node]
+
+
+@inner
+def _is_hub(graph: Affinities, node: int, set_degree: int) -> bool:
+    """Say whether a node dwarfs a set. It never joins, or each small set would read its edges."""
+    return _degree(graph, node) > max(_HUB_DEGREE, _HUB * set_degree)
+
+
+def tidied(graph: Affinities, limits: Limits, sets: Lists) -> Lists:
     """Correct the membership of sets that are nearly cliques.
 
     A climb leaves out a member who has many edges elsewhere, and takes in a node that has few
@@ -201,45 +233,39 @@ def tidied(network: Network, limits: Limits, sets: Lists) -> Lists:
     who are joined to few.
     """
     sizes, nodes = np.zeros(len(sets.start) - 1, np.int64), np.empty(2 * len(sets.items), np.int32)
-    count = network.graph.node_count
-    to_members = _ToMembers(np.zeros(count, np.int64), np.zeros(count))
-    _tidy(network.links, network.link_evidence, limits, sets, to_members, sizes, nodes)
+    _tidy(graph, limits, sets, sizes, nodes)
     return packed(sizes, nodes[: sizes.sum()])
 
 
 @kernel
-def _tidy(
-    links: Links,
-    link_evidence: Reals,
-    limits: Limits,
-    sets: Lists,
-    to_members: _ToMembers,
-    sizes: Counts,
-    nodes: Ids,
-) -> None:
-    (start, neighbours, _), (edges, evidence), written = links, to_members, 0
+def _tidy(graph: Affinities, limits: Limits, sets: Lists, sizes: Counts, nodes: Ids) -> None:
+    start, neighbours, written = graph.start, graph.neighbours, 0
+    # Each node's edges and affinity to the set in hand. All are 0 between sets.
+    edges, affinity = np.zeros(len(graph.strength), np.int32), np.zeros(len(graph.strength))
     for index in range(len(sizes)):
-        old = sets.items[sets.start[index] : sets.start[index + 1]]
-        size, first, mean_edges, mean_evidence = len(old), written, 0.0, 0.0
+        old = members(sets, index)
+        size, first, degree, mean_edges, mean_affinity = len(old), written, 0, 0.0, 0.0
         for node in old:
+            degree += _degree(graph, wide(node))
             for at in range(start[node], start[node + 1]):
                 edges[neighbours[at]] += 1
-                evidence[neighbours[at]] += link_evidence[at]
+                affinity[neighbours[at]] += graph.affinity[at]
         for node in old:
             mean_edges += edges[node] / size
-            mean_evidence += evidence[node] / size
+            mean_affinity += affinity[node] / size
         is_dense, spare = mean_edges >= _NEARLY_ALL * (size - 1), size - limits.fewest
         for node in old:
             if is_dense and spare > 0 and edges[node] < _STAYS * mean_edges:
                 spare -= 1
             else:
                 nodes[written], written = node, written + 1
-            edges[node], evidence[node] = 0, 0.0
+            edges[node], affinity[node] = 0, 0.0
         end = first + min(limits.most, 2 * size)
         for node in old:
             for other in neighbours[start[node] : start[node + 1]]:
-                joins = evidence[other] >= _JOINS * mean_evidence and written < end
-                if joins and edges[other] >= _NEARLY_ALL * size:
+                joins = edges[other] >= _NEARLY_ALL * size and written < end
+                joins = joins and affinity[other] >= _JOINS * mean_affinity
+                if joins and not _is_hub(graph, wide(other), degree):
                     nodes[written], written = other, written + 1
-                edges[other], evidence[other] = 0, 0.0
+                edges[other], affinity[other] = 0, 0.0
         sizes[index] = written - first

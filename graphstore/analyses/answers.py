@@ -6,12 +6,15 @@ The catalog gives each analysis one of these functions as its `answer`.
 from collections.abc import Mapping
 from typing import Any
 
+from ..model.explanation import SURPRISING
 from ..model.job import Finding
 from ..model.scope import Scope, is_pattern
 from ..model.wording import counted, listed
 
 
 def subgraph(found: Finding) -> str:
+    if "arcs" in (solution := found.solution):
+        return f"The answer has {_sides(solution)}{_proof(found)}."
     return _one_solution(found, "The answer is a subgraph of")
 
 
@@ -62,8 +65,45 @@ def ranked_groups(found: Finding) -> str:
     size = f"{counted(group['nodes'], 'node')} with {counted(group['edges'], 'edge')}"
     if found.is_alone:
         return f"Group {group['solution']:,} of {count:,} has {size}."
-    verb = "stands" if count == 1 else "stand"
-    return f"{counted(count, 'group')} {verb} out. The strongest has {size}."
+    rates = [each["chance_share"] for each in found.run["solutions"] if "chance_share" in each]
+    if not rates:
+        return (
+            f"{counted(count, 'group')} {_verb(count, 'was', 'were')} found. The best has {size}."
+        )
+    if not (clear := sum(rate <= SURPRISING for rate in rates)):
+        best = _verb(count, "The best group is", f"The best {count:,} groups are")
+        return f"Nothing stands out. {best} listed, but chance could well give as good."
+    doubtful = f" {count - clear:,} more may be chance." if clear < count else ""
+    standing = f"{counted(clear, 'group')} {_verb(clear, 'stands', 'stand')} out"
+    return f"{standing}. The strongest has {size}.{doubtful}"
+
+
+def ranked_blocks(found: Finding) -> str:
+    block, count = found.solution, len(found.run["solutions"])
+    if found.is_alone:
+        return f"Block {block['solution']:,} of {count:,} has {_sides(block)}."
+    standing = f"{counted(count, 'block')} {_verb(count, 'stands', 'stand')} out"
+    return f"{standing}. The strongest has {_sides(block)}."
+
+
+def contrast(found: Finding) -> str:
+    solution, params = found.solution, found.run["params"]
+    sides = [listed(params[side], most=3) for side in ("layer", "against")]
+    denser, other = sides if solution["denser_in"] == "layer" else sides[::-1]
+    nodes = counted(solution["nodes"], "node")
+    return (
+        f"A set of {nodes} is denser in {denser} than in {other}{_proof(found)}. "
+        "Any two sets of layers differ somewhere, so test it with explain."
+    )
+
+
+def _verb(count: int, of_one: str, of_several: str) -> str:
+    return of_one if count == 1 else of_several
+
+
+def _sides(solution: Mapping[str, Any]) -> str:
+    sources, targets = (counted(solution[f"{side}s"], side) for side in ("source", "target"))
+    return f"{counted(solution['arcs'], 'arc')} from {sources} to {targets}"
 
 
 def _one_solution(found: Finding, subject: str, searched: str | None = None) -> str:

@@ -19,6 +19,7 @@ TOP = Parameter(
     minimum=1,
     for_listing=True,
 )
+BEST = Parameter("top", "integer", "Keep only the best so many.", minimum=1, for_listing=True)
 MIN_SUPPORT = Parameter(
     "min_support", "number", "Ignore labels on less than this share of edges.", minimum=0, maximum=1
 )
@@ -105,6 +106,7 @@ OF_LABELS = (
     DENSITY,
 )
 OF_WEIGHTS = (Objective("value", "weight per node", when="weighted"), DENSITY)
+OF_ARCS = Objective("value", "directed density", when="directed")
 OF_BASELINES = (Objective("similarity", "similarity"),)
 
 
@@ -125,7 +127,7 @@ _DECLARED = (
         "papers --top 20",
         "groups.solve_groups",
         (
-            Parameter("top", "integer", "Keep only the best so many.", minimum=1, for_listing=True),
+            BEST,
             Parameter("min_nodes", "integer", "Ask for at least this many nodes.", 3, minimum=2),
             MAX_NODES,
             Parameter("around", "node", "Find only the groups that hold this node."),
@@ -136,11 +138,60 @@ _DECLARED = (
         ),
         objectives=(VALUE,),
         answer=answers.ranked_groups,
-        reads=("label", "layer"),
+        reads=("label", "layer", "weights", "events"),
         noun="group",
         ranked=True,
         chart="ranking",
         connected=True,
+    ),
+    Analysis(
+        "blocks",
+        "Sources that link to the same targets far more than their activity explains, best first.",
+        "ratings --last 30days",
+        "arcs.solve_blocks",
+        (
+            BEST,
+            Parameter(
+                "min_sources", "integer", "Ask for at least this many sources.", 2, minimum=1
+            ),
+            Parameter(
+                "min_targets", "integer", "Ask for at least this many targets.", 2, minimum=1
+            ),
+            LAYERS,
+            LABELS,
+            TIME_LIMIT,
+        ),
+        objectives=(VALUE,),
+        answer=answers.ranked_blocks,
+        needs="direction",
+        reads=("label",),
+        noun="block",
+        ranked=True,
+        measures=("sources", "targets", "arcs", "value"),
+        chart="block",
+    ),
+    Analysis(
+        "contrast",
+        "Nodes that are denser in one set of layers than in another, or the reverse.",
+        "brains --layer 'asd/*' --against 'td/*'",
+        "contrast.solve_contrast",
+        (
+            replace(
+                LAYERS, required=True, help="One set of layers: names, or patterns like 'a/*'."
+            ),
+            replace(LAYERS, name="against", required=True, help="The layers to compare them with."),
+            replace(WEIGHTED, help="Compare the edges' weights, which may be negative."),
+            replace(
+                ALPHA, help="Maximise the sum of (difference − α) over all pairs, not density."
+            ),
+            replace(BEST, help="Find this many. Default: the best in each direction."),
+            TIME_LIMIT,
+        ),
+        objectives=(VALUE,),
+        answer=answers.contrast,
+        needs="labels",
+        null="layers",
+        chart="contrast",
     ),
     Analysis(
         "greedy-and",
@@ -380,9 +431,17 @@ _DECLARED = (
         "The largest of the densest subgraphs, exactly, or the densest up to a size.",
         "air --layer Ryanair",
         "building_blocks.solve_densest",
-        (LAYERS, LABELS, WEIGHTED, MAX_NODES, TIME_LIMIT),
-        objectives=OF_WEIGHTS,
+        (
+            LAYERS,
+            LABELS,
+            WEIGHTED,
+            Parameter("directed", "flag", "Maximise arcs ÷ √(sources × targets), exactly."),
+            MAX_NODES,
+            TIME_LIMIT,
+        ),
+        objectives=(OF_ARCS, *OF_WEIGHTS),
         answer=answers.subgraph,
+        exclusive=(("directed", "max_nodes"),),
     ),
     Analysis(
         "levels",

@@ -23,7 +23,7 @@ from ..model.graph_tables import Excerpt, GraphTables
 from ..model.job import Job
 from ..model.outcome import Outcome, Solution, failure
 from ..model.parameters import parse_params
-from ..model.scope import is_pattern, matching_names
+from ..model.scope import expanded, is_pattern, matching_names
 from .catalog import find_analysis
 
 Names = Callable[[str], Collection[str]]  # a graph's layers, labels or nodes, by that kind
@@ -55,6 +55,13 @@ def check_job(job: Job, graph: str, names: Names) -> None:
     _check_names(job, repr(graph), names)
 
 
+def no_direction(graph: str, job: Job) -> str:
+    return (
+        f"{graph} is neither directed nor two-mode, which this {job.analysis.name} run needs. "
+        "Ingest it with --replace, and --directed or --two-mode."
+    )
+
+
 def _check_names(job: Job, graph: str, names: Names) -> None:
     kinds = {parameter.kind for parameter, _ in job.named}
     if (job.analysis.needs == "labels" or kinds - {"node"}) and not names("layer"):
@@ -68,6 +75,14 @@ def _check_names(job: Job, graph: str, names: Names) -> None:
         if not (matching_names(name, known[kind]) if may_match else name in known[kind]):
             which = f"that matches {name!r}" if may_match else repr(name)
             raise DensegraphError(f"{graph} has no {kind} {which}. {suggest(name, known[kind])}")
+    if "against" in job.params:
+        first, second = (
+            expanded(job.params[side], known["layer"]) for side in ("layer", "against")
+        )
+        if both := set(first) & set(second):
+            raise DensegraphError(
+                f"The layer {min(both)!r} is in both --layer and --against. Keep the two apart."
+            )
 
 
 def with_pairs(job: Job, run_query: Callable[[str], pa.Table]) -> Job:
@@ -102,6 +117,8 @@ def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Ou
     from .solvers.review import review
     from .solvers.task import Task
 
+    if job.uses_direction and not (tables.directed or tables.sides):
+        raise DensegraphError(no_direction("The graph", job))
     if tables.excerpt:
         _check_names(job, f"The window {tables.excerpt.window}", tables.names)
     control = control or Control()

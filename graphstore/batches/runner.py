@@ -8,11 +8,11 @@ from pathlib import Path
 from ..db.batches import begin_batch, read_batch, record_plan
 from ..db.database import Database
 from ..db.disk.leases import held_lease
-from ..db.findings.explanations import read_explanation
 from ..db.findings.queries import run_query as run_trusted_query
 from ..db.graphs import find_graph, load_graph, store_graph
-from ..db.runs import RunRecord
-from ..db.sql import Connection, scalar
+from ..db.runs import RunRecord, read_run
+from ..db.sql import Connection
+from ..explain.chance import stored_explanation
 from ..model.errors import DensegraphError
 from ..model.graph_tables import GraphTables
 from ..model.outcome import failure
@@ -167,13 +167,14 @@ def _explain(running: Running, plan: Plan, executor: Executor, force: bool) -> N
 
 def _unexplained(connection: Connection, run: int, asked: Explain, force: bool) -> list[int]:
     def is_explained(solution: int) -> bool:
-        stored = read_explanation(connection, run, solution) or {}
-        chance = stored.get("chance") or {}
+        if not (stored := stored_explanation(connection, found, solution)):
+            return False
+        chance = stored["chance"] or {}
         is_same = (chance.get("trials"), chance.get("seed")) == (asked.trials, asked.seed)
-        return bool(stored) and (is_same or not asked.trials)
+        return not asked.trials or (is_same and not chance.get("outdated"))
 
-    count = scalar(connection, "SELECT solutions FROM runs WHERE run = ?", run) or 0
-    solutions = range(1, min(count, asked.solutions) + 1)
+    found = read_run(connection, run)
+    solutions = range(1, min(len(found["solutions"]), asked.solutions) + 1)
     return [solution for solution in solutions if force or not is_explained(solution)]
 
 

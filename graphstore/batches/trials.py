@@ -8,16 +8,22 @@ from statistics import fmean
 
 from ..analyses.jobs import pairs_digest, with_pairs
 from ..db.database import Database
-from ..db.findings.explanations import save_explanation, searched_by
+from ..db.findings.explanations import save_explanations, searched_by
 from ..db.findings.queries import run_query
-from ..db.graphs import load_graph
 from ..db.runs import params_text, read_run, require_solution
 from ..explain.chance import Question, question_of
-from ..explain.traits import describe
+from ..explain.traits import Describer
 from ..model.errors import DensegraphError
-from ..model.explanation import FEWEST_TRIALS, MOST_TRIALS, TRIAL_SECONDS, cost_sentence
+from ..model.explanation import (
+    FEWEST_TRIALS,
+    MOST_TRIALS,
+    TRIAL_SECONDS,
+    Explanation,
+    cost_sentence,
+)
 from ..model.graph_tables import GraphTables
 from ..model.job import Job
+from ..model.null_model import NullModel
 from ..model.outcome import Outcome
 from ..model.rows import Row
 from .dispatch import Dispatcher
@@ -25,6 +31,11 @@ from .executors.choice import Executor
 from .planning import Step
 
 Progress = Callable[[int, int], None]
+_MOST_SEARCHES = 3
+_TOO_MANY_SEARCHES = (
+    "There is no test against chance, since each solution of this run needs trials of its own. "
+    "Explain it alone, or give --trials."
+)
 _FIRST_TRIAL_SECONDS = 25  # in which a worker can also start, and compile
 
 
@@ -32,42 +43,47 @@ def explain(
     database: Database,
     executor: Executor,
     run: int,
-    solutions: Sequence[int],
+    solutions: Sequence[int] | None,
     trials: int | None,
     seed: int,
     progress: Progress | None = None,
-) -> list[Row]:
-    """Explain and store each solution.
+) -> list[Explanation]:
+    """Explain and store these solutions, or with None all. Those of one search share its trials.
 
-    Ctrl-C stores the trials so far, and is raised again with that `explanation` attached.
+    Ctrl-C stores the trials so far, and is raised again with the first `explanation` attached.
     """
     with database.read() as connection:
         found = read_run(connection, run)
+        solutions = range(1, len(found["solutions"]) + 1) if solutions is None else solutions
         for solution in solutions:
             require_solution(found, solution)
-        chosen = [found["solutions"][solution - 1] for solution in solutions]
-        explanations = [describe(connection, found, each) for each in chosen]
-        graph_id, digest = searched_by(connection, found["run"])
-        questions = [question_of(found, each) for each in chosen]
-        jobs = [question.job for question in questions]
-        tables = None if trials == 0 else load_graph(connection, graph_id, jobs)
-    by_search: dict[str, _Trials] = {}
-    for question, explanation in zip(questions, explanations, strict=True):
-        tried = by_search.setdefault(params_text(question.job.params), _Trials(trials, seed))
-        try:
-            if tables and not (tried.outcomes or tried.note):
-                tried.compute(
-                    executor, tables, _with_pairs(database, question.job, digest), progress
-                )
-        except _Untestable as error:
-            tried.note = str(error)
-        except KeyboardInterrupt as stop:
-            vars(stop)["explanation"] = explanation
-            raise
-        finally:
-            explanation |= tried.verdict(question)
-            with database.write(patient=True) as connection:
-                save_explanation(connection, explanation)
+        if not solutions:
+            return []
+        describer = Describer(connection, found, [int(each) for each in solutions])
+        digest = searched_by(connection, found["run"])[1]
+    explanations, tables = describer.explanations(), describer.tables
+    questions = [question_of(found, found["solutions"][number - 1]) for number in solutions]
+    searches = {params_text(each.job.params): each.job for each in questions}
+    tried = {key: _Trials(trials, seed) for key in searches}
+    try:
+        for place, (key, job) in enumerate(searches.items() if trials != 0 else ()):
+            try:
+                if trials is None and place >= _MOST_SEARCHES:
+                    raise _Untestable(_TOO_MANY_SEARCHES)
+                tried[key].compute(executor, tables, _with_pairs(database, job, digest), progress)
+            except _Untestable as error:
+                tried[key].note = str(error)
+    except KeyboardInterrupt as stop:
+        vars(stop)["explanation"] = explanations[0]
+        raise
+    finally:
+        shuffled = NullModel.of(questions[0].job, tables).sentence
+        for question, each in zip(questions, explanations, strict=True):
+            each["chance"], each["note"] = tried[params_text(question.job.params)].verdict(
+                question, shuffled
+            )
+        with database.write(patient=True) as connection:
+            save_explanations(connection, found["run"], explanations)
     return explanations
 
 
@@ -98,6 +114,7 @@ class _Trials:
     seed: int
     outcomes: list[Outcome] = field(default_factory=list)
     note: str | None = None
+    _values: list[float] = field(default_factory=list)
 
     def compute(
         self, executor: Executor, tables: GraphTables, job: Job, progress: Progress | None
@@ -112,7 +129,7 @@ class _Trials:
             finished |= {step: outcome for step, (_, outcome) in results}
             while len(self.outcomes) < count and (done := finished.get(steps[len(self.outcomes)])):
                 if done.status != "done":
-                    raise _Untestable(f"A trial against chance failed. {done.error}")
+                    raise _Untestable(f"There is no test against chance. {done.error}")
                 self.outcomes.append(done)
             if progress and results:
                 progress(len(self.outcomes), count)
@@ -124,10 +141,11 @@ class _Trials:
             )
             raise _Untestable(cost_sentence(each / executor.capacity(), at_least=not finished))
 
-    def verdict(self, question: Question) -> Row:
+    def verdict(self, question: Question, shuffled: str) -> tuple[Row | None, str | None]:
+        """Return the test against chance, if there is one, and a note on it."""
         if self.note or not self.outcomes:
-            return {"chance": None, "note": self.note}
-        chance = question.answer(list(map(question.best_of, self.outcomes)), self.seed)
+            return None, self.note
+        self._values = self._values or list(map(question.best_of, self.outcomes))
         hurried = any(outcome.partial for outcome in self.outcomes)
         note = "Some trials ran out of time, as the run may have, so chance could do better."
-        return {"chance": chance, "note": note if hurried else None}
+        return question.answer(self._values, self.seed, shuffled), note if hurried else None

@@ -8,7 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..model.graph_tables import in_place
 from ..model.parameters import as_list
+from .arcs import arc_claims
 from .connectivity import is_connected
 from .groups import group_claims
 from .plain_graph import PlainGraph, intersection, is_subset, union
@@ -172,6 +174,22 @@ def _best_friends(graph: PlainGraph, run: StoredRun) -> Claims:
         yield each, "its value", close(each["value"], value)
 
 
+def _contrast(graph: PlainGraph, run: StoredRun) -> Claims:
+    tags, means = graph.tables.layers, {}
+    tag_ids, edges = (in_place(tags.members[column]) for column in ("tag_id", "edge_id"))
+    weights = graph.weights[edges] if tags.weights is None else in_place(tags.weights)
+    for side in ("layer", "against"):
+        names = names_in(graph.layers, run.params[side])
+        counted = np.isin(tags.names, names)[tag_ids] * (weights if "weighted" in run.params else 1)
+        means[side] = np.bincount(edges, counted, len(graph.edges)) / len(names)
+    for each in run.solutions:
+        gain, size = (means["layer"] - means["against"])[each.edges].sum(), len(each.nodes)
+        gain *= {"layer": 1, "against": -1}[each["denser_in"]]
+        alpha = run.params.get("alpha")
+        value = gain / size if alpha is None else gain - alpha * size * (size - 1) / 2
+        yield each, "its value", value > 0 and close(each["value"], value, scale=0)
+
+
 _LABEL_SEARCH = (_spanned, _induced, _label_value)
 _DUAL = (_node_induced, _edge_connected, _dense_layers)
 RULES: dict[str, tuple[Rule, ...]] = {
@@ -188,6 +206,8 @@ RULES: dict[str, tuple[Rule, ...]] = {
     "bff": (_node_induced, _best_friends),
     "multilayer": (_node_induced, _multilayer),
     "groups": (_node_induced, group_claims),
+    "blocks": (arc_claims,),
+    "contrast": (_node_induced, _contrast),
     "densest": (_spanned, _node_induced, _densest),
     "levels": (_spanned, _node_induced, _densest, _levels),
     "cores": (_spanned, _node_induced, _core),
@@ -208,5 +228,6 @@ DIVISIBLE = [
 
 
 def claims_of(graph: PlainGraph, run: StoredRun) -> Claims:
-    for rule in (_sizes, *RULES[run.algorithm]):
+    rules = (arc_claims,) if "directed" in run.params else RULES[run.algorithm]
+    for rule in (_sizes, *rules):
         yield from rule(graph, run)

@@ -9,7 +9,7 @@ import numpy as np
 from ..db.sql import query, scratch_database
 from ..model.graph_tables import Array, arrow_table, to_numpy
 from .connectivity import is_connected
-from .plain_graph import PlainGraph, spans
+from .plain_graph import PlainGraph, intersection, spans
 from .scope import names_in, searched_weights
 from .stored import Claims, StoredRun, close
 
@@ -46,6 +46,10 @@ def group_claims(graph: PlainGraph, run: StoredRun) -> Claims:
         overlaps = (count**2 / len(run.solutions[other].nodes) for other, count in shared.items())
         distinct = max(overlaps, default=0) < _MOST_OVERLAP * len(nodes) + 1e-9
         yield each, "that it is no near-copy of a better one", distinct
+        if (parent := each["within"]) is not None:
+            holder = run.solutions[parent - 1].nodes
+            holds = 5 * len(intersection(each.nodes, holder)) >= 4 * len(nodes)
+            yield each, "that it lies within its parent", holds and len(holder) > len(nodes)
         for node in nodes:
             groups_of[node].append(index)
     for better, each in pairwise(run.solutions):

@@ -36,21 +36,33 @@ def searched_edges(graph: PlainGraph, run: StoredRun) -> Array:
     return having_any(graph, graph.layers, layers) & having_any(graph, graph.labels, labels)
 
 
+def searched_events(graph: PlainGraph, run: StoredRun) -> Array:
+    """Mark the events that lie in one of the run's layers and have one of its labels."""
+    marks = np.ones(len(graph.tables.events), bool)
+    both = graph.tables.layers, graph.tables.labels
+    for tags, names in zip(both, _searched_names(graph, run), strict=True):
+        if names and tags.of_events is not None:
+            sets, tag_ids = map(in_place, tags.sets.columns)
+            marks &= np.isin(in_place(tags.of_events), sets[np.isin(tags.names, names)[tag_ids]])
+    return marks
+
+
 def searched_weights(graph: PlainGraph, run: StoredRun) -> Array:
     """Return what each edge weighed in the run: 1 unless it was weighted, and 0 if not searched."""
     if "weighted" not in run.params:
         return searched_edges(graph, run).astype(float)
     both = zip((graph.tables.layers, graph.tables.labels), _searched_names(graph, run), strict=True)
-    narrowed = [_weights_within(graph, tags, names) for tags, names in both if names]
+    narrowed = [weights_within(graph, tags, names) for tags, names in both if names]
     return np.where(searched_edges(graph, run), np.min(narrowed or [graph.weights], axis=0), 0)
 
 
 def _searched_names(graph: PlainGraph, run: StoredRun) -> tuple[list[str], list[str]]:
-    layers = as_list(run.params.get("dense", []))[:1] or run.params.get("layer")
+    layers = as_list(run.params.get("dense", []))[:1] or run.params.get("layer", [])
+    layers = [*layers, *run.params.get("against", [])]
     return names_in(graph.layers, layers), names_in(graph.labels, run.params.get("label"))
 
 
-def _weights_within(graph: PlainGraph, tags: Tags, names: list[str]) -> Array:
+def weights_within(graph: PlainGraph, tags: Tags, names: list[str]) -> Array:
     """Merge, for each edge, the weights of its input rows that have any of these names."""
     if tags.weights is None or tags.record_counts is None:  # a graph from format 1
         return graph.weights

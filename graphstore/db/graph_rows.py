@@ -27,6 +27,7 @@ from .windows import load_window
 
 _EVERYTHING = {"weights", "label", "layer", "events", "rest"}
 _COUNTS = "ifnull(records, 0)"
+_FEW_LABEL_USES = 1_000_000  # so few are loaded for any job, to name its solutions
 _BATCH_ROWS = 500_000
 
 
@@ -83,6 +84,8 @@ def load_graph(
     if not (found := select(connection, "FROM _store.graphs WHERE graph_id = ?", graph_id)):
         raise NotFoundError("The graph is no longer in the store.")
     reads = _EVERYTHING if whole or not jobs else {part for job in jobs for part in job.reads}
+    if not (whole or not jobs or found[0]["directed"]):
+        reads = reads - {"events"}  # which a search needs only for their direction
     if jobs and (period := jobs[0].scope.period):
         return load_window(connection, found[0], period, reads)
     return _Loader(connection, found[0], reads).graph()
@@ -132,9 +135,10 @@ class _Loader:
         own = f"kind = {kind}"
         counters = self._table("tags", schemas.TAGS, own)
         serves_as = {role for role in ("label", "layer") if self.row[f"{role}_kind"] == kind}
-        if not (counters and serves_as & self.reads):
-            return Tags(counters)
         size = int(to_numpy(counters["edges"]).sum())
+        names_solutions = kind == LABEL and size <= _FEW_LABEL_USES
+        if not (counters and (serves_as & self.reads or names_solutions)):
+            return Tags(counters)
         if "weights" not in self.reads:
             return Tags(counters, self._numbers("members", ["edge_id"], size, own))
         members = self._numbers("members", ["tag_id", "edge_id"], size, own)

@@ -84,6 +84,7 @@ def _save_graph(
     row = vars(saved) | tables.sizes() | tables.kind() | {"is_current": True, "created_at": now()}
     row["label_kind"] = LABEL if tables.own_labels else LAYER
     row["layer_kind"] = LAYER if tables.own_layers else LABEL
+    row["text_ids"] = tables.text_ids
     row["merge"] = None if tables.record_counts is None else tables.merge
     insert_rows(connection, "graphs", [row])
     insert_graph(connection, saved.graph_id, tables)

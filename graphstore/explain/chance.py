@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+import numpy as np
+
+from ...algorithms.components import two_colouring
 from ..analyses.catalog import analysis_of
+from ..db.findings.explanations import read_explanation, searched_by
+from ..db.graph_rows import load_graph
+from ..db.sql import Connection
+from ..model.explanation import Explanation
+from ..model.graph_tables import GraphTables, to_numpy
 from ..model.job import Job, Objective
 from ..model.outcome import Outcome
 from ..model.rows import Row
@@ -17,11 +25,13 @@ class Question:
     job: Job
     objective: Objective
     observed: float
+    false_discovery_rate: float | None = None  # of a ranked list, down to this solution
 
     def best_of(self, trial: Outcome) -> float:
         return max((each.measures[self.objective.measure] for each in trial.solutions), default=0)
 
-    def answer(self, values: Sequence[float], seed: int) -> Row:
+    def answer(self, values: Sequence[float], seed: int, shuffled: str = "") -> Row:
+        """`shuffled` says what the null model shuffled, and what it kept."""
         as_good = sum(value >= self.observed - 1e-9 * abs(self.observed) for value in values)
         return {
             "null": self.job.analysis.null,
@@ -33,6 +43,8 @@ class Question:
             "measure": self.objective.words,
             "seed": seed,
             "values": list(values),
+            "shuffled": shuffled,
+            "false_discovery_rate": self.false_discovery_rate,
         }
 
 
@@ -47,4 +59,29 @@ def question_of(run: Row, solution: Row) -> Question:
     setting, observed = (
         objective.pinned(solution) if objective.pinned else ({}, solution[objective.measure])
     )
-    return Question(Job(analysis, params | setting), objective, observed)
+    # Earlier releases estimated the rate with null models that did not suit every kind of data.
+    is_sound = not run.get("product_version", "").startswith(("1.0.", "1.1."))
+    rate = solution.get("chance_share") if is_sound else None
+    return Question(Job(analysis, params | setting), objective, observed, rate)
+
+
+def stored_explanation(connection: Connection, run: Row, solution: int) -> Explanation | None:
+    """Return the stored explanation. Mark a test by release 1.1 if its null model was wrong."""
+    stored = read_explanation(connection, run["run"], solution)
+    if stored and (chance := stored["chance"]) and "shuffled" not in chance:
+        tables = load_graph(connection, searched_by(connection, run["run"])[0])
+        chance["outdated"] = not _suited_release_1_1(run, tables)
+    return stored
+
+
+def _suited_release_1_1(run: Row, tables: GraphTables) -> bool:
+    """That release shuffled labels among all edges, or rewired them with their weights attached."""
+    analysis, counts = analysis_of(run), tables.record_counts
+    if analysis.null == "labels":
+        return not tables.records and (counts is None or len(np.unique(to_numpy(counts))) == 1)
+    if "weighted" in run["params"]:
+        return False
+    if tables.records:
+        return analysis.ranked  # which alone shuffled the records' members
+    source, target = (to_numpy(tables.edges[end]) for end in ("source_id", "target_id"))
+    return two_colouring(source, target, len(tables.nodes)) is None

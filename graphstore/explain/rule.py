@@ -1,47 +1,69 @@
 """The AND or the OR of at most three labels whose edges best match a solution's, by F-measure."""
 
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 
-from ...algorithms.arrays import Reals
+from ...algorithms.arrays import Reals, ranges
+from ..analyses.enrichment import Traits
+from ..model.graph_tables import Array, GraphTables, in_place, to_numpy
 from ..model.rows import Row
 
-_CANDIDATES = 60  # each is a bit of one SQL integer
+_CANDIDATES = 60  # each is a bit of one integer
 
 
-def candidates(counts: Sequence[Row], size: int, own: Sequence[str]) -> list[Row]:
-    """Choose labels that cover much, which suits an AND, and that add little, which suits an OR."""
-    orders = [
-        sorted(counts, key=worth, reverse=True)
-        for worth in (
-            lambda row: (row["name"] in own, row["inside"] / (size + row["overall"])),
-            lambda row: (row["inside"], -row["overall"]),
-            lambda row: row["inside"] ** 2 / row["overall"],
+class Rules:
+    def __init__(self, tables: GraphTables) -> None:
+        self._names = tables.labels.names
+        self._overall = to_numpy(tables.labels.counters["edges"])
+        self._first = self._overall.cumsum() - self._overall
+        self._edges = in_place(tables.labels.members["edge_id"])
+
+    def best(self, edges: Array, labels: Traits, index: int, own: Sequence[str]) -> Row | None:
+        """Return the rule for the `edges` of the solution that has this `index` in `labels`."""
+        rows = np.array(labels.rows_of(index), int)
+        if not len(rows):
+            return None
+        rows = rows[labels.trait[rows].argsort()]
+        chosen = self._candidates(labels.trait[rows], labels.inside[rows], len(edges), own)
+        sizes = self._overall[chosen]
+        having, places = np.unique(
+            self._edges[ranges(self._first[chosen], sizes)], return_inverse=True
         )
-    ]
-    in_turn = {row["name"]: row for row in chain.from_iterable(zip(*orders, strict=True))}
-    return list(in_turn.values())[:_CANDIDATES]
+        bits = np.zeros(len(having), np.int64)
+        np.add.at(bits, places, (1 << np.arange(len(chosen))).repeat(sizes))
+        label_sets, of_edges, overall = np.unique(bits, return_inverse=True, return_counts=True)
+        inside = np.bincount(of_edges, np.isin(having, edges))
+        has = (label_sets[:, None] >> np.arange(len(chosen)) & 1).astype(np.float64)
+        counts = _of_triples(has[inside > 0], inside[inside > 0]), _of_triples(has, overall)
+        rule = _best_triple(*counts, len(edges))
+        names = {
+            self._names[chosen[place]]: labels.words(chosen[place]) for place in rule["labels"]
+        }
+        return rule | {"labels": sorted(names), "display": [names[name] for name in sorted(names)]}
+
+    def _candidates(self, labels: Array, inside: Array, size: int, own: Sequence[str]) -> list[int]:
+        """Choose labels that cover much, which suits an AND, and that add little, for an OR."""
+        overall, wanted = self._overall[labels], set(own)
+        is_own = np.array([self._names[label] in wanted for label in labels])
+        orders = [
+            np.lexsort((-inside / (size + overall), ~is_own)),
+            np.lexsort((overall, -inside)),
+            np.argsort(-(inside**2) / overall, kind="stable"),
+        ]
+        return list(dict.fromkeys(labels[np.ravel(orders, "F")].tolist()))[:_CANDIDATES]
 
 
-def best_rule(names: Sequence[str], label_sets: Sequence[Row], size: int) -> Row:
-    """Each label set has labels as `bits`, and counts edges `inside` the solution and `overall`."""
-    bits = np.array([row["bits"] for row in label_sets], np.int64)
-    has = (bits[:, None] >> np.arange(len(names)) & 1).astype(np.float64)
-    inside, overall = (
-        _of_triples(has, np.array([row[count] for row in label_sets], np.float64))
-        for count in ("inside", "overall")
-    )
+def _best_triple(inside: Reals, overall: Reals, size: int) -> Row:
+    scores = inside / (size + overall)
     # A triple with a repeat is a shorter rule, which wins a tie.
-    _, i, j, k = np.indices(inside.shape)
-    length = 1 + (i != j) + ((k != i) & (k != j))
-    best = np.lexsort((length.ravel(), -(inside / (size + overall)).ravel()))[0]
-    is_and, *labels = np.unravel_index(best, inside.shape)
-    matched, induced = int(inside.flat[best]), int(overall.flat[best])
+    best = np.argwhere(scores == scores.max())
+    _, i, j, k = best.T
+    is_and, *labels = place = tuple(best[((i != j).astype(int) + ((k != i) & (k != j))).argmin()])
+    matched, induced = int(inside[place]), int(overall[place])
     return {
         "operator": "and" if is_and else "or",
-        "labels": sorted({names[int(label)] for label in labels}),
+        "labels": labels,
         "precision": matched / induced,
         "recall": matched / size,
         "misses": size - matched,

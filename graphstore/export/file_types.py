@@ -9,6 +9,7 @@ from ..model.wording import listed
 FOLDER = "folder"
 GRAPH_FORMATS = ("csv", "parquet", "json", "graphml", "gexf")
 RUN_FORMATS = (*GRAPH_FORMATS, "html")
+TABLES = ("edges", "summary", "members", "events")
 
 
 def chosen_format(path: Path, given: str | None, known: Sequence[str], what: str) -> str:

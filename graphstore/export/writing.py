@@ -19,7 +19,8 @@ from ..db.sql import Connection
 from ..ingest.exported import GRAPH_FORMAT
 from ..model.errors import DensegraphError, NotFoundError
 from ..model.rows import Row, jsonable
-from .file_types import FOLDER, GRAPH_FORMATS, RUN_FORMATS, chosen_format
+from .file_types import FOLDER, GRAPH_FORMATS, RUN_FORMATS, TABLES, chosen_format
+from .summary import summary_table
 from .tables import TABLE_FORMATS, save_table
 
 log = logging.getLogger("densegraph")
@@ -36,12 +37,17 @@ def export(
     solution: int | None,
     format: str | None,
     report: Report,
+    table: str | None = None,
 ) -> Path:
     """Write a run, a graph or, with neither, the whole store. `report` draws a run as HTML."""
     spare_store(database, path)
     if graph is not None and run is not None:
         raise DensegraphError("Give only one of a graph and --run.")
-    if run is not None:
+    if table not in (None, "edges"):
+        chosen = chosen_format(path, format, TABLE_FORMATS, f"the table {table}")
+        rows = _table(database, graph, run, solution, table)
+        save_table(_with_joined_members(rows) if chosen == "csv" else rows, path, chosen)
+    elif run is not None:
         chosen = chosen_format(path, format, RUN_FORMATS, "a run")
         _export_run(database, run, solution, path, chosen, report)
     elif solution is not None:
@@ -56,6 +62,40 @@ def export(
         with database.read() as connection:
             write_archive(connection, path)
     return path
+
+
+def _table(
+    database: Database, graph: str | None, run: int | None, solution: int | None, table: str
+) -> pa.Table:
+    if table not in TABLES:
+        raise DensegraphError(f"--table must be one of {', '.join(TABLES)}, not {table!r:.40}.")
+    with database.read() as connection:
+        if run is None and graph is not None and table == "events" and solution is None:
+            return Selection(find_graph(connection, graph).graph_id).events(connection)
+        if run is None:
+            raise DensegraphError(f"--table {table} needs --run.")
+        found, selection = select_run(connection, run, solution)
+        _require_done(found)
+        if table == "summary":
+            return summary_table(connection, found, selection)
+        return selection.events(connection) if table == "events" else selection.members(connection)
+
+
+def _with_joined_members(table: pa.Table) -> pa.Table:
+    """Write each list of members as a reader of a spreadsheet expects it."""
+    if "members" not in table.column_names:
+        return table
+    lists = [list(map(str, each)) for each in table["members"].to_pylist()]
+    if any(";" in name for names in lists for name in names):
+        return table  # and the lists stay JSON, which leaves no doubt
+    return table.drop_columns("members").append_column(
+        "members", pa.array(map("; ".join, lists), pa.string())
+    )
+
+
+def _require_done(run: Row) -> None:
+    if run["status"] != "done":
+        raise DensegraphError(f"Run {run['run']} is {run['status']}, so it has nothing to export.")
 
 
 def spare_store(database: Database, path: Path) -> None:
@@ -95,8 +135,7 @@ def _export_run(
 ) -> None:
     with database.read() as connection:
         found, selection = select_run(connection, run, solution)
-    if found["status"] != "done":
-        raise DensegraphError(f"Run {run} is {found['status']}, so it has nothing to export.")
+    _require_done(found)
     sizes = [each["edges"] for each in found["solutions"]]
     is_long = solution is None and sum(sizes) > _ROWS_AT_ONCE
     if format == "html":

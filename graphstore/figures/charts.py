@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from ..model.explanation import SURPRISING
+from ..model.explanation import SURPRISING, Explanation
 from ..model.rows import Row
 from ..model.wording import counted
 from .colours import COLOURS, FAINT, INK, MUTED
@@ -153,10 +153,11 @@ def draw_levels(figure: Figure, run: Row, levels: list[Row]) -> None:
     set_title(figure, f"{counted(len(levels), 'level')} of density in {run['graph']}")
 
 
-def draw_chance(figure: Figure, explanation: Row) -> None:
+def draw_chance(figure: Figure, explanation: Explanation) -> None:
     """Show what the same search reached on random graphs, beside what it found here."""
     figure.set_figheight(0.5 * HEIGHT)
     axes, chance = figure.subplots(), explanation["chance"]
+    assert chance is not None
     values, observed = chance["values"], chance["observed"]
     low, high = min(*values, observed), max(*values, observed)
     half_bar = (high - low or abs(high) or 1) / 80

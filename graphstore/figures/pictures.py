@@ -17,6 +17,7 @@ from ..db.sql import Connection
 from ..export.file_types import chosen_format
 from ..export.writing import spare_store
 from ..model.errors import DensegraphError
+from ..model.explanation import Explanation
 from ..model.rows import Row
 from ..model.wording import listed
 from . import charts, drawings
@@ -37,7 +38,7 @@ def draw(
     return _painted(paint, format)
 
 
-def draw_chance(explanation: Row) -> Picture:
+def draw_chance(explanation: Explanation) -> Picture:
     return _painted(partial(charts.draw_chance, explanation=explanation), "svg")
 
 
@@ -96,7 +97,7 @@ def _painter(connection: Connection, run: Row, selection: Selection, kind: str) 
     return partial(drawing, run=run, solution=solution, sketch=sketch)
 
 
-def _tested(connection: Connection, run: Row, solution: Row) -> Row:
+def _tested(connection: Connection, run: Row, solution: Row) -> Explanation:
     explanation = read_explanation(connection, run["run"], solution["solution"])
     if not (explanation and explanation["chance"]):
         raise DensegraphError(

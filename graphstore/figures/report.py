@@ -2,10 +2,11 @@
 
 from ..analyses.catalog import analysis_of
 from ..db.database import Database
-from ..db.findings.explanations import read_explanation
 from ..db.findings.selection import select_run
 from ..db.sql import Connection, column
+from ..explain.chance import stored_explanation
 from ..explain.traits import describe
+from ..model.explanation import Explanation
 from ..model.rows import Row
 from .kinds import chart_kind, drawing_kind
 
@@ -51,10 +52,9 @@ def member_names(connection: Connection, run: int, solution: int) -> list[str]:
     return column(connection, query, run, solution, _NAMES_LISTED)
 
 
-def explanation_of(connection: Connection, run: Row, solution: int) -> Row:
+def explanation_of(connection: Connection, run: Row, solution: int) -> Explanation:
     """Return the stored explanation, or else one without the test against chance."""
-    stored = read_explanation(connection, run["run"], solution)
-    return stored or describe(connection, run, run["solutions"][solution - 1])
+    return stored_explanation(connection, run, solution) or describe(connection, run, solution)
 
 
 def _drawing(database: Database, run: Row, solution: int) -> Row:

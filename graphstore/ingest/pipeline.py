@@ -17,9 +17,10 @@ from .build.summary import Summary
 from .exported import exported_folder, take_as_export, with_side_tables
 from .inputs import read_sheets, read_side_table
 from .options import OPTIONS
-from .sheet import Context
+from .sheet import Context, Roles, Sheet
 from .tables.columns.judging import note_placeholders
 from .tables.columns.roles import UNUSED
+from .tables.columns.vocabulary import NODE_ROLES
 from .tables.node_joins import join_nodes
 from .tables.node_tables import take_node_rows
 from .tables.side_tables import choose_tables
@@ -51,12 +52,13 @@ def read_graph(
     edge_tables = [(sheets[name], roles) for name, roles in chosen.items()]
     join_nodes(node_tables, edge_tables, params)
     del edge_tables
-    summary, parts = Summary(), {}
+    summary, parts, text_ids = Summary(), {}, False
     like_stored = {"directed": True} if base and base.directed else {}
     for name, roles in chosen.items():
         sheet = sheets.pop(name)  # its text is freed before the build
         take_node_rows(sheet, roles)
         summary.add_input(sheet, roles)
+        text_ids |= _has_text_ids(sheet, roles)
         parts[name] = read_records(sheet, roles, params | sheet.defaults | like_stored | given)
         note_placeholders(sheet, roles, parts[name].nodes)
         summary.add_outcome(sheet, len(parts[name]))
@@ -74,7 +76,7 @@ def read_graph(
     for names in (graph.nodes["node"], graph.labels.counters["name"]):
         if alike := look_alikes(names):
             summary.notes.append("Names are kept as given, so {!a} and {!a} differ.".format(*alike))
-    return graph, summary.finish(tally, len(graph.nodes))
+    return replace(graph, text_ids=text_ids), summary.finish(tally, len(graph.nodes))
 
 
 def read_table(path: str | os.PathLike[str]) -> pa.Table:
@@ -83,6 +85,13 @@ def read_table(path: str | os.PathLike[str]) -> pa.Table:
     plain = sheet.plain_columns()
     texts = (pc.utf8_trim_whitespace(as_text(sheet.cells[name]).fill_null("")) for name in plain)
     return pa.table([text.cast(pa.string()) for text in texts], names=plain)
+
+
+def _has_text_ids(sheet: Sheet, roles: Roles) -> bool:
+    """Tell whether an input that has types gave its nodes as text."""
+    is_typed = sheet.objects is not None or sheet.format in ("parquet", "arrow", "duckdb")
+    types = [str(sheet.cells[name].type) for role in NODE_ROLES for name in roles.get(role, [])]
+    return is_typed and any("string" in each for each in types)
 
 
 def _keeping_stand_ins(base: GraphTables, parts: list[Records]) -> GraphTables:

@@ -21,6 +21,10 @@ class EmptyWindowError(DensegraphError):
         self.window = window
 
 
+class NoNullModelError(DensegraphError):
+    """No random graph would be a fair comparison. The message says why."""
+
+
 class ConflictError(DensegraphError):
     """A request that clashes with what the store holds, such as a name that is taken."""
 

@@ -129,6 +129,7 @@ class GraphTables:
         sides: A row for each node, if the graph is two-mode.
         spellings: The commonest spelling of each stemmed label that is not spelled as it is named.
         events: Each pair of nodes that an input row gave, if the input had direction or times.
+        text_ids: Whether the nodes came from typed columns of text. It is no part of the content.
     """
 
     nodes: pa.Table
@@ -147,6 +148,7 @@ class GraphTables:
     spellings: pa.Table = field(default_factory=lambda: empty(SPELLINGS))
     events: pa.Table = field(default_factory=lambda: empty(EVENTS))
     directed: bool = False
+    text_ids: bool = False
     excerpt: Excerpt | None = None
 
     @property

@@ -10,7 +10,7 @@ from .scope import Scope
 if TYPE_CHECKING:
     import pyarrow as pa
 
-Chart = Literal["ranking", "path", "frontier", "levels", "sweep"]
+Chart = Literal["ranking", "path", "frontier", "levels", "sweep", "block", "contrast"]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,8 @@ class Analysis:
         exclusive: Groups of parameters, of each of which only one may be given.
         needs: What a graph must have for it. Layers can stand in for labels, and the reverse.
         reads: The large parts of a graph that it uses, even where no parameter names them.
-        null: What a test against chance makes random.
+        null: What it claims, which a test against chance makes random: that labels mark a dense
+            part, that some nodes are denser than their degrees explain, or that layers differ.
         noun: What one of its solutions is called.
         ranked: Whether its solutions are a list of small parts that stand out, best first.
         measures: The columns of such a list.
@@ -71,9 +72,9 @@ class Analysis:
     objectives: tuple[Objective, ...]
     answer: Callable[[Finding], str]
     exclusive: tuple[tuple[str, ...], ...] = ()
-    needs: Literal["labels"] | None = None
+    needs: Literal["labels", "direction"] | None = None
     reads: tuple[str, ...] = ()
-    null: Literal["labels", "degrees"] = "degrees"
+    null: Literal["labels", "degrees", "layers"] = "degrees"
     noun: str = "solution"
     ranked: bool = False
     measures: tuple[str, ...] = ("nodes", "edges", "value")
@@ -116,9 +117,16 @@ class Job:
         ]
 
     @property
+    def uses_direction(self) -> bool:
+        """Whether it searches the graph's arcs, and not its undirected edges."""
+        return self.analysis.needs == "direction" or "directed" in self.params
+
+    @property
     def reads(self) -> set[str]:
         """Name the large parts of a graph, beyond its edges' ends, that the job needs."""
         parts = {*self.analysis.reads, *(each.kind for each, _ in self.named)} - {"node"}
         if "weighted" in self.params or self.scope.has_tags or self.scope.period:
             parts.add("weights")
+        if self.uses_direction:
+            parts |= {"events", "weights"}
         return parts

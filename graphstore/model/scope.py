@@ -4,10 +4,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .parameters import Params, as_list
 from .times import INSTANT, Window, parse_span
+
+if TYPE_CHECKING:
+    from .graph_tables import GraphTables
 
 _WINDOW_KEYS = ("since", "until", "last")
 
@@ -60,6 +63,14 @@ class Scope:
         named |= self.period._asdict() if self.period else {}
         return {name: values for name, values in named.items() if values}
 
+    def resolved(self, tables: "GraphTables") -> "Scope":
+        """Replace each pattern by the names in a graph that it matches."""
+        layers, labels = (
+            expanded(self.layers, tables.names("layer")) if self.layers else [],
+            expanded(self.labels, tables.names("label")) if self.labels else [],
+        )
+        return Scope(layers, labels, self.period)
+
     @property
     def has_tags(self) -> bool:
         """Whether it names any layer or label."""
@@ -72,6 +83,12 @@ def without_period(params: Mapping[str, Any]) -> Params:
 
 def is_pattern(name: str) -> bool:
     return any(wildcard in name for wildcard in "*?[")
+
+
+def expanded(patterns: Sequence[str], names: Collection[str]) -> list[str]:
+    """List the names that any of the patterns match, each once."""
+    known = dict.fromkeys(names)
+    return list(dict.fromkeys(name for each in patterns for name in matching_names(each, known)))
 
 
 def matching_names(pattern: str, known: Collection[str]) -> list[str]:

@@ -21,6 +21,56 @@ def scope_weights(tables: GraphTables, scope: Scope) -> Array:
     return np.min(parts, axis=0) if parts else in_place(tables.edges["weight"])
 
 
+def merged_weights(owners: Array, weights: Array, merge: str) -> Array:
+    """Combine the weights of rows as ingest does. Each owner, from 0 up, must have a row."""
+    if merge in ("sum", "mean"):
+        sums = np.bincount(owners, weights)
+        return sums / np.bincount(owners) if merge == "mean" else sums
+    combined = np.empty(int(owners.max(initial=-1)) + 1)
+    combined[owners] = weights
+    (np.maximum if merge == "max" else np.minimum).at(combined, owners, weights)
+    return combined
+
+
+def layer_weights(tables: GraphTables, weighted: bool) -> tuple[Array, Array, Array]:
+    """Return a layer, an edge and its weight there, for each edge of each layer."""
+    layers = tables.layers
+    tag_ids, edges = (in_place(layers.members[name]) for name in ("tag_id", "edge_id"))
+    if not weighted:
+        return tag_ids, edges, np.ones(len(edges))
+    whole = in_place(tables.edges["weight"])
+    return tag_ids, edges, whole[edges] if layers.weights is None else in_place(layers.weights)
+
+
+def differences(
+    tables: GraphTables, layers: Sequence[str], against: Sequence[str], weighted: bool
+) -> Array:
+    """Return each edge's mean over some layers, less its mean over others. Absent counts as 0."""
+    tag_ids, edges, weights = layer_weights(tables, weighted)
+    first, second = (
+        np.bincount(edges, weights * _are_named(tables.layers, names)[tag_ids], len(tables.edges))
+        / len(names)
+        for names in (layers, against)
+    )
+    # Equal means can differ in their last bits.
+    return np.where(np.isclose(first, second, rtol=1e-12, atol=0), 0, first - second)
+
+
+def scope_events(tables: GraphTables, scope: Scope) -> Array:
+    """Mark the events that lie in one of the scope's layers, and have one of its labels."""
+    is_inside = np.ones(len(tables.events), bool)
+    for tags, names in named_tags(tables, scope):
+        assert tags.of_events is not None
+        sets, tag_ids = map(to_numpy, tags.sets.columns)
+        is_inside &= np.isin(to_numpy(tags.of_events), sets[_are_named(tags, names)[tag_ids]])
+    return is_inside
+
+
+def _are_named(tags: Tags, names: Sequence[str]) -> Array:
+    wanted = set(names)
+    return np.array([name in wanted for name in tags.names])
+
+
 def named_tags(tables: GraphTables, scope: Scope) -> list[tuple[Tags, Sequence[str]]]:
     """Pair the graph's layers and labels with the names that the scope gives, if it gives any."""
     both = (tables.layers, scope.layers), (tables.labels, scope.labels)
@@ -30,8 +80,8 @@ def named_tags(tables: GraphTables, scope: Scope) -> list[tuple[Tags, Sequence[s
 def _weights_with(tables: GraphTables, tags: Tags, names: Sequence[str]) -> Array:
     """Combine each edge's weights under the named tags, as ingest combined its repeated rows."""
     assert tags.weights is not None and tags.record_counts is not None
-    wanted, whole = set(names), to_numpy(tables.edges["weight"])
-    chosen = np.array([name in wanted for name in tags.names])[to_numpy(tags.members["tag_id"])]
+    whole = to_numpy(tables.edges["weight"])
+    chosen = _are_named(tags, names)[to_numpy(tags.members["tag_id"])]
     all_edges, all_weights = to_numpy(tags.members["edge_id"]), to_numpy(tags.weights)
     edges, weights = all_edges[chosen], all_weights[chosen]
     if tables.merge in ("max", "min"):

@@ -4,6 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .times import Window, shown
+
+Row = dict[str, Any]  # as in rows.py, which would make `--help` wait for Arrow
+_KINDS = {"directed": "directed", "two_mode": "two-mode"}
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -28,3 +33,39 @@ def members_sentence(solution: Mapping[str, Any], whose: str = "Its") -> str:
         return ""
     more = solution["nodes"] - len(names)
     return f"{whose} members are {listed([*names, f'{more:,} more'] if more else names, most=99)}."
+
+
+def window_words(run: Mapping[str, Any]) -> str:
+    """Say which time window a run searched, or nothing if it had none."""
+    return str(Window(run["since"], run["until"]))
+
+
+def sizes_in_words(graph: Mapping[str, Any]) -> str:
+    """Count a graph's parts, without the labels or layers that only stand in for the other."""
+    nouns = ["node", "edge", *(kind[:-1] for kind in graph["tags"])]
+    return ", ".join(counted(graph[f"{noun}s"], noun) for noun in nouns)
+
+
+def kind_in_words(graph: Mapping[str, Any]) -> str:
+    """Say that a graph is directed, two-mode or timed, or nothing if it is none of these."""
+    kinds = [words for key, words in _KINDS.items() if graph[key]]
+    if graph["first_time"]:
+        kinds.append(f"timed, from {shown(graph['first_time'])} to {shown(graph['last_time'])}")
+    return f"It is {listed(kinds)}." if kinds else ""
+
+
+def outline(solutions: Sequence[Row], most: int | None = None) -> list[Row]:
+    """Order solutions so that each nested one follows the one that holds it.
+
+    Where only the `most` fit, each shows at most two of those within it.
+    """
+    inside: dict[int | None, list[Row]] = {}
+    for each in solutions:
+        outermost = each
+        while parent := outermost.get("within"):
+            outermost = solutions[parent - 1]
+        inside.setdefault(outermost["solution"], [outermost])
+        if each is not outermost:
+            inside[outermost["solution"]].append(each)
+    is_cut = most is not None and len(solutions) > most
+    return [each for family in inside.values() for each in family[: 3 if is_cut else None]][:most]

@@ -16,6 +16,10 @@ from .weights import NO_WEIGHT, searched_weights, weights_note
 
 
 def solve_densest(task: Task) -> Outcome:
+    if task.settings["directed"]:
+        from .arcs import solve_directed_densest
+
+        return solve_directed_densest(task)
     graph, weights, most = task.searched.graph, searched_weights(task), task.settings["max_nodes"]
     if most is None and (densest := densest_subgraph(graph, weights)):
         return _dense_set(task, densest.nodes, weights, densest.edges)

@@ -1,69 +1,103 @@
 """The solver for ranked groups, which also says what their edges mostly carry."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from ....algorithms.arrays import NONE, Ids, Reals, first_ids, mask_of, where
-from ....algorithms.graph import Graph
-from ....algorithms.groups.network import lists_of
-from ....algorithms.groups.ranked import Group, ranked_groups
+from ....algorithms.arrays import NONE, Reals, mask_of, tally, where
+from ....algorithms.groups.ranked import Group, RandomGraph, ranked_groups
+from ....algorithms.groups.sets import lists_of, packed
 from ....algorithms.structures.lists import Lists, group, transposed
-from ...model.errors import DensegraphError
+from ...model.errors import DensegraphError, NoNullModelError
 from ...model.graph_tables import Tags, in_place
+from ...model.null_model import NullModel
 from ...model.outcome import Outcome, Solution
-from .task import Task, tag_edges
-from .weights import searched_weights, weights_note
+from ...model.scope import Scope
+from ...model.weights import scope_weights
+from . import nulls
+from .task import EdgeSet, Task, tag_edges
+from .weights import checked_weights, weights_note
 
 _MAIN_TAGS = 5
+_NEARLY_COMPLETE = 0.5  # of all pairs
 
 
 def solve_groups(task: Task) -> Outcome:
+    task.searched = searched = task.real_edge_set(Scope.of(task.settings))
+    weights, unit = _weights(task), NullModel.of(task.job, task.tables).unit
+    null = nulls.Rewiring(task.tables, unit, searched.edges, searched.graph, weights)
     if task.null:
-        return _trial(task)
-    edges_among = _EdgeFinder(task.searched.graph)
-    solutions = [
-        Solution(
-            each.nodes,
-            task.searched.edges[edges_among(each.nodes)],
-            {"value": each.value, "chance_share": each.chance},
+        null.require_change(drawn := null.draw(task.random))
+        best = _search(task, drawn, top=1)
+        return Outcome(
+            [Solution(g.nodes, g.edges, {"value": g.value}) for g in best],
+            partial=task.control.expired,
         )
-        for each in _search(task)[: task.settings["top"]]
-    ]
+    no_null: list[str] = []
+
+    def random_graph(seed: int) -> nulls.RandomGraph | None:
+        try:
+            null.require_change(drawn := null.draw(np.random.default_rng(seed)))
+        except NoNullModelError as error:
+            no_null.append(f"Chance cannot be estimated. {error}")
+            return None
+        return drawn
+
+    real = nulls.RandomGraph(searched.graph, weights, _record_members(task))
+    solutions = _solutions(
+        searched, _search(task, real, task.settings["top"], random_graph), weights
+    )
     _add_main_tags(solutions, "main_labels", task.tables.own_labels, task.graph.edge_count)
     _add_main_tags(solutions, "main_layers", task.tables.own_layers, task.graph.edge_count)
-    return Outcome(solutions, _note(task, bool(solutions)), partial=task.control.expired)
+    is_unjudged = bool(solutions) and "chance_share" not in solutions[0].measures
+    notes = [_note(task, bool(solutions)), *no_null[:is_unjudged], _hint(task)]
+    return Outcome(solutions, " ".join(filter(None, notes)) or None, partial=task.control.expired)
 
 
-def _trial(task: Task) -> Outcome:
-    """The engine draws the random graph, since it knows how to shuffle records."""
-    real = Task(replace(task.job, trial=None), task.tables, task.control)
-    best = _search(real, null=int(task.random.integers(2**63)))[:1]
-    solutions = [Solution(each.nodes, each.nodes[:0], {"value": each.value}) for each in best]
-    return Outcome(solutions, partial=task.control.expired)
-
-
-def _search(task: Task, null: int | None = None) -> list[Group]:
+def _search(
+    task: Task, given: nulls.RandomGraph, top: int | None, random_graph: RandomGraph | None = None
+) -> list[Group]:
     settings, around = task.settings, task.settings["around"]
     if settings["min_nodes"] > (settings["max_nodes"] or settings["min_nodes"]):
         raise DensegraphError(f"--max-nodes must be at least --min-nodes, {settings['min_nodes']}.")
+    fewest = settings["min_nodes"]
+    if task.tables.sides and not task.job.params.keys() & {"min_nodes", "max_nodes"}:
+        fewest = 4  # three nodes on two sides are a star
     return ranked_groups(
-        task.searched.graph,
-        _weights(task),
-        records=_record_members(task),
-        min_nodes=settings["min_nodes"],
+        given.graph,
+        given.weights,
+        records=given.records,
+        min_nodes=fewest,
         max_nodes=settings["max_nodes"],
+        top=top,
         around=None if around is None else task.tables.nodes["node"].index(around).as_py(),
-        null=null,
+        random_graph=random_graph,
         control=task.control,
     )
+
+
+def _solutions(searched: EdgeSet, groups: list[Group], weights: Reals | None) -> list[Solution]:
+    """Give each group its edges, with those of weight 0, which the engine leaves out."""
+    graph, solutions = searched.graph, []
+    weightless = where(np.zeros(0) if weights is None else weights == 0)
+    from_node = group(graph.source[weightless], weightless, graph.node_count)
+    for each in groups:
+        edges = each.edges
+        if len(weightless):
+            leaving = lists_of(from_node, each.nodes).items
+            edges = np.append(edges, leaving[np.isin(graph.target[leaving], each.nodes)])
+        measures = {"value": each.value}
+        if each.chance is not None:
+            measures["chance_share"] = each.chance
+        if each.within is not None:
+            measures["within"] = each.within + 1
+        solutions.append(Solution(each.nodes, searched.edges[np.sort(edges)], measures))
+    return solutions
 
 
 def _weights(task: Task) -> Reals | None:
     """Without weights or records to go by, an edge counts once for each layer that it lies in."""
     layers = task.tables.own_layers
     if task.settings["weighted"] or task.tables.records or not layers:
-        return searched_weights(task)
+        return checked_weights(task.searched.weights)
     wanted = where(np.isin(layers.names, task.searched.scope.layers or layers.names))
     counts = np.bincount(lists_of(tag_edges(layers), wanted).items, minlength=task.graph.edge_count)
     return counts[task.searched.edges].clip(min=1).astype(np.float64)
@@ -74,8 +108,23 @@ def _note(task: Task, any_found: bool) -> str | None:
         return "Time ran out, so there may be more groups. Raise --time-limit."
     if not any_found:
         around = task.settings["around"]
-        return "No group stands out." if around is None else f"No group holds {around}."
+        return "Nothing stands out." if around is None else f"No group holds {around}."
     return weights_note(task)
+
+
+def _hint(task: Task) -> str | None:
+    """Point to the run that suits this kind of data better."""
+    searched = task.searched
+    if task.tables.sides:
+        return (
+            "This graph is two-mode. To find sources that pile onto the same targets, run blocks."
+        )
+    pairs = searched.node_count * (searched.node_count - 1) / 2
+    if searched.weights is None and len(searched.edges) >= _NEARLY_COMPLETE * pairs:
+        weights = scope_weights(task.tables, searched.scope)[searched.edges]
+        if weights.min() < weights.max():
+            return "Most pairs have an edge, and their weights were ignored. Try --weighted."
+    return None
 
 
 def _record_members(task: Task) -> Lists | None:
@@ -88,30 +137,17 @@ def _record_members(task: Task) -> Lists | None:
     return group(np.tile(np.where(searched, records, NONE), 2), ends, len(task.tables.records))
 
 
-class _EdgeFinder:
-    """Groups overlap, so each one's edges are looked up from its own nodes."""
-
-    def __init__(self, graph: Graph) -> None:
-        self._from = group(graph.source, first_ids(graph.edge_count), graph.node_count)
-        self._target, self._inside = graph.target, np.zeros(graph.node_count, np.bool_)
-
-    def __call__(self, nodes: Ids) -> Ids:
-        self._inside[nodes] = True
-        edges = lists_of(self._from, nodes).items
-        edges = edges[self._inside[self._target[edges]]]
-        self._inside[nodes] = False
-        return edges
-
-
 def _add_main_tags(solutions: list[Solution], measure: str, tags: Tags, edge_count: int) -> None:
     """List the tags that lie on over half of a group's edges, those that set it apart first."""
-    if not tags:
+    if not tags or not solutions:
         return
-    of_edge, names = transposed(tag_edges(tags), edge_count), tags.names
-    overall = in_place(tags.counters["edges"]) / edge_count
-    for solution in solutions:
-        found, counts = np.unique(lists_of(of_edge, solution.edges).items, return_counts=True)
-        shares = counts / len(solution.edges)
-        order = np.argsort(overall[found] - shares, kind="stable")
-        main = found[order[shares[order] > 0.5]][:_MAIN_TAGS]
-        solution.measures[measure] = [names[tag] for tag in main]
+    sizes, names = np.array([len(each.edges) for each in solutions]), tags.names
+    edges = packed(sizes, np.concatenate([each.edges for each in solutions]))
+    uses = lists_of(transposed(tag_edges(tags), edge_count), edges.items)
+    owners, found, counts = tally(edges.owners()[uses.owners()], uses.items)
+    shares, overall = counts / sizes[owners], in_place(tags.counters["edges"]) / edge_count
+    order = np.lexsort((overall[found] - shares, owners))
+    order = order[shares[order] > 0.5]
+    main = packed(np.bincount(owners[order], minlength=len(sizes)), found[order])
+    for index, solution in enumerate(solutions):
+        solution.measures[measure] = [names[tag] for tag in main.at(index)[:_MAIN_TAGS]]

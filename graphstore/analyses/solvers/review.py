@@ -1,4 +1,4 @@
-"""Complete a solver's solutions: their weights, central members, and warnings for the reader.
+"""Complete a solver's solutions: their weights, names, central members and warnings.
 
 This follows every run, so all of it takes time linear in the solutions and the graph.
 """
@@ -11,15 +11,17 @@ import numpy as np
 
 from ....algorithms.arrays import NONE, Ids, first_ids
 from ....algorithms.components import count_components
-from ...model.advice import SolutionWarning
+from ...model.advice import Advice, SolutionWarning
 from ...model.graph_tables import in_place, to_arrow, to_numpy
 from ...model.outcome import SOURCE, TARGET, Outcome, Solution
 from ...model.weights import scope_weights
+from ..enrichment import Enrichment
 from .task import Task
 from .weights import searched_weights
 
 _NODES_NAMED = 6
 _READABLE_NODES = 30
+_EDGES_NAMED = 100_000  # in all of a run's solutions; a long frontier has far more
 
 
 def review(task: Task, outcome: Outcome) -> None:
@@ -30,6 +32,7 @@ def review(task: Task, outcome: Outcome) -> None:
     outcome.tags = {"layer": list(scope.layers), "label": list(scope.labels)}
     _add_weights(task, outcome.solutions)
     _add_sides(task, outcome.solutions)
+    _add_names(task, outcome.solutions)
     reviewer = _Reviewer(task)
     for solution in outcome.solutions:
         source, target = reviewer.ends(solution)
@@ -52,10 +55,23 @@ def _add_weights(task: Task, solutions: list[Solution]) -> None:
 
 def _add_sides(task: Task, solutions: list[Solution]) -> None:
     """In a two-mode graph, give each node its side as its role."""
-    if task.tables.sides:
+    if task.tables.sides and not task.job.uses_direction:
         roles = np.where(to_numpy(task.tables.sides["is_source"]), SOURCE, TARGET).astype(np.int8)
         for solution in solutions:
             solution.roles = roles[solution.nodes]
+
+
+def _add_names(task: Task, solutions: list[Solution]) -> None:
+    """Name the solutions, as far as that is cheap. Layers name only the items of a ranked list."""
+    tables = task.tables
+    by_labels = bool(tables.labels.members and (tables.own_labels or task.job.analysis.ranked))
+    if not (by_labels or tables.attributes):
+        return
+    sizes = np.cumsum([len(each.edges) for each in solutions])
+    named = solutions[: max(1, np.count_nonzero(sizes <= max(_EDGES_NAMED, 2 * len(tables.edges))))]
+    for solution, name in zip(named, Enrichment(tables, named).names(by_labels), strict=True):
+        if name:
+            solution.measures["name"] = name
 
 
 class _Reviewer:
@@ -70,8 +86,12 @@ class _Reviewer:
         return position[graph.source[solution.edges]], position[graph.target[solution.edges]]
 
     def warnings(self, solution: Solution, source: Ids, target: Ids) -> Iterator[SolutionWarning]:
+        if self.task.job.analysis.null == "layers":  # a difference need not be dense in any layer
+            return
         yield from self._one_record(solution)
         yield from self._most_of_graph(solution)
+        if self.task.job.uses_direction:
+            return
         # A set that is meant to be small cannot have as many edges to a node as a large graph.
         if "max_nodes" not in self.task.job.params and not self.task.job.analysis.ranked:
             yield from self._below_graph(solution)
@@ -139,7 +159,10 @@ class _Reviewer:
             yield self._try_groups("disconnected", message)
 
     def _try_groups(self, kind: str, reason: str, **own: int) -> SolutionWarning:
-        """Make a warning that advises a run of `groups` on the same edges and weights."""
+        """Make a warning that advises `groups`, or else `blocks`, on the same edges and weights."""
         job = self.task.job
+        if job.uses_direction:
+            advice = Advice(reason=reason, algorithm="blocks", params=job.scope.params)
+            return {"kind": kind, "advice": advice}
         params = job.scope.params | ({"weighted": True} if "weighted" in job.params else {}) | own
         return {"kind": kind, "advice": {"reason": reason, "algorithm": "groups", "params": params}}

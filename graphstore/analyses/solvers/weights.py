@@ -2,7 +2,7 @@
 
 from ....algorithms.arrays import LARGEST_WEIGHT, Reals
 from ...model.errors import DensegraphError
-from ...model.weights import named_tags, scope_weights
+from ...model.weights import named_tags
 from .task import Task
 
 NO_WEIGHT = "Every edge has weight 0."
@@ -10,14 +10,18 @@ NO_WEIGHT = "Every edge has weight 0."
 
 def searched_weights(task: Task) -> Reals | None:
     """Return the weight of each searched edge, or None without `--weighted`."""
-    if not task.settings["weighted"]:
+    return checked_weights(task.searched.weights)
+
+
+def checked_weights(weights: Reals | None) -> Reals | None:
+    if weights is None:
         return None
-    weights = scope_weights(task.tables, task.searched.scope)[task.searched.edges]
     if (weights < 0).any():
         raise DensegraphError(
             f"--weighted needs weights of at least 0, and one is {weights.min():g}. Ingest the "
             "graph with --min-weight 0, or keep each weight's size with "
-            "--query 'SELECT * REPLACE (abs(weight) AS weight) FROM edges', for a file edges.csv."
+            "--query 'SELECT * REPLACE (abs(weight) AS weight) FROM edges', for a file edges.csv. "
+            "To compare two sets of layers with signed weights, run contrast."
         )
     if (weights > LARGEST_WEIGHT).any():
         raise DensegraphError(f"--weighted needs weights of at most {LARGEST_WEIGHT:g}.")

@@ -1,29 +1,37 @@
 """Each solution's latest explanation, kept as the JSON that users are given."""
 
 import json
+from collections.abc import Sequence
 
-from ...model.rows import Row, now
+from ...model.explanation import Explanation
+from ...model.rows import now
 from ..sql import Connection, insert_rows, scalar, select
 
 
-def read_explanation(connection: Connection, run: int, solution: int) -> Row | None:
+def read_explanation(connection: Connection, run: int, solution: int) -> Explanation | None:
     query = "SELECT explanation FROM _store.explanations WHERE run = ? AND solution = ?"
     text = scalar(connection, query, run, solution)
     return text and json.loads(text)
 
 
-def save_explanation(connection: Connection, explanation: Row) -> None:
-    """One with no test against chance keeps the stored test. A run that is gone gets nothing."""
-    run, solution = explanation["run"], explanation["solution"]
+def save_explanations(
+    connection: Connection, run: int, explanations: Sequence[Explanation]
+) -> None:
+    """Store a run's explanations. One with no test against chance keeps the stored test."""
     if not scalar(connection, "SELECT count(*) FROM _store.runs WHERE run = ?", run):
-        return
-    before = read_explanation(connection, run, solution)
-    if before and before["chance"] and not explanation["chance"]:
-        explanation = explanation | {key: before[key] for key in ("chance", "note")}
-    query = "DELETE FROM _store.explanations WHERE run = ? AND solution = ?"
-    connection.execute(query, [run, solution])
-    row = {"run": run, "solution": solution, "explanation": json.dumps(explanation)}
-    insert_rows(connection, "explanations", [row | {"created_at": now()}])
+        return  # the run was removed meanwhile
+    replaced = connection.execute(
+        "DELETE FROM _store.explanations WHERE run = ? AND solution IN (SELECT unnest(?)) "
+        "RETURNING solution, explanation",
+        [run, [each["solution"] for each in explanations]],
+    )
+    before, rows = {number: json.loads(text) for number, text in replaced.fetchall()}, []
+    for each in explanations:
+        old, key = before.get(each["solution"]), {"run": run, "solution": each["solution"]}
+        keeps_test = old and old["chance"] and not each["chance"]
+        test = {"chance": old["chance"], "note": old["note"]} if old and keeps_test else {}
+        rows.append(key | {"explanation": json.dumps({**each, **test}), "created_at": now()})
+    insert_rows(connection, "explanations", rows)
 
 
 def searched_by(connection: Connection, run: int) -> tuple[int, str | None]:

@@ -146,6 +146,41 @@ class Selection:
         unused = [name for name in events.column_names if events[name].null_count == len(events)]
         return events.drop_columns(unused)
 
+    def members(self, connection: Connection) -> pa.Table:
+        """Return a row for each node of each solution, with `node` as the user's own id.
+
+        Ids are integers if all the graph's are, unless they came as text. The prefixes of
+        `--two-mode` are taken off, since `role` tells the sides apart.
+        """
+        ids = """
+            SELECT node_id, text_ids, literal, CASE
+                WHEN regexp_full_match(literal, '-?\\d+') THEN literal
+                WHEN two_mode AND bool_and(regexp_matches(node, '^(left|right):')) OVER ()
+                    THEN regexp_replace(node, '^(left|right):', '')
+                ELSE node END AS node
+            FROM _store.nodes JOIN _store.graphs USING (graph_id) WHERE graph_id = $graph
+        """
+        are_integers = f"""
+            SELECT bool_and(regexp_full_match(node, '0|-?[1-9]\\d{{0,17}}')
+                AND coalesce(literal IN ('', node), NOT text_ids))
+            FROM ({ids})
+        """
+        (is_integer,) = connection.execute(are_integers, {"graph": self.graph_id}).fetchall()[0]
+        query = f"""
+            SELECT solution, node::{"BIGINT" if is_integer else "VARCHAR"} AS node, name,
+                ['source', 'target', 'both'][role] AS role, given.value AS id
+            FROM ({self._chosen("node")}) chosen
+            JOIN ({ids}) USING (node_id) JOIN _store.solutions USING (run, solution)
+            LEFT JOIN (
+                SELECT node_id, min(value) AS value FROM _store.attributes
+                WHERE graph_id = $graph AND attribute = 'id' GROUP BY node_id
+            ) given USING (node_id)
+            ORDER BY solution, 2, role
+        """
+        members = connection.sql(query, params=self._params).to_arrow_table()
+        unused = [name for name in ("role", "id") if members[name].null_count == len(members)]
+        return members.drop_columns(unused)
+
     def folder_table(self, connection: Connection, name: str) -> pa.RecordBatchReader:
         """Read one of the whole graph's `FOLDER_TABLES`."""
         return connection.sql(

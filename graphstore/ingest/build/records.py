@@ -11,6 +11,7 @@ from ...model.graph_tables import NO_TIME, GraphTables, Tags, to_numpy
 from ...model.literals import AS_NAMED, rebuilt, spelled
 from ...model.parameters import Params
 from ..sheet import Array, Roles, Sheet
+from ..tables.columns.vocabulary import NODE_ROLES
 from ..values.cells import (
     TEXT,
     Lists,
@@ -28,8 +29,6 @@ from .amounts import Amounts, Tagging, exported_counts, exported_tagging
 from .memberships import gather_groups
 from .pairs import Pairs, end_pairs, listed_members, member_pairs, row_nodes
 from .rows import read_rows
-
-_NODE_ROLES = ("source", "target", "members", "member")
 
 
 @dataclass(frozen=True)
@@ -232,7 +231,7 @@ def _python_nodes(
     if sheet.objects is None:
         return None, {}
     numbers = pa.array([], TEXT)
-    for name in (each for role in _NODE_ROLES for each in roles.get(role, [])):
+    for name in (each for role in NODE_ROLES for each in roles.get(role, [])):
         cells = (
             pc.list_flatten(sheet.cells[name]) if is_list(sheet.cells[name]) else sheet.cells[name]
         )

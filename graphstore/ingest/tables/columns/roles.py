@@ -74,7 +74,7 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
         pair = roles["source"][0], roles["target"][0]
         if not told:
             refuse_punctuation(columns, pair)
-        note_doubts(columns, pair, not told, options["two_mode"])
+        note_doubts(columns, pair, not told, options["two_mode"] or options["directed"])
         is_settled = options["directed"] or options["two_mode"] or sheet.known_export
         if not is_settled and vocabulary.suggest_direction(pair, sheet.cells.column_names):
             sheet.note(f"to keep the direction from {pair[0]!r} to {pair[1]!r}, add --directed.")
