@@ -154,8 +154,10 @@ def _improved(graph: _Signed, start: Ids, most_moves: int) -> tuple[Mask, float]
         inside += _move(graph, member, to_set, node)
         size += 1 if member[node] else -1
         tabu_until[node] = move + 4 + move * 7 % 9  # a varying tenure breaks cycles
-        if (value := _objective(graph.alpha, inside, size)) > best_value + _ROUNDING:
-            best, best_value, best_move = member.copy(), value, move
+        value = _objective(graph.alpha, inside, size)
+        if value > best_value + _ROUNDING:
+            best_value, best_move = value, move
+            best = member.copy()
     return best, best_value
 
 

@@ -12,7 +12,7 @@ import typer
 
 from ..graphstore.model.errors import DensegraphError
 from ..graphstore.model.version import VERSION
-from . import batches, examples, explain, exports, graphs, ingest, runs, serve, sql, upkeep
+from . import batches, changes, examples, explain, exports, graphs, ingest, runs, serve, sql, upkeep
 from .options import StoreOption, TextGroup, use_store
 
 app = typer.Typer(
@@ -46,7 +46,7 @@ def densegraph(
 
 
 app.command()(ingest.ingest)
-for commands in (examples, graphs, runs, explain, sql, exports, batches, serve, upkeep):
+for commands in (examples, graphs, runs, explain, changes, sql, exports, batches, serve, upkeep):
     app.add_typer(commands.app)
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..graphstore.model.errors import DensegraphError
-from ..graphstore.model.wording import counted, listed
+from ..graphstore.model.wording import counted, listed, sizes_in_words
 from .options import JsonOption, StoreOption, use_store
 from .output import open_store, print_json, print_table, progress_bar, say
 
@@ -32,7 +32,7 @@ ClusterOption = Annotated[
 ]
 DryRunOption = Annotated[bool, typer.Option("--dry-run", help="Only say what would be done.")]
 
-_WORK_SHOWN, _FAILURES_SHOWN = 40, 5
+_WORK_SHOWN, _FAILURES_SHOWN, _DIGESTS_SHOWN = 40, 5, 10
 
 
 @app.command()
@@ -66,8 +66,7 @@ def _print_report(report: Mapping[str, Any], dry_run: bool) -> None:
     for ingest in report["ingests"]:
         verb = "Unchanged:" if not ingest["changed"] else "Would store" if dry_run else "Stored"
         version = f", version {ingest['version']}" if ingest["version"] else ""
-        sizes = ", ".join(counted(ingest[f"{noun}s"], noun) for noun in ("node", "edge", "layer"))
-        say(f"{verb} {ingest['graph']}{version}: {sizes}.")
+        say(f"{verb} {ingest['graph']}{version}: {sizes_in_words(ingest)}.")
         for note in ingest["notes"]:
             say(f"Note: {note}")
     if report["skipped"]:
@@ -95,6 +94,24 @@ def _print_batch(batch: Mapping[str, Any]) -> None:
         say(f"Run {failure['run']} failed. {failure['error']}")
     if batch["failed"] > _FAILURES_SHOWN:
         say(f"The view runs has the errors of {batch['failed'] - _FAILURES_SHOWN:,} more.")
+    for each in (digests := batch["digests"])[:_DIGESTS_SHOWN]:
+        say(
+            "\n".join(
+                [
+                    f"{each['algorithm']} on {each['graph']}: {each['digest'][0]}",
+                    *each["digest"][1:],
+                ]
+            )
+        )
+    if more := digests[_DIGESTS_SHOWN:]:
+        with_news = sum(each["news"] > 0 for each in more)
+        say(f"Of {counted(len(more), 'more run')}, {with_news:,} have news: see solution_changes.")
+
+
+def _is_uneventful(batch: Mapping[str, Any]) -> bool:
+    """Tell whether a batch went well, and all that it computed was compared and gave no news."""
+    has_news = any(each["news"] for each in batch["digests"])
+    return batch["status"] == "done" and len(batch["digests"]) >= batch["computed"] and not has_news
 
 
 def _exit_if_failed(batches: Sequence[Mapping[str, Any]]) -> None:
@@ -182,8 +199,9 @@ def tick(store: StoreOption = None, as_json: JsonOption = False) -> None:
     if as_json:
         print_json(batches)
     else:
-        for each in batches:  # with none, it is silent, or cron would send mail every minute
-            _print_batch(each)
+        for each in batches:
+            if sys.stdout.isatty() or not _is_uneventful(each):  # cron mails whatever is printed
+                _print_batch(each)
     _exit_if_failed(batches)
 
 

@@ -165,6 +165,37 @@ class Store:
             )
         return {"run": number, "explanations": found} if every else Explanation(found[0])
 
+    def changes(self, run: int | Run, against: int | Run | None = None) -> Row:
+        """Say what is new in a run, against the last one of its graph, analysis and parameters."""
+        from .batches.tracking import changes_of
+
+        other = None if against is None else self._number_of(against)
+        return dict(changes_of(self._database, self._number_of(run), other))
+
+    def track(
+        self,
+        algorithm: str,
+        graph: str,
+        every: str,
+        span: str | None = None,
+        *,
+        workers: int | None = None,
+        cluster: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+        **params: Any,
+    ) -> Row:
+        """Run an analysis on a window of `span` that starts `every` so often, such as `"1year"`.
+
+        Returns the `runs`, and the `changes` of each against the one before. Finished runs are
+        reused.
+        """
+        from .batches.runner import track
+
+        entry = {"algorithm": algorithm, "graph": graph, "every": every, "span": span}
+        return track(
+            self._database, make_job(algorithm, params).params | entry, workers, cluster, progress
+        )
+
     def _number_of(self, run: int | Run) -> int:
         if not isinstance(run, Run):
             return plain(run)

@@ -153,3 +153,26 @@ WHERE a.role IS DISTINCT FROM 2 AND b.role IS DISTINCT FROM 1;
 
 -- What to try next, as JSON. NULL in a warning from format 2, whose message ends with a command.
 ALTER TABLE _store.warnings ADD COLUMN advice VARCHAR;
+
+------------------------------------------------------------------------------------- What changed
+
+INSERT INTO _store.counters VALUES ('track', 0);
+
+-- Each pair of runs that was compared. The reason is 'successor' where the earlier is the run's
+-- predecessor, 'track' where it searched the window before, and else 'asked'.
+CREATE TABLE _store.comparisons (run INTEGER, previous_run INTEGER, reason VARCHAR);
+
+CREATE TABLE _store.tracks (run INTEGER, solution INTEGER, track INTEGER);
+
+-- Nodes go by name, so that a row outlasts the previous run and its graph.
+CREATE TABLE _store.changes (
+    run INTEGER, previous_run INTEGER, solution INTEGER, previous_solutions INTEGER[],
+    track INTEGER, change VARCHAR, nodes_added VARCHAR[], nodes_removed VARCHAR[], nodes INTEGER,
+    name VARCHAR, first_time TIMESTAMP, is_return BOOLEAN
+);
+
+CREATE VIEW solution_changes AS
+SELECT run, previous_run, solution, previous_solutions, track, change,
+    change NOT IN ('steady', 'entered', 'left') AS is_news, nodes_added, nodes_removed, nodes, name,
+    first_time, is_return
+FROM _store.changes;

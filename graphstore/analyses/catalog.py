@@ -87,6 +87,10 @@ PERIOD = (
     Parameter("until", "time", "Use only the rows before this time."),
     Parameter("last", "span", "Use only the latest rows, such as 30days or 5years of them."),
 )
+TRACKING = (
+    Parameter("every", "span", "How often a window starts, such as 1year or 7days.", required=True),
+    Parameter("span", "span", "How long each window is. Default: until the next one starts."),
+)
 WEIGHTED = Parameter("weighted", "flag", "Count each edge by its weight.")
 MAX_NODES = Parameter("max_nodes", "integer", "Allow at most this many nodes.", minimum=2)
 CONNECTED = Parameter("connected", "layer", "The layer that must hold together.", required=True)

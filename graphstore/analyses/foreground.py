@@ -11,7 +11,7 @@ from ...algorithms.watching import WATCH_EVERY, watch_engine
 from ..db.database import Database
 from ..db.disk.leases import held_lease
 from ..db.findings.queries import run_query
-from ..db.graphs import find_graph, load_graph
+from ..db.graphs import describe_graph, find_graph, load_graph, stored_names
 from ..db.results import FinishedRuns
 from ..db.runs import RunRecord, delete_runs, read_run, save_runs
 from ..model.errors import DensegraphError, KeptError, NotFoundError, StoreError
@@ -32,8 +32,9 @@ def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = No
     with database.read() as connection:
         found = find_graph(connection, graph)
         tables = load_graph(connection, found.graph_id, [job])
-    if not tables.excerpt:  # a window is checked when the job begins
-        check_job(job, found.graph, tables.names)
+        # A window may lack a name that its graph has, which the job finds out when it begins.
+        names = partial(stored_names, connection, found) if tables.excerpt else tables.names
+        check_job(job, describe_graph(connection, found), names)
     database.require_writable()
     job = with_pairs(job, lambda query: run_query(database, query))
     record = RunRecord(

@@ -1,7 +1,7 @@
 """From a user's request to a checked job, and from a job to its outcome. No store is opened here.
 
 job = make_job("dual-dwc", params)      # the parameters alone
-check_job(job, "air", tables.names)     # against the graph
+check_job(job, graph, tables.names)     # against the graph
 job = with_pairs(job, run_query)        # fetch the user's own similarities, if any
 outcome = execute(job, tables)          # in any thread, process or worker
 """
@@ -17,12 +17,14 @@ import numpy as np
 import pyarrow as pa
 
 from ...algorithms.control import Control
+from ..db.windows import window_of
 from ..ingest.build.own_pairs import as_text
 from ..model.errors import DensegraphError, suggest
 from ..model.graph_tables import Excerpt, GraphTables
 from ..model.job import Job
 from ..model.outcome import Outcome, Solution, failure
 from ..model.parameters import parse_params
+from ..model.rows import Row
 from ..model.scope import expanded, is_pattern, matching_names
 from .catalog import find_analysis
 
@@ -50,19 +52,20 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
     return replace(job, params=parsed | {"pairs": f"(a table in memory, {pairs_digest(job):.12})"})
 
 
-def check_job(job: Job, graph: str, names: Names) -> None:
-    """Refuse a job that the graph cannot answer. A graph has layers exactly if it has labels."""
-    _check_names(job, repr(graph), names)
-
-
-def no_direction(graph: str, job: Job) -> str:
-    return (
-        f"{graph} is neither directed nor two-mode, which this {job.analysis.name} run needs. "
-        "Ingest it with --replace, and --directed or --two-mode."
-    )
+def check_job(job: Job, graph: Row, names: Names) -> None:
+    """Refuse a job that a graph, given as a row of the view `graphs`, cannot answer."""
+    if job.scope.period:
+        window_of(graph, job.scope.period)  # raises if there are no times
+    if job.uses_direction and not (graph["directed"] or graph["two_mode"]):
+        raise DensegraphError(
+            f"{graph['graph']!r} is neither directed nor two-mode, which this {job.analysis.name} "
+            "run needs. Ingest it with --replace, and --directed or --two-mode."
+        )
+    _check_names(job, repr(graph["graph"]), names)
 
 
 def _check_names(job: Job, graph: str, names: Names) -> None:
+    """A graph has layers exactly if it has labels, since either stands in for the other."""
     kinds = {parameter.kind for parameter, _ in job.named}
     if (job.analysis.needs == "labels" or kinds - {"node"}) and not names("layer"):
         raise DensegraphError(
@@ -117,8 +120,6 @@ def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Ou
     from .solvers.review import review
     from .solvers.task import Task
 
-    if job.uses_direction and not (tables.directed or tables.sides):
-        raise DensegraphError(no_direction("The graph", job))
     if tables.excerpt:
         _check_names(job, f"The window {tables.excerpt.window}", tables.names)
     control = control or Control()

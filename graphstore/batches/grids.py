@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..analyses.catalog import ANALYSES, find_analysis
+from ..analyses.catalog import ANALYSES, TRACKING, find_analysis
 from ..analyses.jobs import Names, check_job, make_job
 from ..model.errors import DensegraphError, NotFoundError, suggest
 from ..model.explanation import SEED, TRIALS
@@ -21,6 +21,7 @@ from ..model.parameters import (
     parse_params,
     with_defaults,
 )
+from ..model.rows import Row
 from ..model.scope import matching_names
 
 MOST_RUNS = 250_000
@@ -50,6 +51,7 @@ class Grid:
         self._folder = folder
         self._fixed = {parameter_name(key): value for key, value in entry.items() if key != "grid"}
         self.explain = _explain(self._fixed.pop("explain", False))
+        self.steps = _steps({key.name: self._fixed.pop(key.name, None) for key in TRACKING})
         self._axes = {parameter_name(key): as_list(values) for key, values in grid.items()}
         self._check_keys()
         self._analyses = [find_analysis(name) for name in self._chosen("algorithm", ANALYSES)]
@@ -59,7 +61,7 @@ class Grid:
     def graphs(self, known: Collection[str]) -> list[str]:
         return self._chosen("graph", known)
 
-    def jobs(self, graph: str, names: Names) -> Iterator[Job | None]:
+    def jobs(self, graph: Row, names: Names) -> Iterator[Job | None]:
         """Yield each combination's job, or None where the grid picked one layer for two roles."""
         layers = names("layer")
         for analysis in self._analyses:
@@ -79,8 +81,8 @@ class Grid:
                 yield job if len(set(picked)) == len(picked) else None
 
     def _check_keys(self) -> None:
-        if "explain" in self._axes:
-            raise DensegraphError("explain cannot vary. Give it outside the grid.")
+        for name in self._axes.keys() & {"explain", "every", "span"}:
+            raise DensegraphError(f"{name} cannot vary. Give it outside the grid.")
         for name, values in self._axes.items():
             if name in self._fixed:
                 raise DensegraphError(f"{name} is both in the grid and outside it. Give it once.")
@@ -128,6 +130,13 @@ class Grid:
                     raise DensegraphError(f"{parameter.name} names a file: use a batch file.")
                 params[parameter.name] = str(path_from(params[parameter.name], self._folder))
         return make_job(analysis.name, params)
+
+
+def _steps(given: Params) -> Params:
+    """Check `every` and `span`, which make one run for each time window."""
+    return (
+        parse_params(TRACKING, given, "track") if any(v is not None for v in given.values()) else {}
+    )
 
 
 def _explain(value: Any) -> Explain | None:

@@ -19,7 +19,6 @@ from ..db.graphs import (
 )
 from ..db.runs import finished_runs, params_text
 from ..db.sql import Connection
-from ..db.windows import window_of
 from ..ingest.pipeline import read_graph
 from ..model.errors import DensegraphError
 from ..model.graph_tables import GraphTables
@@ -29,6 +28,7 @@ from ..model.scope import Period
 from .definition import Batch, located
 from .exports import check_query
 from .grids import Explain, limit_runs
+from .tracking import window_jobs
 
 QueryRunner = Callable[[str], pa.Table]
 Input = tuple[str, Period | None]  # a graph's name, and the part of it that is loaded
@@ -65,6 +65,7 @@ class Plan:
     unstored: dict[str, GraphTables] = field(default_factory=dict)
     ingests: dict[str, Row] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
+    series: list[list[Step]] = field(default_factory=list)  # the windows of each tracked job
     skipped: int = 0
     _pairs: dict[str, tuple[pa.Table | None, str | None]] = field(default_factory=dict)
 
@@ -130,7 +131,9 @@ def _read_graphs(database: Database, plan: Plan) -> None:
         else:
             plan.unstored[graph] = tables
             state = {"graph": graph, "version": None, "changed": True}
-        plan.ingests[graph] = state | tables.sizes() | {"notes": summary["notes"]}
+        plan.ingests[graph] = (
+            state | tables.sizes() | {"tags": tables.tag_kinds()} | {"notes": summary["notes"]}
+        )
 
 
 def _add_steps(database: Database, plan: Plan, graphs: dict[str, list[str]]) -> None:
@@ -150,22 +153,28 @@ def _add_steps(database: Database, plan: Plan, graphs: dict[str, list[str]]) -> 
         with database.read() as connection:
             return describe_graph(connection, plan.versions[graph])
 
+    def step_of(graph: str, job: Job, explain: Explain | None) -> Step:
+        step = Step(graph, job)
+        # A query may read the graphs that this batch has yet to store.
+        if "pairs" in job.params or not plan.unstored:
+            plan.fetch_pairs(step)
+        step = by_input.setdefault(step.input, {}).setdefault(step.key, step)
+        step.explain = explain or step.explain
+        return step
+
     by_input: dict[Input, dict[object, Step]] = {}
     combinations = 0
     for place, grid in plan.batch.grids.items():
         with located(place):
             for graph in graphs[place]:
-                for job in grid.jobs(graph, partial(names, graph)):
+                for job in grid.jobs(kind(graph), partial(names, graph)):
                     limit_runs(combinations := combinations + 1)
                     if job is None:
                         plan.skipped += 1
                         continue
-                    if job.scope.period:
-                        window_of(kind(graph), job.scope.period)  # raises if there are no times
-                    step = Step(graph, job)
-                    # A query may read the graphs that this batch has yet to store.
-                    if "pairs" in job.params or not plan.unstored:
-                        plan.fetch_pairs(step)
-                    step = by_input.setdefault(step.input, {}).setdefault(step.key, step)
-                    step.explain = grid.explain or step.explain
+                    jobs = list(window_jobs(job, kind(graph), grid.steps)) if grid.steps else [job]
+                    limit_runs(combinations := combinations + len(jobs) - 1)
+                    steps = [step_of(graph, each, grid.explain) for each in jobs]
+                    if grid.steps:
+                        plan.series.append(steps)
     plan.steps = [step for steps in by_input.values() for step in steps.values()]

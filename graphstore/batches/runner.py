@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from contextlib import closing, nullcontext
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from ..db.batches import begin_batch, read_batch, record_plan
+from ..db.changes.recording import compare_with_predecessors, read_changes
 from ..db.database import Database
 from ..db.disk.leases import held_lease
 from ..db.findings.queries import run_query as run_trusted_query
@@ -17,14 +19,15 @@ from ..model.errors import DensegraphError
 from ..model.graph_tables import GraphTables
 from ..model.outcome import failure
 from ..model.rows import Row, now
-from .definition import located, read_batch_file, read_batch_text
+from .definition import Batch, located, read_batch_file, read_batch_text
 from .dispatch import Dispatcher, Results
 from .executors.choice import Executor, open_executor
 from .executors.limits import NO_LIMITS, Limits
 from .exports import write_export
-from .grids import Explain
+from .grids import Explain, Grid
 from .planning import Input, Plan, QueryRunner, Step, make_plan
 from .recorder import Recorder, Running
+from .tracking import compare_in_turn
 from .trials import explain
 
 Progress = Callable[[int, int], None]
@@ -110,6 +113,7 @@ def carry_out(
         record_plan(connection, batch, len(plan.steps), list(reused.values()))
     steps = [step for step in plan.steps if step not in reused]
     _compute(running, plan, steps, executor, progress)
+    _compare(running, plan, steps)
     _explain(running, plan, executor, force)
     exports = []
     for place, export in plan.batch.exports.items():
@@ -147,6 +151,58 @@ def _compute(
             finished += len(results)
             if progress and results:
                 progress(finished, len(plan.steps))
+
+
+def _compare(running: Running, plan: Plan, computed: list[Step]) -> None:
+    """Compare each window with the one before, and each other new run with its predecessor."""
+    if not (computed or plan.series):
+        return
+    with running.database.write(patient=True) as connection:
+        runs = plan.reusable(connection)
+        for steps in plan.series:
+            compare_in_turn(connection, [runs[step] for step in steps if step in runs])
+        tracked = {step for steps in plan.series for step in steps}
+        others = [runs[step] for step in computed if step in runs and step not in tracked]
+        compare_with_predecessors(connection, others)
+
+
+def track(
+    database: Database,
+    entry: Row,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Progress | None = None,
+) -> Row:
+    """Carry out one `[[run]]` that has `every`, as a batch. Return its runs and their changes."""
+    with database.read() as connection:
+        entry = entry | {"graph": find_graph(connection, entry["graph"]).graph}
+    grid = Grid(entry, Path.cwd())
+    if not grid.steps:
+        raise DensegraphError("track needs --every, such as --every 1year.")
+    plan = make_plan(
+        database, Batch(None, {}, {"track": grid}, {}), partial(run_trusted_query, database)
+    )
+    report = run_batch(database, plan, workers, cluster, progress=progress)
+    with database.read() as connection:
+        finished = plan.reusable(connection)
+        runs = [finished[step] for step in plan.series[0] if step in finished]
+        compared = [read_changes(connection, run, before) for before, run in pairwise(runs)]
+    if not runs:
+        raise DensegraphError(
+            report["failures"][0]["error"] if report["failures"] else report["error"]
+        )
+    changes = [
+        {"run": each["run"], "previous_run": each["previous_run"]} | row
+        for each in compared
+        if each
+        for row in each["changes"]
+    ]
+    return {
+        "runs": runs,
+        "changes": changes,
+        "batch": report["batch"],
+        "failures": report["failures"],
+    }
 
 
 def _explain(running: Running, plan: Plan, executor: Executor, force: bool) -> None:

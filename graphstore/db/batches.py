@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from ..model.digest import digest
 from ..model.errors import ConflictError, NotFoundError, suggest
 from ..model.rows import Row, jsonable, now
 from ..model.wording import counted
+from .changes.recording import read_changes
 from .runs import RunRecord
 from .sql import Connection, column, insert_rows, scalar, select, take_ids
 
@@ -54,12 +56,32 @@ def end_batch(connection: Connection, batch: int, status: str, error: str | None
 
 
 def read_batch(connection: Connection, batch: int) -> Row:
-    """Return a batch's row as JSON, with the first of its failed runs as `failures`."""
+    """Return a batch's row as JSON, with the first of its failed runs as `failures`.
+
+    `digests` say what changed in its runs that have a predecessor, those with news first.
+    """
     found = select(connection, "SELECT * FROM batches WHERE batch = ?", batch)
     if not found:
         raise NotFoundError(f"There is no batch {batch}. The view batches lists them.")
     query = "SELECT run, error FROM runs WHERE batch = ? AND status = 'failed' ORDER BY run LIMIT ?"
-    return jsonable(found[0] | {"failures": select(connection, query, batch, _FAILURES_LISTED)})
+    failures = select(connection, query, batch, _FAILURES_LISTED)
+    return jsonable(found[0] | {"failures": failures, "digests": _digests(connection, batch)})
+
+
+def _digests(connection: Connection, batch: int) -> list[Row]:
+    query = """
+        SELECT run, previous_run, graph, algorithm,
+            count(DISTINCT track) FILTER (is_news) AS news
+        FROM runs JOIN _store.comparisons USING (run)
+        LEFT JOIN solution_changes USING (run, previous_run)
+        WHERE batch = ? AND reason <> 'asked' GROUP BY ALL ORDER BY news = 0, run
+    """
+    rows = select(connection, query, batch)
+    for row in rows:
+        pair = row["run"], row["previous_run"]
+        found = read_changes(connection, *pair) if row["news"] else None
+        row["digest"] = digest(found or {"run": pair[0], "previous_run": pair[1], "changes": []})
+    return rows
 
 
 def due_schedules(connection: Connection, moment: datetime) -> list[str]:

@@ -11,6 +11,7 @@ from typing import Any
 from ..model.errors import NotFoundError
 from ..model.outcome import Outcome
 from .batches import count_runs, end_batch, is_running
+from .changes.recording import compare_with_predecessors
 from .disk.kept import label_of, lease_of, read_kept
 from .old_results import KeptOutcome, add_missing_weights, kept_solution
 from .runs import RunRecord, params_text, save_runs
@@ -46,7 +47,10 @@ class FinishedRuns:
             add_missing_weights(connection, record)
         if records and (batch := records[0].batch):
             count_runs(connection, batch, records)
-        return save_runs(connection, records) if records else []
+        runs = save_runs(connection, records) if records else []
+        if runs and not records[0].batch and _has_other_versions(connection, records[0]):
+            compare_with_predecessors(connection, runs, only_new_data=True)
+        return runs
 
     def store_late(self, connection: Connection) -> None:
         first = self.records[0]
@@ -59,6 +63,12 @@ class FinishedRuns:
         if first.batch and not is_running(connection, first.batch, self.lease):
             self.records = [replace(each, batch=None) for each in self.records]
         self.store(connection)
+
+
+def _has_other_versions(connection: Connection, record: RunRecord) -> bool:
+    return scalar(
+        connection, "SELECT version > 1 FROM _store.graphs WHERE graph_id = ?", record.graph_id
+    )
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """Dictionaries that show themselves in a notebook. Importing this module loads nothing heavy."""
 
-from typing import Any
+from typing import Any, cast
 
 
 class IngestSummary(dict[str, Any]):
@@ -12,7 +12,7 @@ class Explanation(dict[str, Any]):
     def _repr_html_(self) -> str:
         from .pictures import draw_chance
 
-        return _cell(explanation=self, chance=self["chance"] and draw_chance(self))
+        return _cell(explanation=self, chance=self["chance"] and draw_chance(cast(Any, self)))
 
 
 def _cell(**values: Any) -> str:

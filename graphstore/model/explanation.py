@@ -162,13 +162,12 @@ def _direction(direction: Row) -> str:
         for verb, key in (("give", "givers"), ("receive", "receivers"))
         if (rows := direction[key][:5])
     ] or ["Its members give about as much as they receive."]
-    inside, outside = (
-        f"{counted(arcs, 'arc')} of weight {number(direction[f'weight_{place}'])}"
-        if arcs
-        else "nothing"
-        for place in ("inside", "from_outside")
-        for arcs in [direction[f"arcs_{place}"]]
-    )
+
+    def amount(place: str) -> str:
+        arcs, weight = direction[f"arcs_{place}"], direction[f"weight_{place}"]
+        return f"{counted(arcs, 'arc')} of weight {number(weight)}" if arcs else "nothing"
+
+    inside, outside = amount("inside"), amount("from_outside")
     return " ".join(
         [*sentences, f"It has {inside} inside, and its members get {outside} from outside."]
     )

@@ -17,7 +17,7 @@ from ...graphstore.batches.executors.limits import TimeLimit
 from ...graphstore.batches.executors.worker import compute_reporting
 from ...graphstore.db.database import Database
 from ...graphstore.db.disk.leases import held_lease
-from ...graphstore.db.graphs import find_graph, load_graph, stored_names
+from ...graphstore.db.graphs import describe_graph, find_graph, load_graph, stored_names
 from ...graphstore.db.queue import claim, enqueue, queue_length, require_current
 from ...graphstore.db.results import FinishedRuns, is_claimed
 from ...graphstore.db.runs import RunRecord
@@ -66,7 +66,8 @@ class Workers:
         with self._database.read() as connection:
             found = find_graph(connection, graph)
             named = [name for _, name in job.named]
-            check_job(job, found.graph, partial(stored_names, connection, found, like=named))
+            names = partial(stored_names, connection, found, like=named)
+            check_job(job, describe_graph(connection, found), names)
         record = RunRecord(found.graph_id, algorithm, job.params, Outcome(status="queued"))
         record.timeout = min(timeout or longest, longest)
         run = enqueue(self._database, record, self._settings.max_queue)

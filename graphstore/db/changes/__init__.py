@@ -1,0 +1,1 @@
+"""What changed between two runs: their solutions matched, and the data asked."""
