@@ -19,8 +19,8 @@ from .graph import BoundedSet, Graph, only_edges
 from .jit import inner, kernel
 from .structures.lists import group
 
-_STARTS, _PATIENCE, _SCANS = 16, 80, 30_000_000  # moves without a new best; nodes read in all
-_PEELED_SHARE = 0.05
+_STARTS, _PATIENCE, _SCANS = 12, 80, 30_000_000  # moves without a new best; nodes read in all
+_PEELED_SHARE, _PEELED_FEW = 0.05, 50  # in one round: a share, but in a small set a third
 _LARGEST_MATRIX, _LARGEST_PROOF, _PROOF_STEPS = 1500, 64, 100_000_000
 _ROUNDING = 1e-9
 
@@ -99,7 +99,7 @@ def _search(graph: Graph, weights: Reals, alpha: float | None, control: Control)
 
 
 def _peeled(graph: Graph, weights: Reals, signed: _Signed) -> Ids:
-    """Remove the nodes of least weight, a few in a hundred at a time. Return the best set seen."""
+    """Remove the nodes of least weight, in rounds. Return the best set seen."""
     source, target, count = graph.source, graph.target, graph.node_count
     nodes = best = where(np.diff(signed.start))
     best_value = -math.inf
@@ -107,7 +107,7 @@ def _peeled(graph: Graph, weights: Reals, signed: _Signed) -> Ids:
         if (value := _objective(signed.alpha, weights.sum(), len(nodes))) > best_value:
             best, best_value = nodes, value
         strength = np.bincount(source, weights, count) + np.bincount(target, weights, count)
-        removed = max(math.ceil(_PEELED_SHARE * len(nodes)), min(len(nodes) // 4, 8))
+        removed = max(math.ceil(_PEELED_SHARE * len(nodes)), min(len(nodes) // 3, _PEELED_FEW))
         nodes = nodes[np.argpartition(strength[nodes], removed)[removed:]]
         is_left = mask_of(nodes, count)
         inside = is_left[source] & is_left[target]

@@ -31,13 +31,20 @@ def list_graphs(services: Services, page: Page) -> list[Row]:
 
 
 def list_runs(
-    services: Services, page: Page, graph: str | None = None, status: str | None = None
+    services: Services,
+    page: Page,
+    graph: str | None = None,
+    status: str | None = None,
+    batch: int | None = None,
 ) -> list[Row]:
-    query = (
-        "SELECT * FROM runs WHERE graph = coalesce(?, graph) AND status = coalesce(?, status) "
-        "ORDER BY run DESC"
-    )
-    rows = _paged(services, page, query, graph, status)
+    """List runs. One that is not `is_current` ran on data that has been replaced or dropped."""
+    query = """
+        SELECT r.*, is_current FROM runs r JOIN all_graphs USING (graph, version)
+        WHERE graph = coalesce($1, graph) AND status = coalesce($2, status)
+            AND ($3::INTEGER IS NULL OR run IN (SELECT run FROM batch_runs WHERE batch = $3))
+        ORDER BY run DESC
+    """
+    rows = _paged(services, page, query, graph, status, batch)
     return [_public_run(services, row | {"params": json.loads(row["params"])}) for row in rows]
 
 
@@ -77,4 +84,4 @@ def _public_run(services: Services, run: Row) -> Row:
 
 def _paged(services: Services, page: Page, query: str, *params: Any) -> list[Row]:
     with services.database.read() as connection:
-        return select(connection, f"{query} LIMIT ? OFFSET ?", *params, page.limit, page.offset)
+        return select(connection, f"{query} LIMIT {page.limit:d} OFFSET {page.offset:d}", *params)

@@ -73,7 +73,9 @@ def ingest_options(request: Request, others: Sequence[str]) -> Params:
     """Read the query, but for the files' names and sizes and the route's `others`."""
     query = request.query_params
     given: Params = {
-        name: query[name] for name in query if name not in ("filename", "size", *others)
+        name: query[name]
+        for name in query
+        if name not in ("filename", "size", "annotations", *others)
     }
     refuse_files(OPTIONS, given)
     for option in UPLOAD_OPTIONS:
@@ -81,4 +83,7 @@ def ingest_options(request: Request, others: Sequence[str]) -> Params:
             given[option.name] = query.getlist(option.name)
         elif option.name in given and option.kind == "flag":
             given[option.name] = _FLAG_VALUES.get(query[option.name], query[option.name])
-    return parse_params(UPLOAD_OPTIONS, given, "An upload")
+    if query.get("annotations", "last") != "last":
+        raise HTTPException(400, "annotations can only be last: the last file annotates the nodes.")
+    annotations = {"nodes": True} if "annotations" in query else {}
+    return parse_params(UPLOAD_OPTIONS, given, "An upload") | annotations

@@ -23,7 +23,7 @@ from ..model.errors import DensegraphError, suggest
 from ..model.graph_tables import Excerpt, GraphTables
 from ..model.job import Job
 from ..model.outcome import Outcome, Solution, failure
-from ..model.parameters import parse_params
+from ..model.parameters import parse_params, with_defaults
 from ..model.rows import Row
 from ..model.scope import expanded, is_pattern, matching_names
 from .catalog import find_analysis
@@ -38,6 +38,9 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
         flags = [each.flag for each in analysis.parameters if each.name in parsed.keys() & group]
         if len(flags) > 1:
             raise DensegraphError(f"Give only one of {' and '.join(flags)}.")
+    fewest = with_defaults(analysis.parameters, parsed).get("min_nodes", 0)
+    if parsed.get("max_nodes", fewest) < fewest:
+        raise DensegraphError(f"--max-nodes must be at least --min-nodes, {fewest}.")
     if "until" in parsed and parsed.get("since", "") >= parsed["until"]:  # ISO's text sorts by time
         raise DensegraphError("--since must be before --until, which is not in the window itself.")
     if isinstance(parsed.get("pairs", ""), str):
@@ -60,6 +63,12 @@ def check_job(job: Job, graph: Row, names: Names) -> None:
         raise DensegraphError(
             f"{graph['graph']!r} is neither directed nor two-mode, which this {job.analysis.name} "
             "run needs. Ingest it with --replace, and --directed or --two-mode."
+        )
+    has_similarities = graph["has_similarities"] or job.has_own_similarities
+    if job.analysis.needs == "similarity" and not (has_similarities or names("layer")):
+        raise DensegraphError(
+            f"{graph['graph']!r} has no labels or layers to compare edges by. Ingest it with "
+            "--label or --layer, or give your own similarities with --pairs."
         )
     _check_names(job, repr(graph["graph"]), names)
 

@@ -149,7 +149,8 @@ def _add_steps(database: Database, plan: Plan, graphs: dict[str, list[str]]) -> 
     @cache
     def kind(graph: str) -> Row:
         if graph in plan.unstored:
-            return {"graph": graph} | plan.unstored[graph].kind()
+            tables = plan.unstored[graph]
+            return {"graph": graph, "has_similarities": bool(tables.similarities)} | tables.kind()
         with database.read() as connection:
             return describe_graph(connection, plan.versions[graph])
 

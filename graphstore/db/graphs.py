@@ -128,6 +128,10 @@ def store_graph(
         if is_taken and not reuse:
             raise conflict
         tables, summary = build(base)
+        if append and not before:
+            summary["notes"].append(
+                f"There was no graph {graph!r} to add to, so this is a new one."
+            )
         fingerprint = tables.fingerprint()
         changed = not (before and before.fingerprint == fingerprint)
         if before and is_taken and before.fingerprint in map(tables.fingerprint, (1, 2)):

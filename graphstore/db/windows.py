@@ -27,10 +27,10 @@ from ..model.rows import Row
 from ..model.scope import Period
 from ..model.times import Window, shown
 from .schema import LABEL, LAYER, SET_COLUMNS
-from .sql import Connection, query, select
+from .sql import Connection, query, scalar, select
 
 # A fixed order of addition gives a sum the same bits each time.
-_MERGED = {
+MERGED = {
     "sum": "sum(weight ORDER BY weight)",
     "mean": "greatest(min(weight), least(max(weight), avg(weight ORDER BY weight)))",
     "max": "max(weight)",
@@ -51,15 +51,15 @@ def window_of(graph: Row, period: Period) -> Window:
 def events_sql(window: Window) -> str:
     """Select the events of the graph `$graph` in a window. Literals let DuckDB skip blocks."""
     bounds = {">=": window.since, "<": window.until}
-    inside = " AND ".join(f"time {sign} '{time}'" for sign, time in bounds.items() if time)
-    return f"FROM _store.events WHERE graph_id = $graph AND {inside}"
+    inside = "".join(f" AND time {sign} '{time}'" for sign, time in bounds.items() if time)
+    return f"FROM _store.events WHERE graph_id = $graph{inside}"
 
 
 def members_sql(window: Window, merge: str) -> str:
     """Select what the table `_store.members` would hold for a window."""
     return " UNION ALL ".join(
         f"""
-        SELECT graph_id, kind, tag_id, edge_id, {_MERGED[merge]} AS weight,
+        SELECT graph_id, kind, tag_id, edge_id, {MERGED[merge]} AS weight,
             count(*)::INTEGER AS records
         FROM ({events_sql(window)}) JOIN _store.tag_sets USING (graph_id)
         WHERE kind = {kind} AND set_id = {column} GROUP BY ALL
@@ -68,12 +68,17 @@ def members_sql(window: Window, merge: str) -> str:
     )
 
 
+def window_of_run(connection: Connection, run: int | None) -> Window:
+    rows = select(connection, "SELECT since, until FROM _store.runs WHERE run = ?", run)
+    return Window(**rows[0]) if rows else Window(None, None)
+
+
 def members_seen_by(connection: Connection, run: int | None) -> str:
     """Return SQL for `_store.members` of the graph `$graph`, as it is in a run's window."""
-    sql = "SELECT since, until, merge FROM _store.runs JOIN _store.graphs USING (graph_id)"
-    for row in select(connection, f"{sql} WHERE run = ? AND coalesce(since, until) NOTNULL", run):
-        return f"({members_sql(Window(row['since'], row['until']), row['merge'])})"
-    return "_store.members"
+    if not any(window := window_of_run(connection, run)):
+        return "_store.members"
+    sql = "SELECT merge FROM _store.runs JOIN _store.graphs USING (graph_id) WHERE run = ?"
+    return f"({members_sql(window, scalar(connection, sql, run))})"
 
 
 def load_window(
@@ -129,7 +134,7 @@ class _WindowLoader:
         merged = self._query(f"""
             SELECT edge_id, source_id, target_id, merged.weight + 0 AS weight, merged.records
             FROM (
-                SELECT edge_id, {_MERGED[self._row["merge"]]} AS weight,
+                SELECT edge_id, {MERGED[self._row["merge"]]} AS weight,
                     count(*)::INTEGER AS records
                 {self._events} GROUP BY edge_id
             ) merged JOIN _store.edges USING (edge_id)

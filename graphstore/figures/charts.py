@@ -105,7 +105,7 @@ def draw_sweep(figure: Figure, run: Row) -> list[Mark]:
 
 
 def draw_ranking(figure: Figure, run: Row) -> list[Mark]:
-    """Show the best groups as bars, each named by its most central members."""
+    """Show the best groups as bars, each with its name, or else its most central members."""
     shown = run["solutions"][:_RANKS_SHOWN]
     figure.set_figheight(min(HEIGHT, 1.5 + 0.3 * len(shown)))
     values, sizes = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
@@ -119,7 +119,7 @@ def draw_ranking(figure: Figure, run: Row) -> list[Mark]:
         axes.grid(False)
         axes.spines["bottom"].set_visible(False)
         axes.tick_params(left=False, labelcolor=INK)
-    names = [short(", ".join(each["first_nodes"][:3]), 36) for each in shown]
+    names = [short(each.get("name") or ", ".join(each["first_nodes"][:3]), 56) for each in shown]
     values.set_yticks(
         ranks, [f"{name}  {rank:>2}" for name, rank in zip(names, ranks, strict=True)]
     )
@@ -128,7 +128,8 @@ def draw_ranking(figure: Figure, run: Row) -> list[Mark]:
         f"best {len(shown)} of {count:,} groups" if len(shown) < count else counted(count, "group")
     )
     set_title(figure, f"The {which} in {run['graph']}")
-    set_footnote(figure, "Grey: at this rank, over 5% of groups may be chance." * any(doubtful))
+    if any(doubtful):
+        set_footnote(figure, "Grey: down to this rank, the false discovery rate is over 5%.")
     return [Mark(each["solution"], values, 0, each["solution"]) for each in shown]
 
 

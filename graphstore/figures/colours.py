@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..db.findings.sketch import Sketch
+from ..db.findings.drawn import Drawn
 from ..model.rows import Row
 
 INK, MUTED, FAINT = "#1c2530", "#5f6b7a", "#c5ccd6"
@@ -11,13 +11,13 @@ INK, MUTED, FAINT = "#1c2530", "#5f6b7a", "#c5ccd6"
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9", "#d55e00", "#332288", "#cc79a7")
 
 
-def coloured_tags(sketch: Sketch, kind: str, first: Sequence[str] = ()) -> list[Row]:
+def coloured_tags(drawn: Drawn, kind: str, first: Sequence[str] = ()) -> list[Row]:
     """List the "labels" or "layers", after `first` those that are most typical of these edges.
 
     A colour goes by the tag's rank in the whole graph, so it is the same in every drawing.
     """
-    tags = sketch.tags[kind]
-    counts = Counter(name for edge in sketch.edges for name in edge[kind])
+    tags = drawn.tags[kind]
+    counts = Counter(name for edge in drawn.edges for name in edge[kind])
     leading = set(first)
 
     def turn(name: str) -> tuple[bool, float, str]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..analyses.catalog import analysis_of
-from ..db.findings.sketch import Room, Sketch
+from ..db.findings.drawn import Drawn, Room
 from ..model.errors import DensegraphError
 from ..model.rows import Row
 from ..model.wording import counted, listed
@@ -25,26 +25,28 @@ _ALL_NAMED, _SOME_NAMED = 40, 16
 _PLATE = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
 
 
-def draw_subgraph(figure: Figure, run: Row, solution: Row, sketch: Sketch) -> None:
-    axes, (positions, placing) = figure.subplots(), place_nodes(sketch, 1.7)
-    groups, rest = _by_colour(solution, sketch)
-    _draw_edges(axes, positions, rest, FAINT if groups else COLOURS[0], len(sketch.edges))
+def draw_subgraph(figure: Figure, run: Row, solution: Row, drawn: Drawn) -> None:
+    axes, (positions, placing) = figure.subplots(), place_nodes(drawn, 1.7)
+    groups, rest = _by_colour(solution, drawn)
+    _draw_edges(axes, positions, rest, FAINT if groups else COLOURS[0], len(drawn.edges))
     for colour, (_, edges) in groups.items():
-        _draw_edges(axes, positions, edges, colour, len(sketch.edges))
-    _draw_nodes(axes, positions, placing, sketch, scale=1)
+        _draw_edges(axes, positions, edges, colour, len(drawn.edges))
+    _draw_nodes(axes, positions, placing, drawn, scale=1)
     keys = [(label, colour) for colour, (label, _) in groups.items()]
     if analysis_of(run).conjunctive:
         keys = [(listed(solution["labels"], most=4), colour) for colour in groups]
     if keys:
-        _add_legend(axes, keys + [("other", FAINT)] * bool(rest))
+        _add_legend(axes, [*keys, ("other", FAINT)] if rest else keys)
     named = {label for label, _ in keys}
-    several = any(len(named.intersection(edge["labels"])) > 1 for edge in sketch.edges)
-    _finish(figure, solution, sketch, ["An edge has the colour of its first label."] * several)
-    _name_nodes(figure, [axes], positions, sketch)
+    several = any(len(named.intersection(edge["labels"])) > 1 for edge in drawn.edges)
+    _finish(
+        figure, solution, drawn, ["An edge has the colour of its first label."] if several else []
+    )
+    _name_nodes(figure, [axes], positions, drawn)
 
 
-def draw_layers(figure: Figure, run: Row, solution: Row, sketch: Sketch) -> None:
-    tags = coloured_tags(sketch, "layers")
+def draw_layers(figure: Figure, run: Row, solution: Row, drawn: Drawn) -> None:
+    tags = coloured_tags(drawn, "layers")
     sizes = {tag["name"]: tag["edges"] for tag in tags}
     if "layers" in solution:
         sizes = {each["layer"]: each["edges"] for each in solution["layers"]}
@@ -55,20 +57,20 @@ def draw_layers(figure: Figure, run: Row, solution: Row, sketch: Sketch) -> None
         run["params"].get("connected"),
     )
     layers = sorted(sizes, key=lambda layer: (layer != connected, -sizes[layer]))[:_MOST_PANELS]
-    panels, (positions, placing) = _panels(figure, len(layers)), place_nodes(sketch, 1)
+    panels, (positions, placing) = _panels(figure, len(layers)), place_nodes(drawn, 1)
     for axes, layer in zip(panels, layers, strict=True):
-        edges = [edge for edge in sketch.edges if layer in edge["layers"]]
+        edges = [edge for edge in drawn.edges if layer in edge["layers"]]
         _draw_edges(axes, positions, edges, colours.get(layer, FAINT), 2 * len(edges))
-        _draw_nodes(axes, positions, placing, sketch, scale=1 / len(layers))
+        _draw_nodes(axes, positions, placing, drawn, scale=1 / len(layers))
         role = " (connected)" if layer == connected else " (dense)" if connected else ""
-        sampled = "layers" not in solution and sketch.omissions
+        sampled = "layers" not in solution and drawn.omissions
         axes.set_title(
-            f"{short(layer, 20)}{role}\n{counted(sizes[layer], 'edge')}{' drawn' * bool(sampled)}"
+            f"{short(layer, 20)}{role}\n{counted(sizes[layer], 'edge')}{' drawn' if sampled else ''}"
         )
     notes = [f"These are the largest {len(layers)} of {len(sizes):,} layers."]
-    _finish(figure, solution, sketch, notes * (len(sizes) > len(layers)))
+    _finish(figure, solution, drawn, notes if len(sizes) > len(layers) else [])
     if len(layers) <= 2:
-        _name_nodes(figure, panels, positions, sketch)
+        _name_nodes(figure, panels, positions, drawn)
 
 
 def _panels(figure: Figure, count: int) -> list[Axes]:
@@ -78,10 +80,10 @@ def _panels(figure: Figure, count: int) -> list[Axes]:
     return [figure.add_subplot(rows, math.ceil(count / rows), i + 1) for i in range(count)]
 
 
-def _by_colour(solution: Row, sketch: Sketch) -> tuple[dict[str, tuple[str, list[Row]]], list[Row]]:
+def _by_colour(solution: Row, drawn: Drawn) -> tuple[dict[str, tuple[str, list[Row]]], list[Row]]:
     """Give each colour's label and edges, and the rest. Of two labels with a colour, one has it."""
-    groups, rest = {}, sketch.edges
-    for tag in coloured_tags(sketch, "labels", solution.get("labels", ()))[:_MOST_TRIED]:
+    groups, rest = {}, drawn.edges
+    for tag in coloured_tags(drawn, "labels", solution.get("labels", ()))[:_MOST_TRIED]:
         own = [edge for edge in rest if tag["name"] in edge["labels"]]
         if own and tag["colour"] not in groups:
             groups[tag["colour"]] = tag["name"], own
@@ -95,14 +97,27 @@ def _draw_edges(axes: Axes, at: Positions, edges: list[Row], colour: str, crowd:
     lines: Any = [(at[edge["source"]], at[edge["target"]]) for edge in edges]
     style = {"linewidths": 1.6 * weight, "alpha": 0.45 + 0.4 * weight, "zorder": 1}
     axes.add_collection(LineCollection(lines, colors=colour, **style))
+    arcs = [line for line, edge in zip(lines, edges, strict=True) if edge["forward"]]
+    arcs += [line[::-1] for line, edge in zip(lines, edges, strict=True) if edge["backward"]]
+    if arcs:  # a head alone, near its target, where no node covers it
+        start, end = np.swapaxes(arcs, 0, 1)
+        head, step = start + 0.8 * (end - start), end - start
+        size = {"width": 0.0022 * weight, "headwidth": 6, "headlength": 9, "headaxislength": 8}
+        unit = step / np.linalg.norm(step, axis=1, keepdims=True).clip(min=1e-12)
+        axes.quiver(
+            *head.T, *unit.T, angles="xy", pivot="tip", scale=50 / weight, color=colour, **size
+        )
 
 
-def _draw_nodes(axes: Axes, at: Positions, placing: Placing, sketch: Sketch, scale: float) -> None:
-    degrees = np.array([node["degree"] for node in sketch.nodes])
+def _draw_nodes(axes: Axes, at: Positions, placing: Placing, drawn: Drawn, scale: float) -> None:
+    degrees = np.array([node["degree"] for node in drawn.nodes])
     largest = scale * float(np.clip(9000 / len(degrees), 28, 110))
     areas = largest * (0.16 + 0.84 * degrees / max(1, degrees.max()))
-    x, y = np.array([at[node["node"]] for node in sketch.nodes]).T
-    axes.scatter(x, y, areas, INK, edgecolors="white", linewidths=0.5, zorder=2)
+    x, y = np.array([at[node["node"]] for node in drawn.nodes]).T
+    is_target = np.array([node["side"] == "target" for node in drawn.nodes])
+    for own, marker, colour in ((~is_target, "o", INK), (is_target, "s", COLOURS[5])):
+        style: Any = {"marker": marker, "edgecolors": "white", "linewidths": 0.5, "zorder": 2}
+        axes.scatter(x[own], y[own], areas[own], colour, **style)
     axes.margins(0.09, 0.08)
     axes.set_axis_off()
     if placing != "springs":
@@ -119,28 +134,29 @@ def _add_legend(axes: Axes, keys: list[tuple[str, str]]) -> None:
     )
 
 
-def _finish(figure: Figure, solution: Row, sketch: Sketch, notes: list[str]) -> None:
+def _finish(figure: Figure, solution: Row, drawn: Drawn, notes: list[str]) -> None:
     size = f"{counted(solution['nodes'], 'node')}, {counted(solution['edges'], 'edge')}"
     set_title(figure, f"Solution {solution['solution']}: {size}, density {solution['density']:.3g}")
-    set_footnote(figure, " ".join([*sketch.omissions, *notes]))
+    sides = ["Circles are sources, and squares are targets."] if drawn.nodes[0]["side"] else []
+    set_footnote(figure, " ".join([*drawn.omissions, *notes, *sides]))
 
 
-def _name_nodes(figure: Figure, panels: list[Axes], at: Positions, sketch: Sketch) -> None:
+def _name_nodes(figure: Figure, panels: list[Axes], at: Positions, drawn: Drawn) -> None:
     """Name the busiest nodes, each above or below its dot if that covers no other name."""
     figure.draw_without_rendering()  # the axes must have their final size
-    most = _ALL_NAMED if len(sketch.nodes) <= _ALL_NAMED else _SOME_NAMED
+    most = _ALL_NAMED if len(drawn.nodes) <= _ALL_NAMED else _SOME_NAMED
     for axes in panels:
         taken = []
-        for name in (node["node"] for node in sketch.nodes[:most]):
+        for name in (node["node"] for node in drawn.nodes[:most]):
             for offset, side in ((6, "bottom"), (-6, "top")):
                 text = axes.annotate(
-                    short(name, 20),
+                    short(name, 48),
                     tuple(at[name]),
                     (0, offset),
                     textcoords="offset points",
                     ha="center",
                     va=side,
-                    fontsize=10.5 if len(panels) * len(sketch.nodes) <= _SOME_NAMED else 8.5,
+                    fontsize=10.5 if len(panels) * len(drawn.nodes) <= _SOME_NAMED else 8.5,
                     bbox=_PLATE,
                     in_layout=False,
                 )

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from ..db.findings.sketch import Sketch
+from ..db.findings.drawn import Drawn
 from ..model.rows import Row
 
 Points = NDArray[np.float64]
@@ -24,13 +24,13 @@ _GAP = 0.7
 _ROUNDS, _PARTING_ROUNDS = 120, 25
 
 
-def place_nodes(sketch: Sketch, aspect: float) -> tuple[Positions, Placing]:
+def place_nodes(drawn: Drawn, aspect: float) -> tuple[Positions, Placing]:
     """Springs fill an area about `aspect` times as wide as high, in the same way every time."""
     network: nx.Graph[str] = nx.Graph()
-    network.add_nodes_from(node["node"] for node in sketch.nodes)
-    network.add_edges_from((edge["source"], edge["target"]) for edge in sketch.edges)
+    network.add_nodes_from(node["node"] for node in drawn.nodes)
+    network.add_edges_from((edge["source"], edge["target"]) for edge in drawn.edges)
     for placing in _COORDINATES:
-        own = {node["node"]: _own_point(node, placing) for node in sketch.nodes}
+        own = {node["node"]: _own_point(node, placing) for node in drawn.nodes}
         known = {node: point for node, point in own.items() if point is not None}
         is_spread = 2 * len({tuple(point) for point in known.values()}) > len(own)
         if len(known) >= _LEAST_PLACED * len(own) and is_spread:

@@ -13,7 +13,7 @@ from markupsafe import Markup
 from ..analyses.catalog import analysis_of, answer_sentence
 from ..model.explanation import explanation_sentences, percent, telling_traits
 from ..model.rows import Row
-from ..model.wording import counted, listed, number
+from ..model.wording import counted, kind_in_words, listed, number, window_words
 from .kinds import Picture
 from .scripts import STATIC, bundle
 
@@ -23,7 +23,7 @@ _STYLE = (STATIC / "style.css").read_text(encoding="utf-8") + _DRAWING_STYLE
 _SCRIPT = bundle(STATIC / "drawing.js")
 _TITLES = {
     "first_nodes": "members",
-    "chance_share": "chance",
+    "chance_share": "FDR",
     "lambda_from": "λ from",
     "lambda_to": "λ to",
 }
@@ -53,7 +53,9 @@ def environment(*folders: Path) -> Environment:
         shown=_shown,
         brief=_brief,
         percent=percent,
-        heading=lambda name: _TITLES.get(name, name.replace("_", " ")),
+        heading=heading,
+        kind=kind_in_words,
+        window=window_words,
         counted=counted,
         in_url=lambda name: quote(name, safe=""),
         answer=answer_sentence,
@@ -66,9 +68,13 @@ def environment(*folders: Path) -> Environment:
         style=Markup(_STYLE),
         drawing_style=Markup(_DRAWING_STYLE),
         drawing_script=Markup(_SCRIPT),
-        figure_columns=figure_columns,
+        measure_columns=measure_columns,
     )
     return made
+
+
+def heading(name: str) -> str:
+    return _TITLES.get(name, name.replace("_", " "))
 
 
 def _shown(value: Any) -> str:
@@ -94,16 +100,19 @@ def _shown(value: Any) -> str:
 def _brief(value: Any) -> str:
     """Show a value in a crowded table."""
     if isinstance(value, list):
-        return ", ".join(value[:3]) + ", …" * (len(value) > 3)
+        return ", ".join([*value[:3], "…"] if value[3:] else value)
     if isinstance(value, float) and abs(value) < 999:
         return f"{value:.2f}" if not 0 < abs(value) < 0.1 else f"{value:.2g}"
     return _shown(value)
 
 
-def figure_columns(solutions: list[Row]) -> list[str]:
-    """Return the figures worth a column, after the labels or the members that name each row."""
+def measure_columns(solutions: list[Row]) -> list[str]:
+    """Return the measures worth a column, after the labels or the members that name each row."""
     names = dict.fromkeys(name for each in solutions for name in each)
     hidden = {"solution", "layers", "shared_labels", "formula", "main_labels", "main_layers"}
+    hidden |= {"name", "within"}  # which stand beside the members, and the number
+    if "arcs" in names:
+        hidden |= {"nodes", "edges", "density"}
     if all(each.get("value") == each["density"] for each in solutions):
         hidden.add("value")
     if "labels" in names or "similarity" in names:

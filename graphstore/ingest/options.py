@@ -20,6 +20,7 @@ OPTIONS: tuple[Parameter, ...] = (
     Parameter("directed", "flag", "Keep each row's direction, from its source to its target."),
     Parameter("columns", "text", "The columns by position, such as label,_,source,_,target."),
     Parameter("two_mode", "flag", "Keep sources apart from targets that have the same ids."),
+    Parameter("no_header", "flag", "Take the first row as data, though it looks like a header."),
     Parameter("skip", "integer", "Lines to pass over at the top.", minimum=0),
     Parameter("label_separator", "text", "What parts several labels or layers in a cell, or none."),
     Parameter("target_separator", "text", "What parts several targets in a cell, or none."),

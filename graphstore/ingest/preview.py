@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from ..model.parameters import parse_params, with_defaults
@@ -29,3 +31,13 @@ def preview_table(
     except ColumnsQuestion as question:
         return question.table
     return describe(sheets[name], roles)
+
+
+def sheet_names(path: Path) -> list[str]:
+    """List a workbook's sheets, even if none can be read as edges. Other files have none."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    with suppress(CalamineError, OSError, ValueError):
+        if path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"):
+            return CalamineWorkbook.from_path(path).sheet_names
+    return []

@@ -65,6 +65,9 @@ def explanation_sentences(explanation: Explanation) -> dict[str, str]:
         "chance": explanation["chance"] and _chance(explanation["chance"], explanation["warnings"]),
         "note": explanation["note"],
     }
+    if densities:  # which say more about a contrast than its commonest layers do
+        sentences["rule"] = None
+        sentences["traits"] = sentences["traits"] if telling_traits(explanation) else None
     return {part: sentence for part, sentence in sentences.items() if sentence}
 
 
@@ -77,7 +80,7 @@ def telling_traits(explanation: Explanation, most: int = 8) -> list[Row]:
     is_apart = [row["label"] for row in explanation["labels"]] != [
         row["layer"] for row in explanation["layers"]
     ]
-    if "layers" in tags or is_apart:
+    if ("layers" in tags or is_apart) and not explanation.get("layer_densities"):
         kinds["layer"] = explanation["layers"]
     ranked = [
         (place, _trait_row(kind, row))

@@ -72,7 +72,7 @@ class Analysis:
     objectives: tuple[Objective, ...]
     answer: Callable[[Finding], str]
     exclusive: tuple[tuple[str, ...], ...] = ()
-    needs: Literal["labels", "direction"] | None = None
+    needs: Literal["labels", "direction", "similarity"] | None = None
     reads: tuple[str, ...] = ()
     null: Literal["labels", "degrees", "layers"] = "degrees"
     noun: str = "solution"
@@ -82,6 +82,16 @@ class Analysis:
     conjunctive: bool = False
     chart: Chart | None = None
     legend: str = ""
+
+    def suits(self, graph: Mapping[str, Any]) -> bool:
+        """Tell whether a graph, a row of the view `graphs`, has what this analysis needs."""
+        has = {
+            None: True,
+            "labels": graph["labels"],
+            "direction": graph["directed"] or graph["two_mode"],
+            "similarity": graph["labels"] or graph["has_similarities"],
+        }
+        return bool(has[self.needs])
 
     def objective(self, params: Mapping[str, Any]) -> Objective:
         return next(each for each in self.objectives if each.when is None or each.when in params)
@@ -115,6 +125,10 @@ class Job:
             if each.kind in ("layer", "label", "node")
             for name in as_list(self.params.get(each.name, []))
         ]
+
+    @property
+    def has_own_similarities(self) -> bool:
+        return not {"pairs", "pairs_table", "pairs_query"}.isdisjoint(self.params)
 
     @property
     def uses_direction(self) -> bool:

@@ -11,7 +11,6 @@ from typing import Literal
 from .graph_tables import GraphTables
 from .job import Job
 
-_OWN_SIMILARITIES = {"pairs", "pairs_table", "pairs_query"}
 _WORDS = {
     "layers": "The layers were shuffled between the two sets, and each layer kept its edges.",
     "record labels": "The sets of labels were shuffled among the records, which kept their nodes.",
@@ -63,7 +62,7 @@ def _unit(job: Job, tables: GraphTables) -> Unit:
         return "layers"
     if job.analysis.null == "labels":
         measure = job.settings.get("similarity", "labels") or (tables.similarities and "given")
-        is_given = measure == "given" or not _OWN_SIMILARITIES.isdisjoint(job.params)
+        is_given = measure == "given" or job.has_own_similarities
         return "record labels" if tables.records and not is_given else "edge labels"
     if job.uses_direction:
         return "arcs"

@@ -37,7 +37,7 @@ def layer_weights(tables: GraphTables, weighted: bool) -> tuple[Array, Array, Ar
     layers = tables.layers
     tag_ids, edges = (in_place(layers.members[name]) for name in ("tag_id", "edge_id"))
     if not weighted:
-        return tag_ids, edges, np.ones(len(edges))
+        return tag_ids, edges, np.broadcast_to(1.0, len(edges))
     whole = in_place(tables.edges["weight"])
     return tag_ids, edges, whole[edges] if layers.weights is None else in_place(layers.weights)
 
@@ -46,11 +46,12 @@ def differences(
     tables: GraphTables, layers: Sequence[str], against: Sequence[str], weighted: bool
 ) -> Array:
     """Return each edge's mean over some layers, less its mean over others. Absent counts as 0."""
-    tag_ids, edges, weights = layer_weights(tables, weighted)
+    _, edges, weights = layer_weights(tables, weighted)
+    sizes = to_numpy(tables.layers.counters["edges"])
     first, second = (
-        np.bincount(edges, weights * _are_named(tables.layers, names)[tag_ids], len(tables.edges))
-        / len(names)
+        np.bincount(edges[own], weights[own] if weighted else None, len(tables.edges)) / len(names)
         for names in (layers, against)
+        for own in [_are_named(tables.layers, names).repeat(sizes)]
     )
     # Equal means can differ in their last bits.
     return np.where(np.isclose(first, second, rtol=1e-12, atol=0), 0, first - second)

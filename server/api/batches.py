@@ -54,16 +54,16 @@ def list_schedules(services: Served, page: Paged) -> list[Row]:
 @router.post("/schedules/{schedule:path}/pause")
 def pause_schedule(services: Served, schedule: str) -> Row:
     """Keep a schedule from running until it is resumed."""
-    return public_batch(Schedules(services.database).pause(schedule))
+    return public_batch(Schedules(services.database).pause(schedule.strip()))
 
 
 @router.post("/schedules/{schedule:path}/resume")
 def resume_schedule(services: Served, schedule: str) -> Row:
     """Let a schedule run again, from its next slot."""
-    return public_batch(Schedules(services.database).resume(schedule))
+    return public_batch(Schedules(services.database).resume(schedule.strip()))
 
 
 @router.delete("/schedules/{schedule:path}")
 def remove_schedule(services: Served, schedule: str) -> Row:
     """Remove a schedule. Its batches and runs stay."""
-    return public_batch(Schedules(services.database).remove(schedule))
+    return public_batch(Schedules(services.database).remove(schedule.strip()))

@@ -17,17 +17,11 @@ def plain_name(name: str) -> str:
     return re.sub(r"[^\w.]+", "-", name)[-60:].strip(".-") or "file"
 
 
-def download(
-    services: Services,
-    name: str,
-    *,
-    graph: str | None = None,
-    run: int | None = None,
-    solution: int | None = None,
-) -> FileResponse:
+def download(services: Services, name: str, **what: str | int | None) -> FileResponse:
+    """Send a file of this name. `what` has the keywords of `Store.export`."""
     with ExitStack() as stack:
         path = Path(stack.enter_context(TemporaryDirectory(prefix="densegraph-"))) / name
-        services.files.export(path, graph, run, solution)
+        services.files.export(path, what)
         return _TemporaryFileResponse(path, stack.pop_all())
 
 

@@ -9,7 +9,7 @@ from starlette.requests import ClientDisconnect
 
 from ...graphstore.analyses.catalog import ANALYSES
 from ...graphstore.db import queue
-from ...graphstore.export.file_types import RUN_FORMATS
+from ...graphstore.export.file_types import RUN_FORMATS, TABLES
 from ...graphstore.figures.kinds import DRAWINGS, FIGURE_FORMATS
 from ...graphstore.model.explanation import EXPLAIN_OPTIONS
 from ...graphstore.model.outcome import Status
@@ -20,7 +20,7 @@ from ..listings import Number, Paged
 from ..services import Served
 from ..web.bodies import ExplainRequest, RunRequest, SqlRequest
 from ..web.protocol import MEDIA_TYPES, preferred
-from .downloads import download
+from .downloads import download, plain_name
 
 router = APIRouter(prefix="/api", tags=["runs"])
 
@@ -58,7 +58,7 @@ def list_runs(
 
 @router.get("/runs/{run}")
 def show_run(services: Served, run: Number) -> Row:
-    """Return a run with its solutions' figures, or its progress."""
+    """Return a run with its solutions' measures, or its progress."""
     return jsonable(listings.one_run(services, run))
 
 
@@ -75,10 +75,22 @@ def export_run(
     run: Number,
     format: Annotated[str, Query(pattern=f"^({'|'.join(RUN_FORMATS)})$")] = "json",
     solution: int | None = None,
+    table: Annotated[str | None, Query(pattern=f"^({'|'.join(TABLES)})$")] = None,
 ) -> Response:
     """Download a run's solutions, or one of them, as `densegraph export` writes them."""
-    name = f"run-{run}{f'-solution-{solution}' if solution else ''}.{format}"
-    return download(services, name, run=run, solution=solution)
+    name = _file_name(run, solution, table, format)
+    return download(services, name, run=run, solution=solution, table=table)
+
+
+def _file_name(run: int, solution: int | None, part: str | None, format: str) -> str:
+    words = [f"run-{run}", solution and f"solution-{solution}", part and plain_name(part)]
+    return f"{'-'.join(word for word in words if word)}.{format}"
+
+
+@router.get("/runs/{run}/changes")
+def run_changes(services: Served, run: Number, against: int | None = None) -> Row:
+    """Say what is new in a run, as `densegraph changes` does."""
+    return services.views.changes(run, against)
 
 
 @router.get("/runs/{run}/figure", response_class=Response)
@@ -91,7 +103,8 @@ def draw_run(
 ) -> Response:
     """Draw a run, as `densegraph plot` does."""
     picture = services.views.picture(run, kind, solution, format)
-    return Response(picture.content, 200, _FIGURE_POLICY, MEDIA_TYPES[format])
+    named = {"Content-Disposition": f'inline; filename="{_file_name(run, solution, kind, format)}"'}
+    return Response(picture.content, 200, _FIGURE_POLICY | named, MEDIA_TYPES[format])
 
 
 @router.get("/runs/{run}/network")
@@ -115,7 +128,9 @@ def explain_run(
         if anyio.from_thread.run(request.is_disconnected):
             raise ClientDisconnect
 
-    options = parse_params(EXPLAIN_OPTIONS, dict(body or {}), "explain")
+    given = dict(body or {})
+    every = {"solution": given.pop("solution")} if given.get("solution") == "all" else {}
+    options = parse_params(EXPLAIN_OPTIONS, given, "explain") | every
     return services.views.explain(run, options, stop_if_unwanted)
 
 

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Response
 from ...graphstore.export.tables import table_rows
 from ...graphstore.model.rows import jsonable
 from ..services import Served
+from ..web.bodies import SqlRequest
 from ..web.rendering import render
 from .examples import EXAMPLE_QUERIES
 
@@ -20,6 +21,12 @@ _ROWS_SHOWN = 1000
 @router.get("/sql")
 def sql_page(query: str = "") -> Response:
     return render("sql.html", examples=EXAMPLE_QUERIES, query=query)
+
+
+@router.post("/sql/result")
+def posted_result_part(services: Served, body: SqlRequest) -> Response:
+    """Take the query in the body, since it may be too long for an address."""
+    return result_part(services, body.query)
 
 
 @router.get("/sql/result")

@@ -5,9 +5,8 @@ from itertools import groupby
 from fastapi import APIRouter, Response
 
 from ...graphstore.analyses.catalog import ANALYSES, find_analysis
-from ...graphstore.db.findings.sketch import has_own_layers
 from ...graphstore.db.graphs import describe_graph, find_graph
-from ...graphstore.db.sql import Connection, select
+from ...graphstore.db.sql import Connection
 from ...graphstore.export.file_types import GRAPH_FORMATS
 from ...graphstore.model.rows import Row
 from .. import listings, lookups
@@ -15,18 +14,18 @@ from ..listings import Page, Paged
 from ..services import Served
 from ..web.protocol import MEDIA_TYPES
 from ..web.rendering import render
-from .questions import questions_for
-from .upload import OTHER_OPTIONS
+from .questions import questions_for, tracking_batch
+from .upload import OTHER_OPTIONS, SWITCHES
 
 router = APIRouter()
 
-_TAGS_LISTED, _NODES_LISTED = 1000, 50
+_NODES_LISTED = 50
 
 
 @router.get("/")
 def graphs_page(services: Served, page: Paged) -> Response:
     graphs = listings.list_graphs(services, page)
-    return render("graphs.html", graphs=graphs, page=page, options=OTHER_OPTIONS)
+    return render("graphs.html", graphs=graphs, page=page, options=OTHER_OPTIONS, switches=SWITCHES)
 
 
 @router.get("/graph")
@@ -34,7 +33,6 @@ def graph_page(services: Served, name: str, analysis: str = "groups", search: st
     with services.database.read() as connection:
         graph = describe_graph(connection, find_graph(connection, name))
         tags = largest_tags(connection, graph["graph"])
-        is_layered = has_own_layers(connection, graph["graph"])
         nodes = lookups.search_nodes(connection, name, search, Page(limit=_NODES_LISTED))
     return render(
         "graph.html",
@@ -43,8 +41,9 @@ def graph_page(services: Served, name: str, analysis: str = "groups", search: st
         nodes=nodes,
         most_nodes=_NODES_LISTED,
         search=search,
-        questions=questions_for(graph, is_layered),
-        analyses=[each for each in ANALYSES.values() if tags["label"] or each.needs != "labels"],
+        tracking=tracking_batch(graph),
+        questions=questions_for(graph),
+        analyses=[each for each in ANALYSES.values() if each.suits(graph)],
         analysis=find_analysis(analysis),
         runs=listings.list_runs(services, Page(limit=10), graph["graph"]),
         formats=GRAPH_FORMATS,
@@ -55,9 +54,9 @@ def graph_page(services: Served, name: str, analysis: str = "groups", search: st
 def node_page(services: Served, graph: str, name: str) -> Response:
     with services.database.read() as connection:
         node = lookups.describe_node(connection, graph, name)
-        kind = "layer" if has_own_layers(connection, node["graph"]) else "label"
+        has_layers = "layers" in describe_graph(connection, find_graph(connection, graph))["tags"]
     by_run = [list(rows) for _, rows in groupby(node["solutions"], lambda row: row["run"])]
-    return render("node.html", node=node, kind=kind, by_run=by_run)
+    return render("node.html", node=node, kind="layer" if has_layers else "label", by_run=by_run)
 
 
 @router.get("/node/network")
@@ -65,10 +64,11 @@ def neighbourhood(services: Served, graph: str, name: str) -> Response:
     return Response(services.views.neighbourhood(graph, name), media_type=MEDIA_TYPES["json"])
 
 
+@router.get("/graph/tags")
+def tag_names(services: Served, graph: str, kind: lookups.TagKind, search: str) -> list[str]:
+    with services.database.read() as connection:
+        return [row["name"] for row in lookups.search_tags(connection, graph, kind, search)]
+
+
 def largest_tags(connection: Connection, graph: str) -> dict[str, list[Row]]:
-    query = (
-        "SELECT {0} AS name, nodes, edges, density::DECIMAL(12, 2) AS density FROM {0}s "
-        "WHERE graph = ? ORDER BY edges DESC, name LIMIT ?"
-    )
-    kinds = ("label", "layer")
-    return {kind: select(connection, query.format(kind), graph, _TAGS_LISTED) for kind in kinds}
+    return {kind: lookups.search_tags(connection, graph, kind) for kind in ("label", "layer")}

@@ -20,7 +20,16 @@ export function inOrderChosen(select) {
   return select.chosen;
 }
 
-export function post(address, body, { headers, signal } = {}) {
+// Quote a name for a path. A browser would drop "." and "..", so those get a space.
+export function inPath(name) {
+  return encodeURIComponent(/^\.\.?$/.test(name) ? `${name} ` : name);
+}
+
+export function asJson(body, headers) {
   const json = { ...headers, "Content-Type": "application/json" };
-  return request(address, { method: "POST", body: JSON.stringify(body), headers: json, signal });
+  return { method: "POST", body: JSON.stringify(body), headers: json };
+}
+
+export function post(address, body, { headers, signal } = {}) {
+  return request(address, { ...asJson(body, headers), signal });
 }

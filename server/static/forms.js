@@ -1,8 +1,9 @@
 // What each form does, by its data-action, and what the buttons do that call the API.
 
 import { element, fill, request } from "../../graphstore/figures/static/dom.js";
-import { filled, inOrderChosen, post } from "./fields.js";
-import { addressWith, on, refresh, unflagged, visit, whileLoading } from "./updating.js";
+import { query } from "./console.js";
+import { filled, inOrderChosen, inPath, post } from "./fields.js";
+import { on, refresh, unflagged, whileLoading } from "./updating.js";
 import { store } from "./upload.js";
 
 const ACTIONS = { store, run, explain, schedule, query };
@@ -33,23 +34,10 @@ async function schedule(form) {
   form.reset();
 }
 
-async function query(form, button) {
-  const values = filled(form);
-  if (button?.value !== "csv") {
-    const isRepeat = values.query === new URLSearchParams(location.search).get("query");
-    return isRepeat ? document.querySelector("late-part").load() : visit(addressWith(values));
-  }
-  const response = await post("/api/sql", values, { headers: { Accept: "text/csv" } });
-  const href = URL.createObjectURL(await response.blob());
-  element("a", { href, download: "query.csv" }).click();
-  if (response.headers.get("X-Truncated") === "true") {
-    throw new Error("The file was cut short at the server's limit. densegraph sql has none.");
-  }
-}
-
 // A busy control takes no second press. It is not disabled, since it would then lose the focus.
+// Nor does one in a part that is being replaced, since it would act on what that showed before.
 async function busyWith(control, work, report) {
-  if (control.ariaBusy === "true") return;
+  if (control.closest("[aria-busy=true]")) return;
   control.ariaBusy = true;
   try {
     await whileLoading(work());
@@ -67,7 +55,22 @@ on("submit", "form[data-action]", (form, event) => {
 });
 
 on("click", "[data-run]", (button) => {
-  busyWith(button, () => startRun(JSON.parse(button.dataset.run)), alert);
+  const body = JSON.parse(button.dataset.run);
+  const period = document.getElementById("window");
+  Object.assign(body.params, period && filled(period));
+  busyWith(button, () => startRun(body), alert);
+});
+
+on("click", "[data-batch]", (button) => {
+  const period = Object.entries(filled(document.getElementById("window")));
+  const lines = period.map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
+  const start = async () => {
+    const response = await post("/api/batches", {
+      text: [button.dataset.batch, ...lines].join("\n"),
+    });
+    location.assign(`/batches/${(await response.json()).batch}`);
+  };
+  busyWith(button, start, alert);
 });
 
 on("click", "[data-call]", (button) => {
@@ -87,9 +90,29 @@ on("keydown", "textarea", ({ form }, event) => {
 
 on("change", "select[multiple]", inOrderChosen);
 
+// Narrow a long list of labels or layers to those that hold the typed text. Chosen ones stay.
+on("input", "[data-narrows]", async (field) => {
+  const [search, { graph }] = [field.value, field.form.dataset];
+  const select = field.form.elements[field.dataset.narrows];
+  const asked = new URLSearchParams({ graph, kind: field.dataset.kind, search });
+  const names = await (await request(`/graph/tags?${asked}`)).json();
+  if (search !== field.value) return;
+  const kept = [...select.options].filter((option) => option.selected || !option.value);
+  const isNew = (name) => !kept.some((option) => option.value === name);
+  const others = names.filter(isNew).map((name) => element("option", { value: name }, name));
+  fill(select, kept, others);
+});
+
+on("keydown", "[data-narrows]", (_, event) => event.key === "Enter" && event.preventDefault());
+
+// Another run has other solutions, so the number to compare with starts again.
+on("change", "[name=other_run]", ({ form, selectedOptions: [run] }) => {
+  Object.assign(form.elements.other, { value: "", max: run.dataset.solutions });
+});
+
 on("input", "[list=node-names]", async (field) => {
   const search = field.value;
-  const nodes = `/api/graphs/${encodeURIComponent(field.form.dataset.graph)}/nodes`;
+  const nodes = `/api/graphs/${inPath(field.form.dataset.graph)}/nodes`;
   const found = await (
     await request(`${nodes}?${new URLSearchParams({ search, limit: 20 })}`)
   ).json();

@@ -4,22 +4,27 @@ import { placeTip } from "../../graphstore/figures/static/dom.js";
 import "../../graphstore/figures/static/drawing.js";
 import { nearest } from "../../graphstore/figures/static/viewport.js";
 import "./forms.js";
-import { addressWith, on, refresh, visit } from "./updating.js";
+import { addressWith, afterPause, on, refresh, visit } from "./updating.js";
 
 const TYPING_MILLISECONDS = 200;
 
 // Each view has an address, and Back returns to the one before.
 
+let stepping = Promise.resolve();
+
+// Where Next leads is known only once the last press has been answered, so presses take turns.
 on("click", "a[data-visit]", (link, event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
-  visit(link.href);
+  if (link.rel) stepping = stepping.then(() => visit(link.href));
+  else stepping = visit(link.href);
 });
 
 let shownQuery = location.search;
 
 window.addEventListener("popstate", () => {
   if (location.search === shownQuery) return; // only a jump within the page
+  if (document.getElementById("console")) return; // which follows its address by itself
   if (document.activeElement.matches("input, textarea")) document.activeElement.blur();
   visit(location.href, null);
 });
@@ -29,21 +34,22 @@ document.addEventListener("visited", () => {
   showChosenRow();
 });
 
-let typing = 0;
-
 // One search is one step back, however many letters it has.
 on("input", "form[data-visit] input", (field) => {
-  clearTimeout(typing);
   const record = field.defaultValue ? "replaceState" : "pushState";
-  const search = () => visit(addressWith({ [field.name]: field.value, page: null }), record);
-  typing = setTimeout(search, TYPING_MILLISECONDS);
+  const search = () => visit(addressWith(Object.fromEntries(new FormData(field.form))), record);
+  afterPause(search, TYPING_MILLISECONDS);
 });
 
 on("submit", "form[data-visit]", (_, event) => event.preventDefault());
 
+// The picked node goes into the address, and into each link to another view of the page.
 on("pick", "#drawing", (_, { detail: node }) => {
-  history.replaceState(null, "", addressWith({ node }));
+  history.replaceState(null, "", addressWith({ node }, location.href));
   shownQuery = location.search;
+  for (const link of document.querySelectorAll("a[data-visit]")) {
+    link.href = addressWith({ node }, link.href);
+  }
 });
 
 on("click", "[data-copy]", async (button) => {

@@ -10,6 +10,14 @@ export function on(type, selector, handle) {
   });
 }
 
+let pause = 0;
+
+// Act once the user has stopped typing.
+export function afterPause(act, milliseconds) {
+  clearTimeout(pause);
+  pause = setTimeout(act, milliseconds);
+}
+
 let underWay = 0;
 
 // Show that something is loading until the promise settles.
@@ -52,6 +60,8 @@ export function updateChildren(old, fresh) {
   if (focused && !focused.isConnected) old.closest("[tabindex]")?.focus({ preventScroll: true });
 }
 
+const SET_IN_THE_BROWSER = ["open", "aria-busy"];
+
 function update(old, fresh) {
   if (old.nodeType !== Node.ELEMENT_NODE) {
     if (old.data !== fresh.data) old.data = fresh.data;
@@ -60,7 +70,7 @@ function update(old, fresh) {
   const isRetyped = old.defaultValue !== fresh.defaultValue && old !== document.activeElement;
   for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
     const value = fresh.getAttribute(name);
-    if (name === "open" || value === old.getAttribute(name)) continue;
+    if (SET_IN_THE_BROWSER.includes(name) || value === old.getAttribute(name)) continue;
     if (value === null) old.removeAttribute(name);
     else old.setAttribute(name, value);
   }
@@ -68,15 +78,16 @@ function update(old, fresh) {
   if (isRetyped) old.value = old.defaultValue;
 }
 
-let visiting = null;
+let visiting = null; // the visit under way: its `address`, and its `stopper`
 
 // Show another view of this page. `record` is "pushState", "replaceState", or null for neither.
 export async function visit(address, record = "pushState") {
-  visiting?.abort();
-  visiting = new AbortController();
-  const { signal } = visiting;
+  visiting?.stopper.abort();
+  visiting = { address, stopper: new AbortController() };
+  const { signal } = visiting.stopper;
   try {
     const fresh = await whileLoading(fetchHtml(address, { signal }));
+    visiting = null;
     if (record && new URL(address, location).href !== location.href)
       history[record](null, "", address);
     document.title = fresh.title;
@@ -87,9 +98,9 @@ export async function visit(address, record = "pushState") {
   }
 }
 
-// This page's address with some parameters changed. An empty one is left out.
-export function addressWith(changes) {
-  const query = new URLSearchParams(location.search);
+// The address of this view, or of the one on its way, with changes. An empty value is left out.
+export function addressWith(changes, address = visiting?.address ?? location.href) {
+  const query = new URL(address, location.href).searchParams;
   for (const [name, value] of Object.entries(changes)) {
     if (value) query.set(name, value);
     else query.delete(name);
@@ -98,11 +109,12 @@ export function addressWith(changes) {
 }
 
 export async function refresh(id) {
-  const fresh = (await fetchHtml(location.href)).getElementById(id);
-  if (fresh) update(document.getElementById(id), fresh);
+  const address = location.href;
+  const fresh = (await fetchHtml(address)).getElementById(id);
+  if (fresh && address === location.href) update(document.getElementById(id), fresh);
 }
 
-// <late-part src>: a part of the page that is slow to make. What it held stays until the new comes.
+// <late-part src>: a part of the page that is slow to make. What it held is dimmed meanwhile.
 class LatePart extends HTMLElement {
   static observedAttributes = ["src"];
   #loading = null;
@@ -111,13 +123,13 @@ class LatePart extends HTMLElement {
     this.load();
   }
 
-  async load() {
+  async load(address = this.getAttribute("src"), options = {}) {
     this.#loading?.abort();
     this.#loading = new AbortController();
     const { signal } = this.#loading;
     this.ariaBusy = true;
     try {
-      updateChildren(this, (await fetchHtml(this.getAttribute("src"), { signal })).body);
+      updateChildren(this, (await whileLoading(fetchHtml(address, { ...options, signal }))).body);
     } catch (error) {
       if (signal.aborted) return;
       this.replaceChildren(element("p", { class: "problem", role: "alert" }, error.message));

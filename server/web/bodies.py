@@ -1,6 +1,6 @@
 """The JSON that requests and errors carry."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 from pydantic_core import to_json
@@ -47,7 +47,7 @@ class RunRequest(_Body):
 
 
 class ExplainRequest(_Body):
-    solution: int = 1
+    solution: int | Literal["all"] = 1
     trials: int | None = Field(None, description="Default: as many as fit in about ten seconds.")
     seed: int = 0
 

@@ -5,6 +5,7 @@ import re
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -12,6 +13,7 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 
 from ...graphstore.figures.markup import CONTENT_POLICY, environment
+from ...graphstore.model.digest import change_sentence
 from ...graphstore.model.errors import (
     BusyError,
     ConflictError,
@@ -19,6 +21,7 @@ from ...graphstore.model.errors import (
     NotFoundError,
     StoreError,
 )
+from ...graphstore.model.parameters import Params
 from ...graphstore.model.public_text import without_folders
 from ..work.children import StoppingError
 from .protocol import preferred
@@ -39,10 +42,30 @@ _STATUSES = {
     StoppingError: 503,
 }
 
+
+def _unflagged(message: str) -> str:
+    """Word the command line's flags in a message as the names of the pages' fields."""
+    flags = r"(?<![\w'\"-])--([a-z][a-z-]*)"
+    return re.sub(flags, lambda flag: f"“{flag[1].replace('-', ' ')}”", message)
+
+
+def _in_words(params: Params) -> str:
+    """Word parameters as a form shows them, such as "weighted, max nodes: 30"."""
+    words = {name.replace("_", " "): value for name, value in params.items()}
+    return ", ".join(
+        name if value is True else f"{name}: {_templates.filters['shown'](value)}"
+        for name, value in words.items()
+    )
+
+
+def _in_path(name: str) -> str:
+    """Quote a name for a path. Browsers would drop `.` and `..`, so those get a space."""
+    return quote(f"{name} " if name in (".", "..") else name, safe="")
+
+
 _templates = environment(Path(__file__).parent.parent / "templates")
-# Messages name the command line's flags, for which the pages have fields.
-_templates.filters["unflagged"] = lambda message: re.sub(
-    r"(?<![\w'\"-])--([a-z][a-z-]*)", lambda flag: f"“{flag[1].replace('-', ' ')}”", message
+_templates.filters.update(
+    unflagged=_unflagged, in_words=_in_words, in_path=_in_path, change=change_sentence
 )
 
 

@@ -16,7 +16,7 @@ from ...graphstore.model.rows import Row
 from ..settings import FILE_SECONDS, GIGABYTE, UPLOADS_AT_ONCE, Settings
 from .children import Places, Pool, Result
 
-_SHAPING_OPTIONS = ("format", "skip", "separator", "encoding", "sheet", "query")
+_SHAPING_OPTIONS = ("format", "skip", "no_header", "separator", "encoding", "sheet", "query")
 
 
 class FileWork:
@@ -28,12 +28,13 @@ class FileWork:
     def ingest(self, graph: str, files: list[Path], options: Params, modes: dict[str, bool]) -> Row:
         return self._call(_ingest, graph, files, options, modes)
 
-    def preview(self, append_to: str | None, files: list[Path], options: Params) -> Row:
-        """Return the first `table`, if it can be read, and a dry run's `summary` or `problem`."""
+    def preview(self, append_to: str, files: list[Path], options: Params) -> Row:
+        """Return the `sheets`, the first `table`, and a dry run's `summary` or `problem`."""
         return self._call(_preview, append_to, files, options)
 
-    def export(self, path: Path, graph: str | None, run: int | None, solution: int | None) -> None:
-        self._call(_export, path, graph, run, solution)
+    def export(self, path: Path, what: Params) -> None:
+        """`what` has the keywords of `Store.export`."""
+        self._call(_export, path, what)
 
     def _call(self, function: Callable[..., Result], *args: Any) -> Result:
         limit = TimeLimit(FILE_SECONDS, "request")
@@ -43,10 +44,12 @@ class FileWork:
 def _ingest(
     database: Database, graph: str, files: list[Path], options: Params, modes: dict[str, bool]
 ) -> Row:
-    from ...graphstore.ingest.pipeline import read_graph
+    from ...graphstore.ingest.pipeline import read_graph, read_table
 
-    names = [Path(file.name) for file in files]
+    names = [Path(file.name) for file in _edge_files(files, options)]
     with chdir(files[0].parent):  # so that messages name the file, and not its folder
+        if "nodes" in options:
+            options = options | {"nodes": read_table(files[-1].name, follow_paths=False)}
         return store_graph(
             database,
             graph,
@@ -55,8 +58,18 @@ def _ingest(
         )
 
 
-def _preview(database: Database, append_to: str | None, files: list[Path], options: Params) -> Row:
+def _edge_files(files: list[Path], options: Params) -> list[Path]:
+    """Leave out the last file, if the request says that it holds the nodes' annotations."""
+    if "nodes" in options and not files[1:]:
+        raise DensegraphError("annotations=last needs a file of edges before it.")
+    return files[:-1] if "nodes" in options else files
+
+
+def _preview(database: Database, append_to: str, files: list[Path], options: Params) -> Row:
+    from ...graphstore.ingest.preview import sheet_names
+
     found: Row = {"table": _first_table(files, options), "summary": None, "problem": None}
+    found["sheets"] = sheet_names(files[0])
     if found["table"] and found["table"]["question"]:
         return found
     modes = {"dry_run": True, "append": bool(append_to)}
@@ -74,7 +87,8 @@ def _first_table(files: list[Path], options: Params) -> Row | None:
 
     shaping = {name: options[name] for name in _SHAPING_OPTIONS if name in options}
     with chdir(files[0].parent):
-        source = Path("." if files[1:] else files[0].name)
+        source = Path("." if _edge_files(files, options)[1:] else files[0].name)
+        options = {name: value for name, value in options.items() if name != "nodes"}
         with suppress(DensegraphError):
             return preview_table(source, options)
         with suppress(DensegraphError):
@@ -82,7 +96,5 @@ def _first_table(files: list[Path], options: Params) -> Row | None:
     return None
 
 
-def _export(
-    database: Database, path: Path, graph: str | None, run: int | None, solution: int | None
-) -> None:
-    Store(database.path).export(path, graph=graph, run=run, solution=solution)
+def _export(database: Database, path: Path, what: Params) -> None:
+    Store(database.path).export(path, **what)

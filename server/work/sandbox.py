@@ -13,7 +13,7 @@ import pyarrow as pa
 from ...algorithms.child import tell
 from ...graphstore.batches.executors.limits import TimeLimit
 from ...graphstore.db.database import Database
-from ...graphstore.db.findings.queries import leaves_no_trace
+from ...graphstore.db.findings.queries import fit_for_arrow, leaves_no_trace
 from ...graphstore.db.sql import Connection, scalar
 from ...graphstore.export.tables import table_rows, write_table
 from ...graphstore.model.errors import DensegraphError
@@ -112,7 +112,7 @@ def _fetch(database: Database, query: str, most_rows: int) -> tuple[pa.Table, bo
         tell("began")
         try:
             _require_one_query(connection, query)
-            with connection.sql(query).to_arrow_reader(_BATCH_ROWS) as reader:
+            with fit_for_arrow(connection.sql(query)).to_arrow_reader(_BATCH_ROWS) as reader:
                 rows = _first_rows(reader, most_rows)
             if leaves_no_trace(connection, query):
                 database.handle.linger(_LINGER)

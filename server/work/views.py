@@ -8,8 +8,8 @@ from typing import Any
 from ...graphstore import Store
 from ...graphstore.batches.executors.limits import TimeLimit
 from ...graphstore.db.database import Database
+from ...graphstore.db.findings.chart_rows import finished_beside
 from ...graphstore.db.findings.selection import select_run
-from ...graphstore.db.findings.sketch import finished_beside
 from ...graphstore.figures.kinds import Picture
 from ...graphstore.model.rows import Row, jsonable
 from ..settings import FILE_SECONDS, GIGABYTE, Settings
@@ -40,6 +40,9 @@ class ViewWork:
     def explanation(self, run: int, solution: int) -> Row:
         """Return what is stored, or else what needs no trials. Nothing is written."""
         return self._of_run(self._drawings, _explanation, run, solution)
+
+    def changes(self, run: int, against: int | None) -> Row:
+        return self._call(self._drawings, _changes, run, against)
 
     def explain(self, run: int, options: Row, stop_if_unwanted: Callable[[], None]) -> Row:
         limit = TimeLimit(self._timeout, "explanation")
@@ -82,7 +85,7 @@ def _encoded(network: Row) -> bytes:
     return json.dumps(jsonable(network), separators=(",", ":")).encode()
 
 
-def _explanation(database: Database, run: int, solution: int) -> Row:
+def _explanation(database: Database, run: int, solution: int) -> Any:
     from ...graphstore.figures.report import explanation_of
 
     with database.read() as connection:
@@ -91,3 +94,7 @@ def _explanation(database: Database, run: int, solution: int) -> Row:
 
 def _explain(database: Database, run: int, options: Row) -> Row:
     return jsonable(Store(database.path).explain(run, **options))
+
+
+def _changes(database: Database, run: int, against: int | None) -> Row:
+    return Store(database.path).changes(run, against)

@@ -29,7 +29,7 @@ def solve_contrast(task: Task) -> Outcome:
         for solution in islice(_in_turn(task, sign * difference, side), settings["top"] or 1)
     ]
     solutions.sort(key=lambda each: -each.measures["value"])
-    outcome = Outcome(solutions[: settings["top"]], weights_note(task))
+    outcome = Outcome(solutions[: settings["top"]], None if task.null else weights_note(task))
     if not solutions:
         by = "" if settings["alpha"] is None else " by more than α"
         outcome.note = f"No pair of nodes differs{by} between the two sets of layers."

@@ -6,7 +6,7 @@ from ....algorithms.arrays import NONE, Reals, mask_of, tally, where
 from ....algorithms.groups.ranked import Group, RandomGraph, ranked_groups
 from ....algorithms.groups.sets import lists_of, packed
 from ....algorithms.structures.lists import Lists, group, transposed
-from ...model.errors import DensegraphError, NoNullModelError
+from ...model.errors import NoNullModelError
 from ...model.graph_tables import Tags, in_place
 from ...model.null_model import NullModel
 from ...model.outcome import Outcome, Solution
@@ -56,8 +56,6 @@ def _search(
     task: Task, given: nulls.RandomGraph, top: int | None, random_graph: RandomGraph | None = None
 ) -> list[Group]:
     settings, around = task.settings, task.settings["around"]
-    if settings["min_nodes"] > (settings["max_nodes"] or settings["min_nodes"]):
-        raise DensegraphError(f"--max-nodes must be at least --min-nodes, {settings['min_nodes']}.")
     fewest = settings["min_nodes"]
     if task.tables.sides and not task.job.params.keys() & {"min_nodes", "max_nodes"}:
         fewest = 4  # three nodes on two sides are a star

@@ -16,6 +16,7 @@ from ..sql import Connection, scalar
 
 QueryParams = Sequence[Any] | Mapping[str, Any] | None
 _READING_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "CTE_NODE", "RECURSIVE_CTE_NODE"}
+_NOT_IN_ARROW = re.compile(r"\b(UHUGEINT|BIGNUM|BIT|TIME WITH TIME ZONE)\b")
 _WRITING = ("INSERT", "UPDATE", "DELETE", "DROP", "ALTER", "MERGE_INTO", "DETACH")
 
 
@@ -29,7 +30,7 @@ def run_query(
             _require_reading(connection.extract_statements(query))
             if not leaves_no_trace(connection, query):
                 database.handle.spoil()
-            return connection.sql(query, params=plain(params)).to_arrow_table()
+            return fit_for_arrow(connection.sql(query, params=plain(params))).to_arrow_table()
         except duckdb.Error as error:
             database.handle.spoil()
             if "Corrupt database" in str(error):
@@ -37,6 +38,18 @@ def run_query(
             if seconds and isinstance(error, duckdb.InterruptException):
                 raise DensegraphError(over_time("query", seconds)) from error
             raise DensegraphError(f"The query failed. {error}") from error
+
+
+def fit_for_arrow(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
+    """Cast to text the columns whose values Arrow would get wrong, or give as raw bytes."""
+    casts = ["::VARCHAR" if _NOT_IN_ARROW.search(str(each)) else "" for each in result.types]
+    if not any(casts):
+        return result
+    columns = (
+        duckdb.SQLExpression(f"#{place}{cast}").alias(name)
+        for place, (name, cast) in enumerate(zip(result.columns, casts, strict=True), 1)
+    )
+    return result.select(*columns)
 
 
 def leaves_no_trace(connection: Connection, query: str) -> bool:

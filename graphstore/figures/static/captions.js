@@ -9,11 +9,13 @@ const FIRST_SWITCHES = 8;
 const MORE_SWITCHES = 50;
 
 export function nodeFacts(node) {
-  const attributes = Object.entries(node.attributes).slice(0, MOST_ATTRIBUTES);
+  const attributes = Object.entries(node.attributes);
+  const more = attributes.length - MOST_ATTRIBUTES;
   return [
     element("b", {}, node.node),
     element("div", {}, `${counted(node.edges.length, "neighbour")} here`),
-    ...attributes.map(([name, value]) => fact(name, value)),
+    ...attributes.slice(0, MOST_ATTRIBUTES).map(([name, value]) => fact(name, value)),
+    more > 0 && element("div", { class: "quiet" }, `and ${counted(more, "more attribute")}`),
   ];
 }
 

@@ -1,8 +1,8 @@
 // <dense-drawing>: a network to explore, for pages, reports and notebooks alike.
 //
 // Its data is fetched from `src`, or is the JSON in `data-network`. It replaces what the element
-// holds, which is what readers without scripts see. `node` names the node to pick at first, and the
-// event "pick" tells of later ones. A node's page is at `node-page` followed by its name.
+// holds, which is what readers without scripts see. `node` names the picked node, and the event
+// "pick" tells when the reader changes it. A node's page is at `node-page` followed by its name.
 
 import { edgeFacts, neighbourList, nodeFacts, Switches } from "./captions.js";
 import { counted, element, fill, placeTip, request } from "./dom.js";
@@ -12,11 +12,13 @@ import { Painter } from "./painter.js";
 import { Viewport } from "./viewport.js";
 
 class Drawing extends HTMLElement {
-  static observedAttributes = ["src"];
+  static observedAttributes = ["src", "node"];
   #view = new Viewport();
   #network = null;
   #loading = null;
   #switches = [];
+  #off = { labels: new Set(), layers: new Set() }; // it outlasts a change of `src`
+  #colourBy = null;
 
   connectedCallback() {
     if (this.painter) return;
@@ -24,8 +26,11 @@ class Drawing extends HTMLElement {
     this.#load();
   }
 
-  attributeChangedCallback() {
-    if (this.painter) this.#load();
+  attributeChangedCallback(attribute, _, value) {
+    if (attribute === "src" && this.painter) this.#load();
+    if (attribute === "node" && this.#network) {
+      this.#showPicked(this.#network.named.get(value) ?? null);
+    }
   }
 
   #build() {
@@ -90,7 +95,7 @@ class Drawing extends HTMLElement {
       const data = address
         ? await (await request(address, { signal })).json()
         : JSON.parse(this.dataset.network);
-      this.#show(new Network(data));
+      this.#show(new Network(data, this.#off, this.#colourBy));
       this.status.textContent = "";
     } catch (error) {
       if (signal.aborted) return;
@@ -124,6 +129,12 @@ class Drawing extends HTMLElement {
   }
 
   #switched() {
+    const { data, kinds, off, colourBy } = this.#network;
+    this.#colourBy = colourBy;
+    for (const kind of kinds) {
+      for (const { name } of data[kind]) this.#off[kind].delete(name);
+      for (const name of off[kind]) this.#off[kind].add(name);
+    }
     this.#network.refresh();
     for (const switches of this.#switches) switches.update();
     this.painter.restart();
@@ -167,7 +178,7 @@ class Drawing extends HTMLElement {
   #pick(node) {
     if (node) this.#view.reveal(node);
     this.#moved();
-    this.#showPicked(node);
+    this.setAttribute("node", node?.node ?? "");
     this.dispatchEvent(new CustomEvent("pick", { bubbles: true, detail: node?.node }));
   }
 

@@ -3,8 +3,29 @@
 export const PLAIN = "#aab4c2";
 const MOST_TRIED = 40;
 
+const PLAIN_LETTERS = {
+  ß: "ss",
+  æ: "ae",
+  œ: "oe",
+  þ: "th",
+  ø: "o",
+  ł: "l",
+  đ: "d",
+  ð: "d",
+  ħ: "h",
+  ı: "i",
+  ς: "σ",
+};
+
+// Drop letter case and accents, as the server's search does.
+function folded(text) {
+  const bare = text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "");
+  return bare.replace(/./gu, (letter) => PLAIN_LETTERS[letter] ?? letter);
+}
+
 export class Network {
-  constructor(data) {
+  // `off` has the names of the labels and layers to switch off, of which `data` may lack some.
+  constructor(data, off, colourBy) {
     this.data = data;
     // A degree of longitude is shorter than one of latitude, away from the equator.
     const latitude = data.nodes.reduce((sum, node) => sum + node.y, 0) / data.nodes.length;
@@ -16,8 +37,12 @@ export class Network {
       ends: [this.named.get(edge.source), this.named.get(edge.target)],
     }));
     this.kinds = ["labels", "layers"].filter((kind) => data[kind].length);
-    this.off = { labels: new Set(), layers: new Set() };
-    this.colourBy = this.kinds.includes(data.colour_by) ? data.colour_by : this.kinds[0];
+    const offHere = (kind) =>
+      data[kind].map(({ name }) => name).filter((name) => off[kind].has(name));
+    this.off = { labels: new Set(offHere("labels")), layers: new Set(offHere("layers")) };
+    this.colourBy = [colourBy, data.colour_by, ...this.kinds].find((kind) =>
+      this.kinds.includes(kind),
+    );
     this.refresh();
   }
 
@@ -52,8 +77,8 @@ export class Network {
 
   // The best match: the name itself, else one that starts so, else one that holds the text.
   find(text) {
-    const wanted = text.trim().toLowerCase();
-    const first = (test) => this.nodes.find((node) => test(node.node.toLowerCase()));
+    const wanted = folded(text.trim());
+    const first = (test) => this.nodes.find((node) => test(folded(node.node)));
     return (
       this.named.get(text) ??
       first((name) => name === wanted) ??

@@ -110,25 +110,45 @@ export class Painter {
       pen.moveTo(view.x(from), view.y(from));
       pen.lineTo(view.x(to), view.y(to));
       pen.stroke();
+      if (edge.forward) this.#fillArrowhead(pen, from, to, weight);
+      if (edge.backward) this.#fillArrowhead(pen, to, from, weight);
     }
+  }
+
+  #fillArrowhead(pen, from, to, weight) {
+    const { view } = this;
+    const angle = Math.atan2(view.y(to) - view.y(from), view.x(to) - view.x(from));
+    const [tip, length] = [view.radius(to) + 2, 4 + 6 * weight];
+    pen.save();
+    pen.translate(view.x(to), view.y(to));
+    pen.rotate(angle);
+    pen.fillStyle = pen.strokeStyle;
+    pen.beginPath();
+    pen.moveTo(-tip, 0);
+    pen.lineTo(-tip - length, 0.4 * length);
+    pen.lineTo(-tip - length, -0.4 * length);
+    pen.fill();
+    pen.restore();
   }
 
   #fillNodes(pen, nodes, lit) {
     const { view } = this;
-    const circle = (node, more) => {
+    const outline = (node, more) => {
+      const [x, y, radius] = [view.x(node), view.y(node), view.radius(node) + more];
       pen.beginPath();
-      pen.arc(view.x(node), view.y(node), view.radius(node) + more, 0, 2 * Math.PI);
+      if (node.side === "target") pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);
+      else pen.arc(x, y, radius, 0, 2 * Math.PI);
     };
     Object.assign(pen, { globalAlpha: 1, strokeStyle: "white", lineWidth: 1.2 });
     for (const node of nodes.toReversed()) {
       pen.fillStyle = lit.has(node) ? INK : "#ccd3dc";
-      circle(node, 0);
+      outline(node, 0);
       pen.fill();
       if (nodes.length < 500) pen.stroke();
     }
     Object.assign(pen, { strokeStyle: INK, lineWidth: 2 });
     for (const node of [this.picked, this.hovered].filter((each) => each?.edges)) {
-      circle(node, 3.5);
+      outline(node, 3.5);
       pen.stroke();
     }
   }

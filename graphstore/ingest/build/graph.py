@@ -45,6 +45,7 @@ class Tally:
     """What became of the new records. Each is in exactly one of these counts."""
 
     distinct: int
+    stored: int  # of the distinct pairs, those that the graph had before an append
     merged: int
     self_loops: int
     skipped: Counter[str]
@@ -107,8 +108,11 @@ def build_graph(
         moved = np.unique(edge_ids[: len(everything[0])])
         graph = replace(graph, similarities=_moved(base.similarities, moved))
     self_loops = sum(map(len, parts)) - len(given)
+    known = len(base.edges) + distinct - len(edges) if base else 0
     isolated = _isolated(node_names, parts, graph)
-    return graph, Tally(distinct, len(new) - distinct, self_loops, skipped, mirrored, isolated)
+    return graph, Tally(
+        distinct, known, len(new) - distinct, self_loops, skipped, mirrored, isolated
+    )
 
 
 def _records(record_of_row: Array, records: Ranked) -> Array:

@@ -51,6 +51,11 @@ class Summary:
         if isolated and self.lists_nodes:
             such = "".join(f", such as {name!r:.60}" for name in tally.isolated[:1].to_pylist())
             self.notes.append(f"Left out for having no edge: {counted(isolated, 'node')}{such}.")
+        if tally.stored:
+            self.notes.append(
+                f"{tally.stored:,} of the {counted(tally.distinct, 'pair')} are edges of the graph "
+                "already, and the new rows are merged into those."
+            )
         if tally.mirrored:
             self.notes.append(
                 "Nearly every pair is listed once in each direction, so its weight counts twice. "

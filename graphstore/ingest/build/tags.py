@@ -1,5 +1,6 @@
 """Gather each row's labels and layers from the columns that give them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,17 +19,14 @@ from ..values.words import text_labels
 def read_tags(sheet: Sheet, roles: Roles, options: Params) -> tuple[Lists, Lists]:
     """Return the labels and the layers of each row."""
 
-    def listed(role: str) -> list[Lists]:
-        separator = options["label_separator"]
-        return [
-            read_lists(sheet, column, separator, "--label-separator")
-            for column in roles.get(role, [])
-        ]
+    def listed(role: str) -> Iterator[Lists]:
+        for column in roles.get(role, []):
+            tags = read_lists(sheet, column, options["label_separator"], "--label-separator")
+            # The layers of a multiplex file, in its first or second column, may be read as labels.
+            is_layers = role == "layer" or column in sheet.cells.column_names[:2]
+            yield replace(tags, names=renamed(tags.names, sheet.layer_names if is_layers else {}))
 
-    labels = listed("label")
-    layers = [
-        replace(part, names=renamed(part.names, sheet.layer_names)) for part in listed("layer")
-    ]
+    labels, layers = list(listed("label")), list(listed("layer"))
     layers += [_column_as_layer(sheet, column) for column in roles.get("layer_columns", [])]
     for column in roles.get("text", []):
         words, spellings = text_labels(sheet.cells[column], options["hashtags"])

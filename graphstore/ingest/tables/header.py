@@ -79,6 +79,8 @@ def _is_title(row: Row, data: Row) -> bool:
 
 def take_header(sheet: Sheet, options: Params) -> bool:
     """Name the columns by the first row or a comment, if one is a header, and say whether it is."""
+    if options["no_header"]:
+        return False
     first, *body = head_rows(sheet)
     if body and not _wanted(options) and _only_counts_columns(first, body[0]):
         sheet.keep(slice(1, None))

@@ -57,6 +57,7 @@ def describe(sheet: Sheet, roles: Roles) -> dict[str, Any]:
     """Return a table's columns, first rows and roles, as JSON."""
     rows = [[cell[:_SHOWN_LETTERS] for cell in row] for row in text_rows(sheet, _SHOWN_ROWS)]
     table = {"input": sheet.origin, "columns": sheet.cells.column_names, "rows": rows}
+    table["sheet"] = sheet.details.get("sheet")
     return table | {"roles": roles, "question": None, "readings": []}
 
 

@@ -1,15 +1,15 @@
-"""What figures show: as much of a subgraph as fits a picture, and the rows behind the charts."""
+"""What a drawing shows: as much of a subgraph as fits a picture."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyarrow as pa
 
 from ...model.errors import NotFoundError
 from ...model.rows import Row
 from ..schema import LABEL, LAYER
-from ..sql import Connection, query, scalar, select
+from ..sql import Connection, query, select
+from ..windows import MERGED, events_sql, members_seen_by, window_of_run
 from .selection import Selection
 
 _RECORDS_QUOTED, _LONGEST_QUOTE = 3, 200
@@ -28,7 +28,7 @@ _SOLUTION_NODES = """
 _SOLUTION_EDGES = """
     edge_id IN (SELECT edge_id FROM _store.solution_edges WHERE run = $run AND solution = $solution)
     OR edge_id IN (
-        SELECT edge_id FROM _store.members JOIN _store.tags USING (graph_id, kind, tag_id)
+        SELECT edge_id FROM {members} JOIN _store.tags USING (graph_id, kind, tag_id)
         JOIN _store.graphs USING (graph_id)
         WHERE graph_id = $graph AND kind = layer_kind
             AND name IN (SELECT unnest($layers::VARCHAR[]))
@@ -56,11 +56,18 @@ _EDGES_IN_FULL = f"""
         SELECT edge_id,
             list_sort(list(name) FILTER (kind = label_kind)) AS labels,
             list_sort(list(name) FILTER (kind = layer_kind)) AS layers
-        FROM _store.members JOIN _store.tags USING (graph_id, kind, tag_id)
+        FROM {{members}} JOIN _store.tags USING (graph_id, kind, tag_id)
         JOIN _store.graphs USING (graph_id)
         WHERE graph_id = $graph AND edge_id IN (SELECT edge_id FROM drawn) GROUP BY edge_id
+    ), events AS (
+        {{events}} AND edge_id IN (SELECT edge_id FROM drawn)
+    ), seen AS (
+        SELECT edge_id, bool_or(NOT reversed) AS forward, bool_or(reversed) AS backward,
+            count(*)::INTEGER AS events, {{merged}} AS events_weight
+        FROM events GROUP BY edge_id
     ), held AS (
         FROM _store.record_nodes WHERE graph_id = $graph AND node_id IN (SELECT node_id FROM shown)
+            AND (record_id IN (SELECT record_id FROM events) OR NOT EXISTS (FROM events))
     ), quoted AS (
         SELECT least(a.node_id, b.node_id) AS source_id,
             greatest(a.node_id, b.node_id) AS target_id,
@@ -68,14 +75,19 @@ _EDGES_IN_FULL = f"""
         FROM held a JOIN held b USING (record_id)
         WHERE a.joins_all AND a.node_id <> b.node_id GROUP BY ALL
     )
-    SELECT s.node AS source, t.node AS target, weight, coalesce(labels, []) AS labels,
-        coalesce(layers, []) AS layers, records, coalesce(first_records, []) AS first_records
-    FROM drawn LEFT JOIN tagged USING (edge_id) LEFT JOIN quoted USING (source_id, target_id)
+    SELECT s.node AS source, t.node AS target, coalesce(events_weight, weight) AS weight,
+        coalesce(labels, []) AS labels, coalesce(layers, []) AS layers,
+        coalesce(events, records) AS records, coalesce(first_records, []) AS first_records,
+        $directed AND forward AS forward, $directed AND backward AS backward
+    FROM drawn LEFT JOIN tagged USING (edge_id) LEFT JOIN seen USING (edge_id)
+    LEFT JOIN quoted USING (source_id, target_id)
     JOIN shown s ON s.node_id = source_id JOIN shown t ON t.node_id = target_id
     ORDER BY edge_id
 """
 _NODES_IN_FULL = """
-    SELECT node, degree, coalesce(attributes, []) AS attributes FROM shown LEFT JOIN (
+    SELECT node, degree, coalesce(attributes, []) AS attributes,
+        CASE is_source WHEN true THEN 'source' WHEN false THEN 'target' END AS side
+    FROM shown LEFT JOIN (FROM _store.sides WHERE graph_id = $graph) USING (node_id) LEFT JOIN (
         SELECT node_id, list([attribute, value] ORDER BY attribute) AS attributes
         FROM (
             SELECT node_id, attribute, string_agg(value, '; ' ORDER BY value) AS value
@@ -107,7 +119,7 @@ class Room(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sketch:
+class Drawn:
     """Nodes come busiest first. `tags` has the edges' "labels" and "layers" by name, each with its
     `edges` and `rank` in the whole graph, and `is_own` unless it stands in for the other kind."""
 
@@ -118,39 +130,49 @@ class Sketch:
     omissions: list[str]
 
 
-def sketch_solution(
+def drawn_solution(
     connection: Connection, selection: Selection, solution: Row, room: Room, by_layer: bool
-) -> Sketch:
+) -> Drawn:
     """By layer, a node set has its edges in each layer of its run."""
     graph, key = selection.graph_id, {"run": selection.run, "solution": solution["solution"]}
     nodes = query(connection, _SOLUTION_NODES, graph=graph, **key, most=room.nodes)
     layers = [each["layer"] for each in solution.get("layers", []) if by_layer]
     among = {"graph": graph, "shown": nodes, "most": room.edges, "layers": layers}
-    edges = query(connection, _EDGES_BETWEEN.format(condition=_SOLUTION_EDGES), **key, **among)
-    return _in_full(connection, graph, nodes, edges, solution["nodes"])
+    condition = _SOLUTION_EDGES.format(members=members_seen_by(connection, selection.run))
+    edges = query(connection, _EDGES_BETWEEN.format(condition=condition), **key, **among)
+    return _in_full(connection, selection, nodes, edges, solution["nodes"])
 
 
-def sketch_neighbourhood(connection: Connection, graph: int, node: str, room: Room) -> Sketch:
+def drawn_neighbourhood(connection: Connection, graph: int, node: str, room: Room) -> Drawn:
     """Return a node, its neighbours, and the edges among them all."""
     nodes = query(connection, _NEIGHBOURHOOD, graph=graph, node=node, most=room.nodes)
     if not nodes:
         raise NotFoundError(f"The graph has no node {node!r:.200}.")
     among = {"graph": graph, "shown": nodes, "most": room.edges}
     edges = query(connection, _EDGES_BETWEEN.format(condition="true"), **among)
-    return _in_full(connection, graph, nodes, edges, nodes["total"][0].as_py())
+    return _in_full(connection, Selection(graph), nodes, edges, nodes["total"][0].as_py())
 
 
 def _in_full(
-    connection: Connection, graph: int, nodes: pa.Table, edges: pa.Table, size: int
-) -> Sketch:
-    omissions = []
+    connection: Connection, selection: Selection, nodes: pa.Table, edges: pa.Table, size: int
+) -> Drawn:
+    """Add all that a drawing shows of some nodes and edges, as they are in the run's window."""
+    omissions, graph = [], selection.graph_id
     if len(nodes) < size:
         linked = "FROM shown WHERE node_id IN (SELECT unnest([source_id, target_id]) FROM drawn)"
         nodes = query(connection, linked, shown=nodes, drawn=edges) or nodes
         omissions.append(f"Only {len(nodes):,} of the busiest of {size:,} nodes are shown.")
     if edges and len(edges) < (total := edges["total"][0].as_py()):
         omissions.append(f"{len(edges):,} of their {total:,} edges are drawn, at random.")
-    edges = query(connection, _EDGES_IN_FULL, graph=graph, shown=nodes, drawn=edges)
+    (kind,) = select(
+        connection, "SELECT directed, merge FROM _store.graphs WHERE graph_id = ?", graph
+    )
+    sql = _EDGES_IN_FULL.format(
+        members=members_seen_by(connection, selection.run),
+        events=events_sql(window_of_run(connection, selection.run)),
+        merged=MERGED[kind["merge"] or "sum"],
+    )
+    edges = query(connection, sql, graph=graph, shown=nodes, drawn=edges, directed=kind["directed"])
 
     def rows(sql: str, **tables: pa.Table) -> list[Row]:
         return query(connection, sql, graph=graph, **tables).to_pylist()
@@ -159,7 +181,7 @@ def _in_full(
         found = rows(_TAGS.format(kind=kind, own_kind=own_kind), drawn=edges)
         return {row["name"]: row for row in found}
 
-    return Sketch(
+    return Drawn(
         [
             row | {"attributes": dict(row["attributes"])}
             for row in rows(_NODES_IN_FULL, shown=nodes)
@@ -169,50 +191,3 @@ def _in_full(
         {row["record_id"]: row["text"] for row in rows(_RECORDS, drawn=edges)},
         omissions,
     )
-
-
-def has_own_layers(connection: Connection, graph: str) -> bool:
-    """Tell whether the graph's layers are more than its labels standing in for them."""
-    sql = "SELECT layers > 0 AND layer_kind = ? FROM _store.graphs WHERE graph = ? AND is_current"
-    return scalar(connection, sql, LAYER, graph)
-
-
-def comparable_solutions(connection: Connection, run: int, analyses: Sequence[str]) -> list[Row]:
-    """Return the solutions of the other trade-off analyses on the same graph and similarity."""
-    return select(
-        connection,
-        """
-        WITH keyed AS (
-            SELECT run, algorithm, (graph_id, pairs_digest, (params->>'similarity'),
-                (params->>'min_similarity'))::VARCHAR AS setting
-            FROM _store.runs WHERE algorithm IN (SELECT unnest(?))
-        )
-        SELECT DISTINCT other.algorithm, density, similarity
-        FROM keyed own
-        JOIN keyed other ON other.setting = own.setting AND other.algorithm <> own.algorithm
-        JOIN solutions ON solutions.run = other.run
-        WHERE own.run = ? ORDER BY ALL
-        """,
-        analyses,
-        run,
-    )
-
-
-def search_steps(connection: Connection, run: int, solution: int) -> list[Row]:
-    sql = "SELECT * FROM solution_steps WHERE run = ? AND solution = ? ORDER BY step"
-    return select(connection, sql, run, solution)
-
-
-def level_sizes(connection: Connection, run: int) -> list[Row]:
-    sql = "SELECT level, density, count(*) AS nodes FROM node_levels WHERE run = ? GROUP BY ALL"
-    return select(connection, f"{sql} ORDER BY level", run)
-
-
-def finished_beside(connection: Connection, run: int) -> tuple[Any, ...]:
-    """Return a value that changes whenever this run's explanations, or the runs beside it, do."""
-    sql = """
-        SELECT count(*), max(created_at), (SELECT max(created_at) FROM explanations WHERE run = $1)
-        FROM _store.runs
-        WHERE status = 'done' AND graph_id IN (SELECT graph_id FROM _store.runs WHERE run = $1)
-    """
-    return tuple(select(connection, sql, run)[0].values())
