@@ -1,5 +1,6 @@
 """DuckDB connections that print nothing and stop at Ctrl-C, and rows in and out of them."""
 
+import re
 import signal
 import tempfile
 import threading
@@ -16,6 +17,7 @@ from ..model.rows import Row, plain
 from .disk.forks import no_fork
 
 _BATCH_ROWS = 131_072
+_NOT_IN_ARROW = re.compile(r"\b(UHUGEINT|BIGNUM|BIT|TIME WITH TIME ZONE)\b")
 
 
 @contextmanager
@@ -81,6 +83,18 @@ def query(db: Connection, sql: str, **inputs: Any) -> pa.Table:
     for name in tables:
         db.unregister(name)
     return result
+
+
+def fit_for_arrow(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
+    """Cast to text the columns whose values Arrow would get wrong, or give as raw bytes."""
+    casts = ["::VARCHAR" if _NOT_IN_ARROW.search(str(each)) else "" for each in result.types]
+    if not any(casts):
+        return result
+    columns = (
+        duckdb.SQLExpression(f"#{place}{cast}").alias(name)
+        for place, (name, cast) in enumerate(zip(result.columns, casts, strict=True), 1)
+    )
+    return result.select(*columns)
 
 
 def select(connection: Connection, query: str, *params: Any) -> list[Row]:

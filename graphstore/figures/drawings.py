@@ -64,9 +64,8 @@ def draw_layers(figure: Figure, run: Row, solution: Row, drawn: Drawn) -> None:
         _draw_nodes(axes, positions, placing, drawn, scale=1 / len(layers))
         role = " (connected)" if layer == connected else " (dense)" if connected else ""
         sampled = "layers" not in solution and drawn.omissions
-        axes.set_title(
-            f"{short(layer, 20)}{role}\n{counted(sizes[layer], 'edge')}{' drawn' if sampled else ''}"
-        )
+        count = counted(sizes[layer], "edge") + (" drawn" if sampled else "")
+        axes.set_title(f"{short(layer, 20)}{role}\n{count}")
     notes = [f"These are the largest {len(layers)} of {len(sizes):,} layers."]
     _finish(figure, solution, drawn, notes if len(sizes) > len(layers) else [])
     if len(layers) <= 2:

@@ -19,10 +19,11 @@ from .files.unpacking import STANDARD_INPUT, open_files
 from .formats.detection import detect_format, format_of, read_file
 from .formats.gmt import as_annotations
 from .formats.objects import read_object, read_object_table
+from .formats.partitions import parquet_folders, partitions, read_folder
 from .formats.query_tables import read_query, table_name
 from .formats.workbook import read_workbook_cells
-from .sheet import Context, Sheet
-from .tables.columns.roles import names_the_ends
+from .sheet import Context, Sheet, header_key
+from .tables.columns.roles import named_columns, names_the_ends
 from .tables.delimited import read_cells
 from .tables.grid import drop_trailing_columns
 from .tables.header import use_first_row_as_header
@@ -48,8 +49,11 @@ def read_sheets(
         sheet, unused = read_query(files, objects, context)
         name = next(iter(tables)) if len(tables := sheet.query_tables or {}) == 1 else "query"
         return {name: sheet}, given_nodes + _beside_query(unused, sheet, context)
+    folders = _folders_named_by_partition(files, options)
+    files = [file for file in files if not any(file in parts for parts in folders.values())]
     by_file, found_nodes = _read_edge_files(files, context)
     sheets = dict(zip(_layer_names(list(by_file)), by_file.values(), strict=True))
+    sheets |= {name: read_folder(parts, context) for name, parts in folders.items()}
     for sheet in list(sheets.values())[:1] if passed_over else ():
         sheet.notes.append(f"Passed over, as holding no edges: {listed(passed_over)}.")
     for file, sheet in by_file.items():
@@ -60,6 +64,16 @@ def read_sheets(
     if not sheets:
         raise DensegraphError("Give a file of edges as well as --nodes.")
     return sheets, given_nodes + found_nodes
+
+
+def _folders_named_by_partition(files: list[File], options: Params) -> dict[str, list[File]]:
+    """Return the folders that are one table each, because an option names a partition of theirs."""
+    named = {header_key(name) for names in named_columns(options).values() for name in names}
+    return {
+        name: parts
+        for name, parts in parquet_folders(files).items()
+        if not named.isdisjoint(map(header_key, partitions(parts[0].path)))
+    }
 
 
 def _named_objects(sources: Sequence[Any]) -> dict[str, Any]:
@@ -108,6 +122,8 @@ def _without_descriptions(
             return False
         if file.suffix == ".bib":
             return not beside_papers
+        if file.path.stem.lower() == "citation" and detect_format(file) != "csv":
+            return True
         return is_prose(opening(file)) and (options["format"] or detect_format(file)) == "csv"
 
     data = [file for file in files if not describes(file)] if len(files) > 1 else files

@@ -68,6 +68,11 @@ FORMATS = {
         magic=rb"SQLite format 3\0",
         tables="formats.sqlite:read_sqlite_tables",
     ),
+    "duckdb": Format(
+        "formats.duckdb_file:read_duckdb",
+        magic=rb"(?s).{8}DUCK.\0\0",
+        tables="formats.duckdb_file:read_duckdb_tables",
+    ),
     "mat": Format("formats.matlab:read_matlab", magic=_MATLAB),
     "mbox": Format("formats.mail:read_mbox", opening=_MAIL, suffixes=(".mbox", ".eml")),
     "bibtex": Format("formats.bibtex:read_bibtex", opening=_BIBTEX, suffixes=(".bib", ".bibtex")),
@@ -81,6 +86,7 @@ FORMATS = {
         opening=r"(FN .*\n\s*VR .*\n\s*|(.*\n){0,5}?)PT +[A-Z] *\n\s*(A[UFN]|TI|B[AE]|CA|GP|PN) ",
         suffixes=(".ciw", ".isi"),
     ),
+    "medline": Format("formats.tagged:read_medline", opening=r"\s*PMID- \d", suffixes=(".nbib",)),
     "cx2": Format("formats.cx:read_cx", opening=r'\[\s*\{[^{}\[]*"CXVersion"', suffixes=(".cx2",)),
     "cx": Format("formats.cx:read_cx", opening=_CX, suffixes=(".cx",)),
     "json": Format(

@@ -21,6 +21,9 @@ OPTIONS: tuple[Parameter, ...] = (
     Parameter("columns", "text", "The columns by position, such as label,_,source,_,target."),
     Parameter("two_mode", "flag", "Keep sources apart from targets that have the same ids."),
     Parameter("no_header", "flag", "Take the first row as data, though it looks like a header."),
+    Parameter(
+        "lowercase", "flag", "Write nodes and labels in lower case, so that case is ignored."
+    ),
     Parameter("skip", "integer", "Lines to pass over at the top.", minimum=0),
     Parameter("label_separator", "text", "What parts several labels or layers in a cell, or none."),
     Parameter("target_separator", "text", "What parts several targets in a cell, or none."),

@@ -22,6 +22,7 @@ from .sheet import Context, Roles, Sheet
 from .tables.columns.judging import note_placeholders
 from .tables.columns.roles import UNUSED
 from .tables.columns.vocabulary import NODE_ROLES
+from .tables.identities import lower_names, name_by_ids
 from .tables.node_joins import join_nodes
 from .tables.node_tables import take_node_rows
 from .tables.side_tables import choose_tables
@@ -51,6 +52,10 @@ def read_graph(
         take_as_export(sheet)
     chosen = choose_tables(sheets, params, sources)
     edge_tables = [(sheets[name], roles) for name, roles in chosen.items()]
+    name_by_ids(edge_tables, params)
+    has_lasting_ids = any(sheet.id_columns for sheet, _ in edge_tables)
+    if params["lowercase"]:
+        lower_names(edge_tables, node_tables)
     join_nodes(node_tables, edge_tables, params)
     del edge_tables
     summary, parts, text_ids = Summary(), {}, False
@@ -68,7 +73,7 @@ def read_graph(
         del sheet
     pa.default_memory_pool().release_unused()  # the build allocates through NumPy instead
     if base:
-        parts = matched_to_stored(parts, base, bool(node_tables), summary.notes)
+        parts = matched_to_stored(parts, base, bool(node_tables), has_lasting_ids, summary.notes)
     placed = [
         _placed(part, name, len(parts), params, base, summary) for name, part in parts.items()
     ]
@@ -76,7 +81,9 @@ def read_graph(
     graph, tally = build_graph(placed, params, base and _keeping_stand_ins(base, placed))
     for names in (graph.nodes["node"], graph.labels.counters["name"]):
         if alike := look_alikes(names):
-            summary.notes.append("Names are kept as given, so {!a} and {!a} differ.".format(*alike))
+            note = "Names are kept as given, so {!a} and {!a} differ.".format(*alike)
+            is_case = alike[0].lower() == alike[1].lower()
+            summary.notes.append(f"{note} To make them one, add --lowercase." if is_case else note)
     return replace(graph, text_ids=text_ids), summary.finish(tally, len(graph.nodes))
 
 

@@ -74,6 +74,7 @@ class Sheet:
     # What its rows mean.
     roles: Roles = field(default_factory=dict)  # what the format fixes; headers give the rest
     defaults: Params = field(default_factory=dict)  # options that hold unless the user gave them
+    id_columns: dict[str, str] = field(default_factory=dict)  # who each name is, by its role
     caption: str | None = None  # the column that says what a row is, where none is the text
     sides: tuple[str, str] | None = None  # prefixes, where sources and targets are numbered apart
     nodes: Nodes = field(default_factory=Nodes)

@@ -13,8 +13,8 @@ import pyarrow as pa
 from ...algorithms.child import tell
 from ...graphstore.batches.executors.limits import TimeLimit
 from ...graphstore.db.database import Database
-from ...graphstore.db.findings.queries import fit_for_arrow, leaves_no_trace
-from ...graphstore.db.sql import Connection, scalar
+from ...graphstore.db.findings.queries import leaves_no_trace
+from ...graphstore.db.sql import Connection, fit_for_arrow, scalar
 from ...graphstore.export.tables import table_rows, write_table
 from ...graphstore.model.errors import DensegraphError
 from ...graphstore.model.rows import jsonable

@@ -1,6 +1,7 @@
 """Real files, with counts that separate programs gave."""
 
 import csv
+import shlex
 
 import pytest
 
@@ -40,3 +41,14 @@ def test_a_folder_of_matrices_is_one_layer_each(read_sources):
     result = read_sources(DATA / "brain")
     assert (len(result.nodes), len(result.layers)) == (116, 101)
     assert "td/KKI_0050776" in result.layers
+
+
+def test_each_file_that_was_once_misread_gives_its_counts(read_sources):
+    lines = (DATA / "faults" / "INDEX.tsv").read_text().splitlines()
+    for entry in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
+        if entry["nodes"]:
+            words = shlex.split(entry["options"])
+            options = dict(zip(words[::2], words[1::2], strict=True))
+            graph = read_sources(DATA / "faults" / entry["file"], **options).graph
+            counts = [str(len(graph.nodes)), str(len(graph.edges))]
+            assert counts == [entry["nodes"], entry["edges"]], entry["file"]

@@ -47,7 +47,8 @@ def track_rows(connection: Connection, run: int) -> list[Row]:
     sql = """
         SELECT t.run, t.solution, t.track, s.nodes, s.name, s.first_nodes, c.change,
             c.previous_run, c.previous_solutions,
-            coalesce(r.since, r.until, g.last_time, r.created_at) AS time, r.since IS NOT NULL AS is_start
+            coalesce(r.since, r.until, g.last_time, r.created_at) AS time,
+            r.since IS NOT NULL AS is_start
         FROM _store.tracks t JOIN solutions s USING (run, solution) JOIN runs r USING (run)
         JOIN all_graphs g USING (graph, version)
         LEFT JOIN _store.changes c ON c.run = t.run AND c.solution = t.solution

@@ -12,11 +12,10 @@ import pyarrow as pa
 from ...model.errors import DensegraphError, over_time
 from ...model.rows import plain
 from ..database import Database
-from ..sql import Connection, scalar
+from ..sql import Connection, fit_for_arrow, scalar
 
 QueryParams = Sequence[Any] | Mapping[str, Any] | None
 _READING_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "CTE_NODE", "RECURSIVE_CTE_NODE"}
-_NOT_IN_ARROW = re.compile(r"\b(UHUGEINT|BIGNUM|BIT|TIME WITH TIME ZONE)\b")
 _WRITING = ("INSERT", "UPDATE", "DELETE", "DROP", "ALTER", "MERGE_INTO", "DETACH")
 
 
@@ -38,18 +37,6 @@ def run_query(
             if seconds and isinstance(error, duckdb.InterruptException):
                 raise DensegraphError(over_time("query", seconds)) from error
             raise DensegraphError(f"The query failed. {error}") from error
-
-
-def fit_for_arrow(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
-    """Cast to text the columns whose values Arrow would get wrong, or give as raw bytes."""
-    casts = ["::VARCHAR" if _NOT_IN_ARROW.search(str(each)) else "" for each in result.types]
-    if not any(casts):
-        return result
-    columns = (
-        duckdb.SQLExpression(f"#{place}{cast}").alias(name)
-        for place, (name, cast) in enumerate(zip(result.columns, casts, strict=True), 1)
-    )
-    return result.select(*columns)
 
 
 def leaves_no_trace(connection: Connection, query: str) -> bool:

@@ -16,14 +16,20 @@ Identity = tuple[str, str]  # a name as the file gave it, and an id
 
 
 def matched_to_stored(
-    parts: dict[str, Records], base: GraphTables, listed: bool, notes: list[str]
+    parts: dict[str, Records], base: GraphTables, listed: bool, lasting: bool, notes: list[str]
 ) -> dict[str, Records]:
-    """Only ids that are `listed` in a table of nodes may hold. Graph files count their own."""
+    """A provider's ids are `lasting`, and those `listed` in a table of nodes may be.
+
+    Graph files count their own.
+    """
     owners = base.nodes["node"].take(base.attributes["node_id"])
     if not (identities := _identities(base.attributes.append_column("node", owners))):
         return parts
     stored = _Stored(identities, set(base.nodes["node"].to_pylist()))
-    return {name: stored.matched(part, listed, notes) for name, part in parts.items()}
+    return {
+        name: stored.by_ids(part) if lasting else stored.matched(part, listed, notes)
+        for name, part in parts.items()
+    }
 
 
 class _Stored:
@@ -52,9 +58,21 @@ class _Stored:
                 f"The new node {bare!r:.60} is not the stored {by_id[bare][1]!r:.60}, which has "
                 "that id. If they are one, give the names again with --nodes."
             )
-        owners = _renamed(part.attributes["node"], renames)
-        attributes = part.attributes.set_column(0, "node", owners)
-        return replace(part, nodes=_renamed(part.nodes, renames), attributes=attributes)
+        return _with_names(part, renames)
+
+    def by_ids(self, part: Records) -> Records:
+        renames = {}
+        for node, (name, own_id) in _identities(part.attributes).items():
+            if own_id in self.by_id:
+                renames[node] = self.by_id[own_id][1]
+            elif node in self.identities:
+                renames[node] = f"{name} ({own_id})"
+        return _with_names(part, renames)
+
+
+def _with_names(part: Records, renames: dict[str, str]) -> Records:
+    attributes = part.attributes.set_column(0, "node", _renamed(part.attributes["node"], renames))
+    return replace(part, nodes=_renamed(part.nodes, renames), attributes=attributes)
 
 
 def _identities(attributes: pa.Table) -> dict[str, Identity]:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from ...db.disk.spill import spilled
 from ...model.parameters import Params
 from .. import limits
-from ..sheet import SIDES, Array, Roles
+from ..sheet import SIDES, Array, Roles, Sheet, query_option, sql_name
 from ..tables.columns import vocabulary
 from ..values.cells import Lists, is_list, offsets_of, pc, repeated, runs
 from ..values.lists import NO_SEPARATOR, read_lists, read_sources
@@ -45,7 +45,14 @@ def end_pairs(rows: Rows, roles: Roles, options: Params) -> Pairs:
     lacking = (sources.counts == 0) | (targets.counts == 0)
     if lacking.any():
         first = sheet.place(int(lacking.argmax()))
-        sheet.note(f"rows with no source or no target were skipped (first: {first}).")
+        ditto = (
+            _ditto_advice(sheet, roles["source"][0])
+            if sources.counts[0] and targets.counts.all()
+            else ""
+        )
+        sheet.note(f"rows with no source or no target were skipped (first: {first}).{ditto}")
+    for role, names in (("source", sources.names), ("target", targets.names)):
+        _note_rounded_ids(sheet, roles[role][0], names)
     rows.skip(lacking, "no source or target")
     counts = _wanted_pairs(rows, targets.counts, targets.counts, targets.counts, options)
     ids = own_ids = [sources.names, targets.names]
@@ -61,6 +68,27 @@ def end_pairs(rows: Rows, roles: Roles, options: Params) -> Pairs:
         listed = pa.concat_tables(ends)
     ids, own_ids = pa.concat_arrays(ids), pa.concat_arrays(own_ids)
     return Pairs(ids, own_ids, source_codes, target_codes, counts, listed)
+
+
+def _ditto_advice(sheet: Sheet, column: str) -> str:
+    if sheet.table is None or column.isdigit():
+        return ""
+    name = sql_name(column)
+    filled = f"last_value({name} IGNORE NULLS) OVER (ORDER BY row_place)"
+    numbered = f"SELECT *, row_number() OVER () AS row_place FROM {sql_name(sheet.table)}"
+    query = f"SELECT * EXCLUDE (row_place) REPLACE ({filled} AS {name}) FROM ({numbered})"
+    return f" If an empty source means the one above it, add {query_option(query)}"
+
+
+def _note_rounded_ids(sheet: Sheet, column: str, names: pa.Array) -> None:
+    """pandas and Excel make floating-point numbers of long ids, which keep only 15 or 16 digits."""
+    is_float = pa.types.is_floating(sheet.cells[column].type)
+    pattern = r"^\d(\.\d+)?[eE]\+(1[1-9]|2\d)$" + (r"|^\d{17,}$" if is_float else "")
+    if rounded := names[:1000].filter(pc.match_substring_regex(names[:1000], pattern)):
+        sheet.note(
+            f"the ids in {column!r}, such as {rounded[0]}, were saved as floating-point numbers "
+            "and have lost digits, so they may not match others. Save that column again as text."
+        )
 
 
 def listed_members(rows: Rows, roles: Roles, options: Params) -> Lists:

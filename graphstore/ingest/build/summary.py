@@ -1,6 +1,7 @@
 """Say how the input was read, and what became of every row."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -71,8 +72,24 @@ class Summary:
             "isolated_nodes": isolated,
             "other_lines": dict(sorted(self.other_lines.items())),
             "inputs": self.inputs,
-            "notes": list(dict.fromkeys(self.notes)),
+            "notes": self._notes_once(),
         }
+
+    def _notes_once(self) -> list[str]:
+        """Give a note that holds for several inputs once, for the first of them."""
+        origins, alike = {each["input"] for each in self.inputs}, defaultdict(list)
+        for note in dict.fromkeys(self.notes):
+            origin, _, remark = note.partition(": ")
+            # Counts and places differ from file to file, and advice names the file's own table.
+            alike[re.sub(r"\d[\d,]*|--query .*", "", remark) if origin in origins else note].append(
+                note
+            )
+        notes = []
+        for first, *others in alike.values():
+            inputs = {note.partition(": ")[0] for note in others} - {first.partition(": ")[0]}
+            more = f" (and likewise {counted(len(inputs), 'more input')}): "
+            notes += [first.replace(": ", more, 1)] if inputs else [first, *others]
+        return notes
 
     def _no_edges(self, fates: Counter[str]) -> DensegraphError:
         name = self.inputs[0]["input"] if len(self.inputs) == 1 else "The input"

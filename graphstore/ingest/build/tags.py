@@ -12,7 +12,7 @@ from ..sheet import Roles, Sheet
 from ..values.buckets import time_layers
 from ..values.cells import MISSING, TEXT, Lists, distinct, numpy, pc
 from ..values.lists import read_lists
-from ..values.names import renamed
+from ..values.names import placeholders, renamed
 from ..values.words import text_labels
 
 
@@ -22,6 +22,10 @@ def read_tags(sheet: Sheet, roles: Roles, options: Params) -> tuple[Lists, Lists
     def listed(role: str) -> Iterator[Lists]:
         for column in roles.get(role, []):
             tags = read_lists(sheet, column, options["label_separator"], "--label-separator")
+            for mark in placeholders(tags.names):
+                sheet.note(
+                    f"{mark!r} was read as a {role}, but looks like a mark for a missing value."
+                )
             # The layers of a multiplex file, in its first or second column, may be read as labels.
             is_layers = role == "layer" or column in sheet.cells.column_names[:2]
             yield replace(tags, names=renamed(tags.names, sheet.layer_names if is_layers else {}))

@@ -7,8 +7,8 @@ from pathlib import PurePath
 # What comes along in a download or a folder, and is never the data. The hidden is not worth a note.
 HIDDEN = re.compile(r"(?i)(^|/)(\.|~\$|__MACOSX/|_SUCCESS$|thumbs\.db$|desktop\.ini$)")
 BYSTANDER = re.compile(
-    HIDDEN.pattern
-    + r"|(^|/)((readme|licen[cs]e|copying|citation|changelog)([._-][^/]*)?|meta\.[^/]*|makefile"
+    HIDDEN.pattern + r"|(^|/)(?![^/]*\.(csv|tsv|edges|edgelist|parquet|graphml|gml|net)(\.\w+)?$)"
+    r"((readme|licen[cs]e|copying|changelog)([._-][^/]*)?|citation|meta\.[^/]*|makefile"
     r"|(md5|sha\d+|check)sums?(\.txt)?|requirements\.txt"
     r"|([^/]*metadata|datapackage|manifest|codemeta|croissant)\.(json|xml))$"
     r"|[._-]readme(\.txt)?$"
@@ -31,6 +31,7 @@ _METADATA = {
 _NODE_TABLES = {
     r"(.*)(?:nodes|vertices)(.*\.(?:csv|tsv))": r"\1edges\2",
     r"(.*)nodes(.*\.(?:csv|tsv))": r"\1links\2",
+    r"(.*)node(-export.*\.csv)": r"\1relationship\2",  # Neo4j Bloom
     r"(.*)node(_?list.*\.(?:csv|tsv))": r"\1edge\2",
 }
 _LAYER_TABLES = {r"(.*)layers(\.(?:csv|tsv))": r"\1edges\2"}

@@ -21,6 +21,7 @@ from .papers import Fields, Paper, fill_papers
 logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
 
 _FIELDS = Fields(authors="author", title="title", year="year")
+_AND = r"(?i:\s+and\s+)"
 _MARKUP = re.compile(
     r"""\\[`'^"~=.]\s*(?:\{[^{}]{0,9}\}|\\[ij]\b ?|\w)"""  # an accent, as in \"a
     r"|\\[bcdHkruv](?:\s*\{[^{}]{0,9}\}|\s+\w)"  # or in \c{c}
@@ -32,8 +33,31 @@ def read_bibtex(file: File, context: Context) -> Sheet:
     sheet, text = context.open_text(file)
     check_line_lengths(text, file.name)
     uncommented = re.sub(r"(?m)^[ \t]*%.*", "", text.utf8.decode())
-    fill_papers(sheet, _papers(sheet, uncommented), _FIELDS)
+    papers = list(_papers(sheet, _without_trailing_comments(uncommented)))
+    by_key = {paper["citekey"].lower(): paper for _, paper in papers}
+    for _, paper in papers:
+        if not paper["year"] and (parent := by_key.get(paper.get("crossref", "").lower())):
+            paper["year"] = parent["year"]
+    fill_papers(sheet, papers, _FIELDS)
     return sheet
+
+
+def _without_trailing_comments(text: str) -> str:
+    """Take out a `%` and the rest of its line, where it stands between an entry's fields."""
+    depth, is_quoted, pieces, start = 0, False, [], 0
+    for mark in re.finditer(r'(?m)(?<!\\)[{}"%]|^@', text):
+        if mark.start() < start:
+            continue
+        if mark[0] == "@":  # so that one broken entry does not spoil the rest
+            depth, is_quoted = 0, False
+        elif mark[0] in "{}":
+            depth += 1 if mark[0] == "{" else -1
+        elif depth == 1 and mark[0] == '"':
+            is_quoted = not is_quoted
+        elif depth == 1 and not is_quoted:
+            pieces.append(text[start : mark.start()])
+            start = end if (end := text.find("\n", mark.start())) >= 0 else len(text)
+    return "".join([*pieces, text[start:]])
 
 
 def _papers(sheet: Sheet, text: str) -> Iterator[tuple[int, Paper]]:
@@ -100,18 +124,33 @@ def _paper(sheet: Sheet, entry: Entry, macros: _Macros) -> Paper:
     for field in reversed(entry.fields):  # of two with one name, BibTeX takes the first
         name, text = field.key.lower(), " ".join(macros.expand(field.value).split())
         if name in ("author", "editor"):
-            paper[name] = [
-                _person(sheet, each) for each in names.split_multiple_persons_names(text)
-            ]
+            paper[name] = [_person(sheet, each) for each in _split_outside_braces(text, _AND)]
         else:
             paper[name] = _plain(text)
     return {"year": paper.get("date", "")} | paper
+
+
+def _split_outside_braces(text: str, separator: str) -> list[str]:
+    depth, pieces, start = 0, [], 0
+    for mark in re.finditer(rf"(?<!\\)[{{}}]|{separator}", text):
+        depth += {"{": 1, "}": -1}.get(mark[0], 0)
+        if not depth and mark[0] != "}":
+            pieces.append(text[start : mark.start()])
+            start = mark.end()
+    return [piece.strip() for piece in (*pieces, text[start:]) if piece.strip()]
 
 
 def _person(sheet: Sheet, name: str) -> str:
     """Write `Ann Lee` as `Lee, Ann`, since one file may have both."""
     if re.fullmatch(r"et\.? al\.?", name):
         return name
+    if re.search(r"(^|,)\s*family\s*=", name):  # biblatex's extended form
+        pairs = (part.partition("=") for part in _split_outside_braces(name, ","))
+        parts = {key.strip(): value.strip() for key, _, value in pairs}
+        last = f"{parts.get('prefix', '')} {parts.get('family', '')}"
+        return _plain(", ".join(filter(None, [last, parts.get("suffix"), parts.get("given")])))
+    # Decoded first, a name that starts with an accent is not taken for a particle such as `van`.
+    name = _MARKUP.sub(lambda mark: _letters(mark[0]) if mark[0][0] == "\\" else mark[0], name)
     name = re.sub(r"(?<=\w)(\\(?:aa|ae|oe|ss|[lo])) (?=[a-z])", r"{\1}", name)  # as in Bj\o rn
     name = re.sub(r"^([^,{}]+) ([^\s,{}]+),? ([JS]r\.?|III?)$", r"\2, \3, \1", name)
     try:

@@ -25,7 +25,6 @@ _UNSUPPORTED = {
     r"(?i)nodedef>": "in the GDF format. Save it as GEXF",
     r"(?i)\*(node|tie) data": "in NetDraw's VNA format. Save it for Pajek",
     r"(c\b.*\n\s*)*+p [a-z]+ +\d+ +\d+": "in the DIMACS format. Keep only the lines of edges",
-    r"PMID- \d": "in PubMed's format. Save it as RIS or CSV",
     r"%0 [A-Z].*\n%[A-Z] ": "in EndNote's tagged format. Save it as RIS or BibTeX",
     r"# Created by Octave.*\n# name: .*\n# type: sparse": "Octave's text. Save it with save -v7",
 }
@@ -33,7 +32,6 @@ _UNSUPPORTED_BYTES = {
     rb"\x80[\x02-\x05]": "a Python pickle, which could run code if opened. Save it as GraphML",
     rb"\x89HDF\r\n": "an HDF5 file. Save the edges as Parquet or CSV",
     rb"(RD[AX][23]\n)?X\n\0\0\0": "a file of R's. Save the edges with write.csv",
-    rb"(?s).{8}DUCK.\0\0": "a DuckDB database. Save the edges as Parquet",
     rb"7z\xbc\xaf|Rar!\x1a": "an archive of a kind that cannot be read. Unpack it first",
 }
 _UNSUPPORTED_SUFFIXES = {

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import UTC
 from email import utils
 from email.errors import MessageError
-from email.header import decode_header, make_header
+from email.header import decode_header
 from email.message import Message
 from email.parser import HeaderParser
 from typing import Any
@@ -16,6 +16,21 @@ from ..files import File
 from ..sheet import Context, Sheet
 from .papers import describe_records
 
+# Neighbouring words in one charset go together, since a letter's bytes may be split between them.
+_ENCODED_WORDS = re.compile(r"=\?([^?\s]+)\?[bBqQ]\?[^?]*\?=(?:=\?\1\?[bBqQ]\?[^?]*\?=)*")
+# What mail programs mean by the charsets that they name.
+_SUPERSETS = {
+    "iso-8859-1": "cp1252",
+    "us-ascii": "cp1252",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "ks_c_5601-1987": "cp949",
+    "euc-kr": "cp949",
+    "shift_jis": "cp932",
+    "big5": "cp950",
+    "windows-874": "cp874",
+    "tis-620": "cp874",
+}
 # Not every program escapes a body's `From `, so a header must follow it.
 _SEPARATOR = re.compile(rb"(?m)^From (?:(?=.*\d:\d\d).*+|\S* *)\n(?:>From .*\n)*(?=[!-9;-~]+:)")
 # Newer Pythons give no address at all from a list that has one fault.
@@ -113,11 +128,19 @@ def _message_id(header: str | None) -> str | None:
 
 
 def _subject(header: str) -> str:
-    text = " ".join(header.split())
+    """Decode each encoded word on its own, so that one in an unknown charset spoils no other."""
+    text = re.sub(r"(?<=\?=) (?==\?)", "", " ".join(header.split()))
+    return _ENCODED_WORDS.sub(_decoded_words, text)
+
+
+def _decoded_words(words: re.Match[str]) -> str:
+    charset = words[1].lower().partition("*")[0]
+    charset = _SUPERSETS.get(charset, charset.removesuffix("-i").removesuffix("-e"))
     try:
-        return str(make_header(decode_header(text))).encode(errors="replace").decode()
+        data = b"".join(part for part, _ in decode_header(words[0]) if isinstance(part, bytes))
+        return data.decode(charset, "replace").encode(errors="replace").decode()
     except (MessageError, LookupError, ValueError):
-        return text
+        return " "
 
 
 def _date(header: str) -> str | None:

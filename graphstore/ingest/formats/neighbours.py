@@ -47,7 +47,13 @@ def _ends_in_score(targets: list[str]) -> bool:
 
 def read_adjacency_list(file: File, context: Context) -> Sheet:
     """Read `node neighbour...`, also with commas, or a colon after the node."""
-    sheet, lines = context.open_lines(file, comment=r"#")
+    sheet, lines = context.open_lines(file, comment=r"#(\s|$)")
+    named = {word for _, line in lines for word in re.findall(r"(?<=[\s,;])#[^\s,;]+", line)}
+    rows = [
+        each for each in lines if each[1][0] != "#" or re.split(r"[\s,;:]", each[1])[0] in named
+    ]
+    sheet.other_lines["comment"] += len(lines) - len(rows)
+    lines = rows  # `#pond` heads a row if it is someone's neighbour, and is else a comment
     marks = (mark for mark in "\t;," if 2 * sum(mark in line for _, line in lines) > len(lines))
     separator = next(marks, SPACES)
     if any(re.match(r"\S+ \{['}]", line) for _, line in lines[:100]):
@@ -66,7 +72,7 @@ def read_adjacency_list(file: File, context: Context) -> Sheet:
 
 def read_edges_with_data(file: File, context: Context) -> Sheet:
     """Read `node node {'weight': 2}`."""
-    sheet, lines = context.open_lines(file, comment=r"#")
+    sheet, lines = context.open_lines(file, comment=r"#(?!\S+\s+\S+\s+\{.*\}$)")
     edges = {}
     for number, line in lines:
         # NetworkX writes NumPy's numbers as np.float64(0.5).

@@ -116,6 +116,8 @@ def _pandas_column(sheet: Sheet, series: Any) -> pa.Array:
 
 def _table(origin: str, source: Any) -> Sheet:
     table = source.collect() if hasattr(source, "collect") else source  # a lazy Polars frame
+    if hasattr(table, "scanner"):  # a PyArrow dataset
+        table = table.to_table()
     if not hasattr(table, "__arrow_c_stream__"):
         raise DensegraphError(
             f"Cannot read a {type(source).__name__}. Give a path, an Arrow table, a data frame, "

@@ -5,9 +5,12 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..sheet import Sheet
+from ..values.names import plain_byline
 
 Paper = dict[str, Any]
-_NOBODY = re.compile(r"(?i)others|et\.? al\.?|\[?anon(ymous|\.)?\]?,?|\[no author.*|")
+_NOBODY = re.compile(
+    r"(?i)others|et\.?,? al\.?|al\.?, et\.?|\[?anon(ymous|\.)?\]?,?|\[no author.*|"
+)
 
 
 class Fields(NamedTuple):
@@ -22,7 +25,7 @@ def fill_papers(sheet: Sheet, found: Iterable[tuple[int, Paper]], fields: Fields
     """Hold papers, each given with its line, as rows whose authors are joined."""
     lines, papers = [], []
     for line, paper in found:
-        authors = paper.get(fields.authors, [])
+        authors = map(plain_byline, paper.get(fields.authors, []))
         paper[fields.authors] = [name for name in authors if not _NOBODY.fullmatch(name)]
         year = re.search(r"(?<!\d)[12]\d{3}", paper.get(fields.year, ""))
         paper[fields.year] = year and year[0]

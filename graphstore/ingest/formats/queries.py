@@ -1,6 +1,7 @@
 """Run `--query` on sheets. It sees them and nothing else: no file, no network, no extension."""
 
 import re
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -16,6 +17,8 @@ from ..values.cells import MISSING, TEXT, distinct, pc
 from ..values.weights import CellError, to_numbers
 from .columnar import table_sheet
 from .statement import Statement
+
+Spellings = dict[float, str]
 
 QUERY = "the query"
 _LOCK_DOWN = """
@@ -41,11 +44,13 @@ def run_query(
     db: Connection, sql: str, asked: Statement, tables: Mapping[str, Sheet], decimal: str | None
 ) -> Sheet:
     """Return the query's rows, with all else that its tables' files told."""
-    for name, cells in _typed(tables, asked.computed, decimal).items():
+    typed, spellings = _typed(tables, asked, decimal)
+    for name, cells in typed.items():
         db.register(name, cells)
     try:
+        _require_few_rows(db, sql)
         with db.sql(sql).to_arrow_reader() as reader:
-            result = table_sheet(QUERY, _within_limit(reader))
+            result = table_sheet(QUERY, _as_written(_within_limit(reader), spellings, asked))
     except duckdb.PermissionException:
         raise DensegraphError("--query reads the files that you name, and no other.") from None
     except (duckdb.Error, pa.ArrowException, OSError) as error:
@@ -60,31 +65,62 @@ def run_query(
 
 
 def _typed(
-    tables: Mapping[str, Sheet], computed: set[str], decimal: str | None
-) -> dict[str, pa.Table]:
-    """Trim text, and make NULL of an empty cell. Numbers are text too, unless `computed` with."""
+    tables: Mapping[str, Sheet], asked: Statement, decimal: str | None
+) -> tuple[dict[str, pa.Table], dict[str, Spellings]]:
+    """Trim text, and make NULL of an empty cell. Numbers that are computed with become numbers.
+
+    Also return how each column's fractions were written, so that the result can have that back.
+    """
     columns = {
         (table, name): sheet.cells[name]
         for table, sheet in tables.items()
         for name in sheet.cells.column_names
     }
-    numbers = {}
+    numbers, spellings = {}, defaultdict(dict)
     for (table, name), cells in columns.items():
         if cells.type in (TEXT, pa.string()):
-            trimmed = pc.utf8_trim_whitespace(cells.cast(TEXT))
+            trimmed, key = pc.utf8_trim_whitespace(cells.cast(TEXT)), name.lower()
             columns[table, name] = pc.if_else(pc.equal(trimmed, ""), None, trimmed)
-            if name.lower() in computed:
-                numbers[table, name] = _numbers(tables[table], trimmed, decimal)
+            if key in asked.computed or (asked.orders_unnamed and key not in asked.textual):
+                numbers[table, name] = _numbers(
+                    tables[table], trimmed, decimal, spellings[key], key in asked.counted
+                )
     # Or a join of numbers to text would match 7 with 007.
     mixed = {name.lower() for (_, name), each in numbers.items() if each is None}
     columns |= {key: each for key, each in numbers.items() if key[1].lower() not in mixed}
-    return {
+    typed = {
         table: pa.table({name: columns[table, name] for name in sheet.cells.column_names})
         for table, sheet in tables.items()
     }
+    return typed, spellings
 
 
-def _numbers(sheet: Sheet, cells: pa.ChunkedArray, decimal: str | None) -> pa.Array | None:
+def _as_written(result: pa.Table, spellings: dict[str, Spellings], asked: Statement) -> pa.Table:
+    """Give a column of fractions that only passed through the query its own text back."""
+    everyone = {number: text for own in spellings.values() for number, text in own.items()}
+    for place, (name, column) in enumerate(zip(result.column_names, result.columns, strict=True)):
+        if everyone and pa.types.is_float64(column.type):
+            origins = [origin for alias, origin in sorted(asked.aliases) if alias == name.lower()]
+            written = ChainMap(
+                *(spellings.get(each, {}) for each in (*origins, name.lower())), everyone
+            )
+            numbers = pc.unique(column).drop_null()
+            texts = [written.get(number) for number in numbers.to_pylist()]
+            if None not in texts:
+                result = result.set_column(
+                    place, name, pa.array(texts, TEXT).take(pc.index_in(column, numbers))
+                )
+    return result
+
+
+def _numbers(
+    sheet: Sheet,
+    cells: pa.ChunkedArray,
+    decimal: str | None,
+    spellings: Spellings,
+    is_counted: bool,
+) -> pa.Array | None:
+    """Read a column as numbers if it is, and note in `spellings` how each fraction was written."""
     codes, values = distinct(cells)
     values = pc.if_else(pc.is_in(pc.utf8_lower(values), pa.array(MISSING, TEXT)), None, values)
     if pc.any(pc.match_substring_regex(values, r"(?i)^[-+]?(0\d|\d{19}|true|false)")).as_py():
@@ -95,17 +131,33 @@ def _numbers(sheet: Sheet, cells: pa.ChunkedArray, decimal: str | None) -> pa.Ar
         numbers = to_numbers(values, decimal, sheet.separator)
     except CellError:
         return None
+    numbers = numbers.copy()
+    for place, text in sorted(enumerate(values.to_pylist()), key=lambda each: each[1] or ""):
+        # The ids 1.10 and 1.1 must stay two, so one of them moves by the least possible step.
+        while text and spellings.setdefault(numbers[place], text) != text and not is_counted:
+            numbers[place] = np.nextafter(numbers[place], np.inf)
     return pa.array(numbers, mask=np.isnan(numbers)).take(codes)
 
 
+def _require_few_rows(db: Connection, sql: str) -> None:
+    """Count the rows first, which takes no memory, so that a runaway join is refused at once."""
+    if db.sql(sql).limit(limits.PAIR_LABELS + 1).count("*").fetchall()[0][0] > limits.PAIR_LABELS:
+        raise _over_the_limit(f"{limits.PAIR_LABELS:,} rows")
+
+
 def _within_limit(reader: pa.RecordBatchReader) -> pa.Table:
-    batches, rows, size = [], 0, 0
+    batches, size = [], 0
     for batch in reader:
         batches.append(batch)
-        rows, size = rows + len(batch), size + batch.nbytes
-        if rows > limits.PAIR_LABELS or size > limits.FILE_BYTES:
-            raise DensegraphError("The query's rows are over the limit. Does a join lack its ON?")
+        if (size := size + batch.nbytes) > limits.FILE_BYTES:
+            raise _over_the_limit(f"{limits.FILE_BYTES // limits.MEGABYTE:,} MB")
     return pa.Table.from_batches(batches, reader.schema)
+
+
+def _over_the_limit(limit: str) -> DensegraphError:
+    return DensegraphError(
+        f"The query's rows are over the limit of {limit}. Does a join lack its ON?"
+    )
 
 
 def _listed(tables: Mapping[str, Sheet]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from ..tables.header import use_first_row_as_header
 from ..tables.node_tables import plain_context
 from .detection import format_of, read_file, read_tables
 from .objects import read_object
+from .partitions import parquet_folders, read_folder
 from .queries import run_query, sandbox
 from .statement import parse_statement
 from .workbook import read_workbook_cells
@@ -48,6 +49,11 @@ def read_query(
         for name, source in objects.items():
             if name.lower() in asked.tables:
                 add(name, read_object(source, reading.options | {"two_mode": options["two_mode"]}))
+        for name, parts in parquet_folders(files).items():
+            offered.append(name)
+            if name.lower() in asked.tables - {table_name(file).lower() for file in files}:
+                add(name, read_folder(parts, reading))
+                files = [file for file in files if file not in parts]
         for file in files:
             inner = read_tables(file, reading, asked.tables)
             own = [] if inner else [table_name(file), file.path.name]
@@ -55,7 +61,8 @@ def read_query(
             used = [name for name in dict.fromkeys([*inner, *own]) if name.lower() in asked.tables]
             for name in used:
                 add(name, inner.get(name) or _read_table(file, reading, headers))
-            unused += [file] * (not used)
+            if not used:
+                unused.append(file)
         if missing := sorted(asked.tables - asked.own_tables - tables.keys()):
             raise DensegraphError(
                 f"--query has no table {missing[0]!r}. It reads only what you give, and that has "

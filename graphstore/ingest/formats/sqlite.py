@@ -5,6 +5,7 @@ import sqlite3
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -22,7 +23,7 @@ from .plain_values import text_of
 from .several_networks import named_part
 
 _EDGE_TABLES = ("edges", "edge", "links", "link")
-_NODE_TABLES = ("nodes", "node", "vertices", "vertex")
+NODE_TABLES = ("nodes", "node", "vertices", "vertex")
 _NO_VIEWS = "A view is code, which is never run. Give its SELECT as --query."
 
 
@@ -33,7 +34,7 @@ class _Key(NamedTuple):
     column: str | None
 
 
-class _Table(NamedTuple):
+class Table(NamedTuple):
     columns: list[str]
     primary: str | None
     keys: dict[str, _Key]
@@ -44,19 +45,27 @@ def read_sqlite(file: File, context: Context) -> Sheet:
         tables = _tables(db)
         views = db.execute("SELECT CAST(name AS TEXT) FROM sqlite_master WHERE type = 'view'")
         views = [name for (name,) in views]
-        if context.options["sheet"] in views:
-            raise Sheet(file.name).error(f"{context.options['sheet']!r} is a view. {_NO_VIEWS}")
-        name = _choose_table(file, tables, context.options)
+        refuse_view(file, views, context.options)
+        name = choose_table(file, tables, context.options)
         sheet = _read_table(db, file, name, tables[name])
         used = _name_nodes(db, file, sheet, tables, context.options)
-    if others := [each for each in tables if each not in (name, *used)]:
+    note_the_rest(sheet, [each for each in tables if each not in (name, *used)], views)
+    return sheet
+
+
+def refuse_view(file: File, views: list[str], options: Params) -> None:
+    if options["sheet"] in views:
+        raise Sheet(file.name).error(f"{options['sheet']!r} is a view. {_NO_VIEWS}")
+
+
+def note_the_rest(sheet: Sheet, tables: list[str], views: list[str]) -> None:
+    if tables:
         sheet.note(
-            f"read the table {name!r}, and passed over {', '.join(others):.200}. "
+            f"read the table {sheet.table!r}, and passed over {', '.join(tables):.200}. "
             "For another, add --sheet; to join them, --query."
         )
     if views:
         sheet.note(f"passed over the views {', '.join(views):.200}. {_NO_VIEWS}")
-    return sheet
 
 
 def read_sqlite_tables(
@@ -69,21 +78,23 @@ def read_sqlite_tables(
         }
 
 
-def _check_logs(file: File, context: Context) -> None:
-    context.companion(file, f"{file.path.name}-shm")
-    for log in ("wal", "journal"):
-        found = context.companion(file, f"{file.path.name}-{log}")
+def require_no_log(file: File, context: Context, suffixes: list[str]) -> None:
+    """Refuse a database whose last changes are in a log. That lies beside the file a link names."""
+    real = Path(file.path).resolve() if context.follow_paths else file.path
+    for path in {f"{each}{suffix}" for each in (file.path, real) for suffix in suffixes}:
+        found = context.companion(file, path)
         if found and any(found.data[:8]):
             raise Sheet(file.name).error(
                 f"its last changes are still in {found.name}. Close the program that uses it, "
-                "or make a whole copy with sqlite3's .backup."
+                "or make a whole copy, as sqlite3's .backup does."
             )
 
 
 @contextmanager
 def _opened(file: File, context: Context) -> Iterator[sqlite3.Connection]:
     """Open a copy in memory, which cannot keep a write-ahead log, so its header must deny one."""
-    _check_logs(file, context)
+    context.companion(file, f"{file.path.name}-shm")
+    require_no_log(file, context, ["-wal", "-journal"])
     try:
         with closing(sqlite3.connect(":memory:")) as db:
             db.deserialize(b"".join([file.data[:18], b"\1\1", memoryview(file.data)[20:]]))
@@ -95,7 +106,7 @@ def _opened(file: File, context: Context) -> Iterator[sqlite3.Connection]:
         raise Sheet(file.name).error(f"not a SQLite file that can be read: {error}") from None
 
 
-def _tables(db: sqlite3.Connection) -> dict[str, _Table]:
+def _tables(db: sqlite3.Connection) -> dict[str, Table]:
     stored = db.execute(
         """SELECT CAST(name AS TEXT) FROM sqlite_master
         WHERE type = 'table' AND rootpage > 0 AND substr(name, 1, 7) != 'sqlite_'"""
@@ -112,7 +123,7 @@ def _tables(db: sqlite3.Connection) -> dict[str, _Table]:
         )
         keys = {own: _Key(names[t.lower()], to) for own, t, to in references if t.lower() in names}
         primary = next((column for column, place in places.items() if place), None)
-        tables[name] = _Table(list(places), primary, keys)
+        tables[name] = Table(list(places), primary, keys)
     return tables
 
 
@@ -120,7 +131,7 @@ def _matching(columns: Sequence[str], name: str | None) -> str | None:
     return next((each for each in columns if name and header_key(each) == header_key(name)), None)
 
 
-def _ends(table: _Table) -> Sequence[str] | None:
+def _ends(table: Table) -> Sequence[str] | None:
     """Find the ends by their usual names, else as two that refer to one table, or to any."""
     referring = [column for column in table.columns if column in table.keys]
     uses = Counter(key.table for key in table.keys.values())
@@ -129,7 +140,7 @@ def _ends(table: _Table) -> Sequence[str] | None:
     return vocabulary.named_ends(table.columns) or pair
 
 
-def _choose_table(file: File, tables: dict[str, _Table], options: Params) -> str:
+def choose_table(file: File, tables: dict[str, Table], options: Params) -> str:
     if options["sheet"]:
         return named_part(file.name, "table", list(tables), options["sheet"])
     wanted = {name for names in named_columns(options).values() for name in names} - {UNUSED}
@@ -157,7 +168,7 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def _read_table(db: sqlite3.Connection, file: File, name: str, table: _Table) -> Sheet:
+def _read_table(db: sqlite3.Connection, file: File, name: str, table: Table) -> Sheet:
     sheet = Sheet(file.name, details={"table": name}, table=name)
     (count,) = db.execute(f"SELECT count(*) FROM {_quoted(name)}").fetchone()
     if count * len(table.columns) > limits.CELLS:
@@ -188,7 +199,7 @@ def _text(value: Any) -> str | None:
     return value.hex() if len(value) <= 32 else hashlib.sha256(value).hexdigest()
 
 
-def _chosen_ends(sheet: Sheet, table: _Table, options: Params) -> list[str | None]:
+def _chosen_ends(sheet: Sheet, table: Table, options: Params) -> list[str | None]:
     """Return the columns that hold the nodes, with None for one that is not known yet."""
     told = [options["member"]] if options["member"] else [options["source"], options["target"]]
     if any(told) or options["members"] or options["columns"]:
@@ -200,14 +211,14 @@ def _chosen_ends(sheet: Sheet, table: _Table, options: Params) -> list[str | Non
 
 
 def _name_nodes(
-    db: sqlite3.Connection, file: File, sheet: Sheet, tables: dict[str, _Table], options: Params
+    db: sqlite3.Connection, file: File, sheet: Sheet, tables: dict[str, Table], options: Params
 ) -> list[str]:
     """Take names and attributes from the tables that the ends refer to, and list those."""
     table = tables[sheet.table or ""]
     ends = _chosen_ends(sheet, table, options)
     keys = list(dict.fromkeys(table.keys.get(end or "") for end in ends))
     if keys == [None]:
-        usual = [name for name in tables if name.lower() in _NODE_TABLES and name != sheet.table]
+        usual = [name for name in tables if name.lower() in NODE_TABLES and name != sheet.table]
         for name in usual[:1]:
             roles = {"source": [end.strip() for end in ends if end]}
             join_nodes([_read_table(db, file, name, tables[name])], [(sheet, roles)], options)

@@ -12,17 +12,26 @@ _TEXT_FUNCTIONS = """
     GROUP BY ALL HAVING bool_or(parameter_types[1] = 'VARCHAR')
 """
 _ORDERING = ("LESSTHAN", "GREATERTHAN", "BETWEEN")
+_OPERANDS = ("left", "right", "lower", "upper")
+_PICKING = {"min", "max", "least", "greatest", "first_value", "last_value", "lag", "lead"}
 _NUMBERS = {"INTEGER", "NUMERIC"}
 
 
 @dataclass
 class Statement:
-    """Names, in lower case. The `computed` columns are ordered, or used as numbers would be."""
+    """Names, in lower case. The `computed` columns are ordered, or used as numbers would be.
+
+    Of those, the `counted` ones meet a number. `textual` ones are given to a function of text.
+    """
 
     tables: set[str] = field(default_factory=set)
     own_tables: set[str] = field(default_factory=set)  # those that WITH makes
     columns: set[str] = field(default_factory=set)
     computed: set[str] = field(default_factory=set)
+    counted: set[str] = field(default_factory=set)
+    textual: set[str] = field(default_factory=set)
+    aliases: set[tuple[str, str]] = field(default_factory=set)  # each with the name that it takes
+    orders_unnamed: bool = False  # by position or by ALL, so that any column may be meant
 
 
 def parse_statement(db: Connection, sql: str) -> Statement:
@@ -34,27 +43,31 @@ def parse_statement(db: Connection, sql: str) -> Statement:
     if len(tree.get("statements", [])) != 1:
         raise DensegraphError("--query must be exactly one SELECT.")
     found, of_text = Statement(), {"||", "concat", *column(db, _TEXT_FUNCTIONS)}
-    aliases: set[tuple[str, str]] = set()
 
-    def visit(node: Any, computes: bool) -> None:
+    def visit(node: Any, use: set[str] | None) -> None:
         if isinstance(node, dict):
             if node.get("type") == "BASE_TABLE":
                 found.tables.add(node["table_name"].lower())
             made = node.get("cte_map", {}).get("map", [])
             found.own_tables.update(each["key"].lower() for each in made)
             found.columns.update(name.lower() for name in node.get("using_columns", []))
+            if "null_order" in node and node["expression"]["class"] != "COLUMN_REF":
+                found.orders_unnamed |= node["expression"]["class"] != "FUNCTION"
+            found.orders_unnamed |= bool(node.get("column_name_alias") or node.get("aliases"))
             if node.get("class") == "COLUMN_REF":
-                name = node["column_names"][-1].lower()
-                found.columns.add(name)
-                found.computed.update([name] * computes)
-                aliases.add((node.get("alias", name).lower(), name))
-            computes = _computes(node, of_text, computes)
+                found.columns.add(name := node["column_names"][-1].lower())
+                found.aliases.add((node.get("alias", name).lower(), name))
+                if use is not None:
+                    use.add(name)
+            use = _use_below(node, found, of_text, use)
         for child in _children(node):
-            visit(child, computes)
+            visit(child, use)
 
-    visit(tree, False)
-    while more := {name for alias, name in aliases if alias in found.computed} - found.computed:
-        found.computed |= more
+    visit(tree, None)
+    for names in (found.counted, found.computed, found.textual):
+        while more := {name for alias, name in found.aliases if alias in names} - names:
+            names |= more
+    found.computed |= found.counted
     return found
 
 
@@ -62,14 +75,22 @@ def _children(node: Any) -> list[Any]:
     return list(node.values()) if isinstance(node, dict) else node if type(node) is list else []
 
 
-def _computes(node: dict[str, Any], of_text: set[str], inherited: bool) -> bool:
-    """Tell whether the columns directly under this part of the query are used as numbers."""
+def _use_below(
+    node: dict[str, Any], found: Statement, of_text: set[str], inherited: set[str] | None
+) -> set[str] | None:
+    """Return the set of `found` that takes the columns directly under this part of the query."""
     if "function_name" in node:
-        return node["function_name"].lower() not in of_text
+        if (name := node["function_name"].lower()) in of_text:
+            return found.textual
+        return found.computed if name in _PICKING else found.counted
     if node.get("class") in ("COMPARISON", "BETWEEN", "OPERATOR"):
-        operands = [*node.get("children", []), node.get("left", {}), node.get("right", {})]
+        operands = [*node.get("children", []), *(node.get(key, {}) for key in _OPERANDS)]
         kinds = {each.get("literal", {}).get("kind") for each in operands}
-        return any(word in node["type"] for word in _ORDERING) or bool(kinds & _NUMBERS)
+        if kinds & _NUMBERS:
+            return found.counted
+        if any(word in node["type"] for word in _ORDERING):
+            return found.computed
+        return found.textual if kinds - {None} else None
     if "select_list" in node or node.get("class") == "CAST":
-        return False
-    return inherited or "null_order" in node
+        return None
+    return found.computed if inherited is None and "null_order" in node else inherited

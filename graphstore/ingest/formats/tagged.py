@@ -1,4 +1,4 @@
-"""RIS and Web of Science's plain text: a field to a line, after a tag, and `ER` after a paper."""
+"""RIS, and the plain text of Web of Science and PubMed: a field to a line, after a tag."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..files import File
 from ..files.decoding import check_line_lengths
 from ..sheet import Context, Sheet
+from ..values.names import plain_byline
 from .papers import Fields, Paper, fill_papers
 
 _FIELDS = Fields(authors="AU", title="TI", year="PY")
@@ -19,6 +20,7 @@ class _Dialect(NamedTuple):
     by_line: str  # tags that have an item on each line
     by_semicolon: str  # tags whose items are parted by `;`
     stand_ins: Mapping[str, str]  # tags that serve where the usual one is absent
+    ends_papers: bool = True  # with `ER`
 
 
 _RIS = _Dialect(
@@ -37,6 +39,15 @@ _WOS = _Dialect(
     by_semicolon="AU AF DE ID WC SC",
     stand_ins={"AU": "AF", "PY": "EA"},
 )
+_MEDLINE = _Dialect(
+    field=r"(?=.{4}- )([A-Z]{2,4}) *- (.*)",
+    stray=r"\S",
+    first="PMID",
+    by_line="",
+    by_semicolon="AU FAU CN MH OT",
+    stand_ins={"PY": "DP", "TI": "BTI"},
+    ends_papers=False,
+)
 
 _Tagged = list[tuple[str, list[str]]]  # each tag with its lines
 
@@ -47,6 +58,10 @@ def read_ris(file: File, context: Context) -> Sheet:
 
 def read_wos(file: File, context: Context) -> Sheet:
     return _read(file, context, _WOS)
+
+
+def read_medline(file: File, context: Context) -> Sheet:
+    return _read(file, context, _MEDLINE)
 
 
 def _read(file: File, context: Context, dialect: _Dialect) -> Sheet:
@@ -77,8 +92,9 @@ def _records(sheet: Sheet, lines: list[str], dialect: _Dialect) -> Iterator[tupl
             sheet.other_lines["title" if line.strip() else "empty"] += 1
     if strays:
         sheet.note(f"line {strays[0]} has no proper tag, and was read as part of the field above.")
-    if record:
+    if record and dialect.ends_papers:
         sheet.note(f"the paper on line {start} does not end with ER. Is the file whole?")
+    if record:
         yield start, record
 
 
@@ -88,9 +104,11 @@ def _paper(record: _Tagged, dialect: _Dialect) -> Paper:
     for tag, lines in record:
         texts = lines if tag in by_line else [" ".join(lines)]
         if tag in by_semicolon:
-            texts = [item for text in texts for item in re.split(r"(?<!&amp);", text)]
+            texts = [item for text in texts for item in plain_byline(text).split(";")]
         tidy = (" ".join(text.split()).rstrip(",") for text in texts)
         items.setdefault("AU" if tag == "A1" else tag, []).extend(filter(None, tidy))
+    if "FAU" in items:  # PubMed's full names, and its groups
+        items["AU"] = items["FAU"] + items.get("CN", [])
     for usual, others in dialect.stand_ins.items():
         if given := next(filter(None, map(items.get, [usual, *others.split()])), None):
             items[usual] = given

@@ -70,7 +70,7 @@ def _head(sheet: Sheet, text: bytes, skip: int) -> tuple[Lines, Lines]:
 
 
 def _is_marked(text: str) -> bool:
-    return text.lstrip().startswith(("#", "%", "//"))
+    return text.lstrip(" ").startswith(("#", "%", "//"))
 
 
 def _unmarked(head: Lines) -> list[str]:

@@ -46,6 +46,8 @@ def _wanted(options: Params) -> list[str]:
 def find_start(rows: Sequence[Row], options: Params) -> int:
     """Return the index of the table's first row, below any title."""
     usual = Counter(map(filled, reversed(rows))).most_common(1)[0][0]
+    if rows[2:] and filled(rows[0]) < usual == filled(rows[1]) and _is_heading(rows[0]):
+        return 1 + find_start(rows[1:], options)
     for index, row in enumerate(rows[:TITLE_ROWS]):
         full_rows_above = sum(filled(above) >= filled(row) for above in rows[:index])
         over_data = row[: max(map(len, rows[index + 1 :]), default=len(row))]
@@ -70,6 +72,12 @@ def _is_like_others(row: Row, rows: Sequence[Row]) -> bool:
     """`bait` and `prey` may be values, in which case other rows have them too."""
     ends = vocabulary.named_ends(row)
     return ends is not None and sum(other != row and ends[0] in other for other in rows) > 1
+
+
+def _is_heading(row: Row) -> bool:
+    """Know a title in several cells, such as `Calls in March` beside `Printed: 1 April`."""
+    cells = [cell.strip() for cell in row if cell.strip()]
+    return any(" " in cell for cell in cells[:1]) and any(": " in f"{cell} " for cell in cells)
 
 
 def _is_title(row: Row, data: Row) -> bool:

@@ -60,8 +60,13 @@ def _with_join(error: DensegraphError, sheets: list[Sheet]) -> DensegraphError:
     for one, two in permutations([sheet for sheet in sheets[:_COMPARED] if sheet.table], 2):
         names = one.cells.column_names
         shared = [name for name in two.plain_columns() if name in names and not name.isdigit()]
-        if len(shared) == 1 and Profiles(two)[shared[0]].is_key:
-            join = f"JOIN {sql_name(two.table or '')} USING ({sql_name(shared[0])})"
+        ids = (
+            shared
+            if len(shared) == 1
+            else [each for each in shared if "id" in vocabulary.word_kinds(each)]
+        )
+        if len(ids) == 1 and Profiles(two)[ids[0]].is_key and names != two.cells.column_names:
+            join = f"JOIN {sql_name(two.table or '')} USING ({sql_name(ids[0])})"
             error.args = (f"{error}\nTo read the tables as one, add {one.query_option(join=join)}",)
             break
     return error

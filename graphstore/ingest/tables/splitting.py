@@ -33,6 +33,8 @@ class Dialect:
     def is_comment(self, line: str) -> bool:
         if not line.lstrip().startswith(("#", "%", "//")) or re.match(_FAILED_FORMULA, line):
             return False
+        if line[0] == self.separator == "\t":  # its first cell is empty, as above pandas' index
+            return len(split_line(line, self.separator)) != self.width
         if self.numbered or re.match(PLAIN_COMMENT, line):
             return True
         return len(split_line(line, self.separator)) != self.width

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ...model.parameters import Params
 from ..sheet import Sheet, header_key
 from .cells import TEXT, Lists, is_list, is_number, pc
+from .names import plain_byline
 from .words import STOP_WORDS
 
 NO_SEPARATOR = "none"
@@ -35,6 +36,8 @@ _SAMPLE, _SAMPLE_TEXTS = 20_000, 500
 def read_lists(sheet: Sheet, column: str, separator: str | None, flag: str) -> Lists:
     """Read a column's names. `flag` is the option that gives its separator."""
     cells = Lists.of(sheet.cells[column])
+    if sheet.known_export and flag == "--member-separator":
+        cells = cells.replace(pa.array(map(plain_byline, cells.names.to_pylist()), TEXT))
     if is_list(sheet.cells[column]) or separator == NO_SEPARATOR or not len(cells.codes):
         return cells
     if _are_bracketed(cells.names) or _any_holds(cells.names, _R_VECTOR):

@@ -1,5 +1,7 @@
 """Give nodes and layers the names that a file has for their ids."""
 
+import html
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
@@ -14,7 +16,17 @@ _PLACEHOLDERS = pa.array(
     [form.format(word) for word in _NO_VALUE.split() for form in ("{}", "({})", "[{}]", "<{}>")]
     + ["#N/A", "\\N", "-", "--", "?", "UNKNOWN", "[Anonymous]", "et al.", "et al"]
 )
+_ENTITY = re.compile(r"&#?\w{1,8};")
+_NOT_A_NAME = re.compile(
+    r"\.? ?Electronic address: [^\s;,]*[^\s;,.]| ?[(<][^\s()<>]+@[^\s()<>]+[)>]"
+    r"|[,;]? \bet\.? al\b\.?"
+)
 _ATTRIBUTES = pa.schema({"node": TEXT, "attribute": pa.string(), "value": pa.string()})
+
+
+def plain_byline(text: str) -> str:
+    """Decode the entities in a list of authors, and take out what is no part of their names."""
+    return _NOT_A_NAME.sub("", _ENTITY.sub(lambda entity: html.unescape(entity[0]), text))
 
 
 def unique_names(ids: Iterable[str], names: Mapping[str, str]) -> dict[str, str]:

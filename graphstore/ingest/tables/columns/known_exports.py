@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from ....model.parameters import Params
 from ...sheet import Roles, Sheet, header_key
-from ...values.cells import MISSING, as_text, pc
+from ...values.cells import MISSING, as_text, numpy, pc
 from .question import flags, text_rows
 from .vocabulary import ENDS, ROLES
 
@@ -24,7 +25,10 @@ class Export:
     headers: frozenset[str]  # the keys of those that it must have
     cells: dict[int, str]  # how the cells start, by the index of their column
     roles: dict[str, str]
+    ids: dict[str, str]  # by the role of the names beside them
     missing: str | None
+    negative: str | None
+    refusal: str | None
     defaults: Params
 
     def has_cells(self, rows: Sequence[Row]) -> bool:
@@ -47,15 +51,17 @@ def _export(
     name: str,
     has: Sequence[str] = (),
     cells: dict[str, str] | None = None,
+    ids: dict[str, str] | None = None,
     missing: str | None = None,
+    negative: str | None = None,
+    refusal: str | None = None,
     **options: str,
 ) -> Export:
     roles = {role: options.pop(role) for role in ROLES if role in options}
     ends = [roles[role] for role in ENDS if role in roles and not roles[role].isdigit()]
     patterns = {int(number) - 1: pattern for number, pattern in (cells or {}).items()}
-    return Export(
-        name, frozenset(map(header_key, [*has, *ends])), patterns, roles, missing, options
-    )
+    headers = frozenset(map(header_key, [*has, *ends]))
+    return Export(name, headers, patterns, roles, ids or {}, missing, negative, refusal, options)
 
 
 def is_export_header(row: Row) -> bool:
@@ -72,14 +78,27 @@ def take_export(sheet: Sheet, chosen: Roles, options: Params) -> None:
     """Give the sheet the roles and defaults of its export, unless the user chose other ends."""
     if sheet.roles or not (export := _export_of(sheet)):
         return
+    if export.refusal:
+        raise sheet.error(f"this is the layout of {export.name}, in which {export.refusal}")
     names = sheet.cells.column_names
     columns = {header_key(name): name for name in reversed(names)}
     columns |= {str(number): name for number, name in enumerate(names, 1)}
     keys = {role: header_key(header) for role, header in export.roles.items()}
-    roles = {role: [columns[key]] for role, key in keys.items() if key in columns}
+    roles = {role: [columns[key]] for role, key in keys.items() if key and key in columns}
     told = [role for role in ENDS if role in chosen]
+    if told and "time" in roles:
+        sheet.roles = {"time": roles["time"]}
     if any(chosen[role] != roles.get(role) for role in told):
         return
+    for role in (role for role, header in export.roles.items() if header == "_"):
+        roles[role] = chosen.setdefault(role, [])
+    found = {role: columns.get(header_key(header)) for role, header in export.ids.items()}
+    sheet.id_columns = {role: column for role, column in found.items() if column}
+    if negative := columns.get(header_key(export.negative or "")) if export.negative else None:
+        says = pc.utf8_lower(pc.utf8_trim_whitespace(as_text(sheet.cells[negative]).fill_null("")))
+        is_negative = numpy(pc.equal(says, "true"))
+        sheet.skipped += Counter({"negative result": int(is_negative.sum())})
+        sheet.keep(~is_negative)
     sheet.known_export = export.name
     sheet.defaults |= {key: each for key, each in export.defaults.items() if not options[key]}
     if not told:

@@ -1,11 +1,11 @@
 """Rank the ways to read a table whose headers do not say where its edges are."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import sqrt
 
 from ....model.question import ColumnsQuestion
 from ...sheet import UNNAMED, Sheet, header_key
-from ...values.cells import is_list
+from ...values.cells import is_list, is_number
 from ...values.lists import likely_separator, lists_neighbours
 from . import vocabulary
 from .judging import are_two_kinds, flaw, never_fall
@@ -104,16 +104,58 @@ def no_ends(columns: Profiles, chosen: dict[str, str]) -> ColumnsQuestion:
         for u, v in pairs
     ]
     readings = [pair_reading(columns, (u, v), {"source": u, "target": v}) for u, v in pairs]
+    shown = ", ".join(f"{name!r:.40}" for name in names[:20])
+    problem = (
+        f"cannot tell which columns are the ends, among {shown}{' and more' if names[20:] else ''}."
+    )
     if not chosen:
-        readings = _of_the_whole(columns, names) or _of_lists(columns, pairs) or readings
-    shown = ", ".join(f"{name!r:.40}" for name in names[:20]) + " and more" * (len(names) > 20)
+        other = _of_the_whole(columns, names) or _of_lists(columns, pairs)
+        if (
+            not other
+            and (members := vocabulary.members(names))
+            and not _share_names(columns, pairs)
+        ):
+            problem, readings = f"nothing parts the names in the column {members!r}.", []
+        readings = other or [*_of_groups(columns, pairs), *readings][:_OFFERED] + _of_first_row(
+            sheet, pairs
+        )
     return ask(
         sheet,
-        f"cannot tell which columns are the ends, among {shown}.",
-        [reading for reading in readings if reading.edges != 0][:_OFFERED],
+        problem,
+        [reading for reading in readings if reading.edges != 0],
         "You can name any columns with --source and --target or, if the rows are memberships, "
         "with --group and --member.",
     )
+
+
+def _share_names(columns: Profiles, pairs: list[Pair]) -> bool:
+    return any(columns[one].overlap(columns[other]) for one, other in pairs)
+
+
+def _of_groups(columns: Profiles, pairs: list[Pair]) -> list[Reading]:
+    """Offer memberships where one column comes in runs, as orders do, and the other repeats."""
+    for group, member in (each for pair in pairs for each in (pair, pair[::-1])):
+        cells, names = columns[group].cells, columns[member]
+        runs = 1 + sum(one != other for one, other in pairwise(cells))
+        repeats = len(names.values) < len(names.cells) and not names.overlap(columns[group])
+        if repeats and 1 < runs == len(columns[group].values) <= len(cells) / 2:
+            options = {"group": group, "member": member}
+            return [Reading(options, f"joins each {member!r} to those with the same {group!r}")]
+    return []
+
+
+def _of_first_row(sheet: Sheet, pairs: list[Pair]) -> list[Reading]:
+    """Offer the supposed header as data, where none of its words is one that headers have."""
+    names = sheet.cells.column_names
+    is_delimited = sheet.format in ("csv", "excel") and sheet.other_lines["header"]
+    if not (pairs and is_delimited and len(names) <= 4) or any(map(vocabulary.word_kinds, names)):
+        return []
+    roles: dict[str, str] = dict(zip(pairs[0], ("source", "target"), strict=True))
+    for name in (name for name in names if name not in roles):
+        roles[name] = "weight" if is_number(name) else "label"
+    return [
+        Reading({"columns": ",".join(map(roles.__getitem__, names))}, "if the first row is data")
+    ]
 
 
 def _of_the_whole(columns: Profiles, names: list[str]) -> list[Reading]:

@@ -6,7 +6,17 @@ import shlex
 from ....model.errors import DensegraphError, suggest
 from ....model.parameters import Params, as_list
 from ...sheet import Roles, Sheet, header_key
-from ...values.cells import MISSING, YEAR, as_text, is_list, is_measure, is_number, pc, sample
+from ...values.cells import (
+    MISSING,
+    YEAR,
+    as_text,
+    distinct,
+    is_list,
+    is_measure,
+    is_number,
+    pc,
+    sample,
+)
 from . import vocabulary
 from .ends import find_ends
 from .headerless import are_bare, no_roles
@@ -26,7 +36,15 @@ _NEEDED_ROLES = {
     "two_mode": "source",
 }
 _MOST_TIES = 40
-_DIRECTIONS = {"directed", "undirected", "mixed", "mutual"}
+# What Gephi writes in its column Type, in each of its languages.
+_DIRECTED = (
+    r"directed|orient[ée]e?|dirigid[ao]|direcionad[ao]|gerichte?t?|dirett[ao]|orientat[ao]?"
+    r"|orientovan.|skierowan.|yönlü|irányított|(ориентир|направл|орієнт|спрям)\w+|有向的?|방향성?|موجهة?"
+)
+_DIRECTIONS = re.compile(
+    rf"(un|on|in|ne|nie|не|(non?|não)[ -]?)?({_DIRECTED})|mixed|mutual|mixt[eao]|gemischt|yönsüz"
+    r"|irányítatlan|[无無]向的?|무방향성?|混合的?"
+)
 
 
 def named_columns(options: Params) -> Roles:
@@ -67,6 +85,10 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
             f"make layers of them too, add, say, --bucket {_likely_bucket(columns, times)}."
         )
     roles = {role: names for role, names in chosen.items() if names}
+    if "source" in roles and "Type" in sheet.plain_columns() and not options["directed"]:
+        kinds = {each.lower() for each in distinct(sheet.cells["Type"])[1].to_pylist()}
+        if all(map(_DIRECTIONS.fullmatch, kinds)):
+            sheet.declare_direction(bool(re.fullmatch(_DIRECTED, each)) for each in kinds)
     _check(columns, roles, options)
     if twice := vocabulary.repeated(sheet.cells.column_names):
         sheet.note("the column name {!r} repeats. Its second column goes by {!r}.".format(*twice))
@@ -75,7 +97,12 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
         if not told:
             refuse_punctuation(columns, pair)
         note_doubts(columns, pair, not told, options["two_mode"] or options["directed"])
-        is_settled = options["directed"] or options["two_mode"] or sheet.known_export
+        is_settled = (
+            options["directed"]
+            or options["two_mode"]
+            or sheet.known_export
+            or sheet.defaults.get("directed")
+        )
         if not is_settled and vocabulary.suggest_direction(pair, sheet.cells.column_names):
             sheet.note(f"to keep the direction from {pair[0]!r} to {pair[1]!r}, add --directed.")
     if (
@@ -181,7 +208,11 @@ def _fits(sheet: Sheet, role: str, name: str) -> bool:
         return 2 * sum(map(is_number, values)) > len(values - set(MISSING))
     if role == "time" and values and all(re.fullmatch(r"\d\d?(:\d\d)+", each) for each in values):
         return False  # a time of day, whose date is in another column
-    if role == "label" and values and (values <= _DIRECTIONS or values <= set(MISSING)):
+    if (
+        role == "label"
+        and values
+        and (all(map(_DIRECTIONS.fullmatch, values)) or values <= set(MISSING))
+    ):
         return False
     return bool(values) or bool(pc.any(pc.match_substring_regex(as_text(column), r"\S")).as_py())
 

@@ -47,6 +47,7 @@ _WORD_KINDS = {
     "node": rf"(?!id$|index$|page$)({_NODE_WORDS}|acct|merchant|username|inventor|director)s?|cast",
     "end": "source|target|from|to|sender|receiver|recipient|orig|dest",
     "amount": "count|amount|amt|total|sum|balance|score|price|cost|age|rank|length|duration|lat|lon"
+    "|quantity|qty|discount"
     "|year|month|day|hour|time|timestamp|date|step|since|seconds|volume|issue|pages?|position",
     "class": "type|kind|class|category|status|role|lang|language|currency|gender|sex|is|has|flag"
     "|url|link|comment|description|notes?",
