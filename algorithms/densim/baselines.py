@@ -15,7 +15,7 @@ from ..jit import kernel
 from ..structures.lists import Lists, group, members
 from .problem import Links, Problem
 from .similarity import Similarity
-from .solve import climbed, maximise
+from .solve import local_search, maximise
 
 _NEGLIGIBLE = 1e-50
 
@@ -49,7 +49,7 @@ def bl_sim(graph: Graph, similarity: Similarity, gamma: float, control: Control)
 
 def _best_items(problem: Problem, control: Control) -> tuple[Ids, float, float]:
     totals = problem.totals(problem.items)
-    start = climbed(problem, 0.0, [problem.choice(problem.items, totals)], control)
+    start = local_search(problem, 0.0, [problem.choice(problem.items, totals)], control)
     best, proved, _ = maximise(problem, 0.0, [start], control)
     return best.items, best.similarity, max(best.similarity, 0 if proved else totals.max() / 2)
 

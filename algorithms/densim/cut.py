@@ -1,4 +1,4 @@
-"""Find the items with the most similarity less λ for each node and a toll for each item.
+"""Find the set of items with the most similarity, less a cost for each node and for each item.
 
 That is the paper's minimum cut. We first drop the items that cannot help, and then look only at
 unions of cells. A sparse network on single items either proves that answer, or shows along which
@@ -12,14 +12,18 @@ import numpy as np
 from ..arrays import Ids, Mask, Reals, mask_of
 from ..control import Control
 from ..structures.flow import Network, route, smallest_best_set
-from .cells import Cells, class_cells, restricted, split
-from .coarse import coarse_network
+from .cells import Cells, cell_network, class_cells, restricted, split
+from .certificate import certificate_network
 from .problem import Prices, Problem
-from .proof import proof_network
 
 _LOSSES = (0.01, 0.04, 0.1, 0.2)
 _FEW_SPLITS = 250
-_PARTNERS = (6, 6, 24, 64)  # of a cell, in each try. Few usually do; more pay if objections go on.
+_PARTNERS = (
+    6,
+    6,
+    24,
+    64,
+)  # of a cell, in each try. Few usually do; more pay if proofs keep failing.
 
 
 class Cut:
@@ -41,78 +45,86 @@ class Cut:
         for hint in hints:
             self.cells = split(self.cells, self._members(hint))
         self._control = control
-        self._coarse: Network | None = None
-        self._toll, self._noise, self._proofs = 0.0, 0.0, 0
+        self._network: Network | None = None
+        self._item_cost, self._noise, self._proofs = 0.0, 0.0, 0
 
     def add_hint(self, hint: Ids) -> None:
-        self.cells, self._coarse = split(self.cells, self._members(hint)), None
+        self.cells, self._network = split(self.cells, self._members(hint)), None
 
     def keep(self, items: Ids) -> None:
         """Look only among these items."""
         self.cells, self.items = restricted(self.cells, self._members(items)), items
-        self._side, self._supply = self.problem.side_network(items, self.lambda_)
-        self._coarse = None
+        self._base, self._supply = self.problem.base_network(items, self.lambda_)
+        self._network = None
 
-    def is_cluttered(self) -> bool:
-        """Splits pile up, and the coarse network grows with their square."""
+    def has_too_many_splits(self) -> bool:
+        """Tell whether the cells are so many that their network, which is quadratic, is slow."""
         splits = np.count_nonzero(np.diff(self.cells.classes) == 0)
         return bool(splits**2 > 8 * len(self.problem.similarity.class_of) + _FEW_SPLITS**2)
 
     def forget_splits(self, but: Ids) -> None:
         classes = class_cells(self.problem.similarity.class_of.take(self.items))
-        self.cells, self._coarse = split(classes, self._members(but)), None
+        self.cells, self._network = split(classes, self._members(but)), None
 
     def split_by_slack(self, best: Ids, prices: Prices) -> None:
-        """Set apart the items that only just pay, which a proof would learn slowly."""
+        """Put the items that only just pay into cells of their own, which saves rounds of proof."""
         items = self.items[self._members(best)]
         totals = self.problem.totals(items)
-        mutual = totals - self.problem.core.totals.take(items) if self.problem.core else totals
+        mutual = totals - self.problem.forced.totals.take(items) if self.problem.forced else totals
         for loss in _LOSSES:
             kept = self.problem.profitable(items, totals - loss * mutual, prices)
             self.cells = split(self.cells, self._members(kept))
             places = items.searchsorted(kept)
             items, totals, mutual = kept, totals.take(places), mutual.take(places)
-        self._coarse = None
+        self._network = None
 
-    def best_union(self, toll: float, noise: float) -> Ids:
-        """Return the smallest best union of cells. A new toll starts from the last one's flow."""
+    def best_union(self, item_cost: float, noise: float) -> Ids:
+        """Return the smallest best union of cells. A new cost starts from the last flow."""
         sizes = self.cells.sizes
-        if self._coarse is None:
+        if self._network is None:
             similarity = self.problem.similarity
-            self._coarse = coarse_network(similarity, self.cells, self._side, self._less(toll))
+            self._network = cell_network(
+                similarity, self.cells, self._base, self._supply_at(item_cost)
+            )
         else:
-            self._coarse.excess[: len(sizes)] -= (toll - self._toll) * sizes
-        self._toll, self._noise = toll, noise
-        route(self._coarse, noise, self._control)
-        return self.items[smallest_best_set(self._coarse, noise).take(self.cells.of_item)]
+            self._network.excess[: len(sizes)] -= (item_cost - self._item_cost) * sizes
+        self._item_cost, self._noise = item_cost, noise
+        route(self._network, noise, self._control)
+        return self.items[smallest_best_set(self._network, noise).take(self.cells.of_item)]
 
     def try_to_prove(self, best: Ids) -> bool:
         """Prove that no set beats the last union, or else split cells. `best` is as good."""
         if len(self.cells.sizes) == len(self.items):  # that was the paper's own network
             return True
-        count, objection = len(self.cells.sizes), smallest_best_set(self._proof(best), self._noise)
-        self.cells = split(self.cells, objection[: len(self.items)])
-        # An objection made of whole cells is none: the coarse network has weighed those.
+        count, doubted = (
+            len(self.cells.sizes),
+            smallest_best_set(self._routed_certificate(best), self._noise),
+        )
+        self.cells = split(self.cells, doubted[: len(self.items)])
+        # A set made of whole cells cannot gain, since the cells' own network has ruled those out.
         return len(self.cells.sizes) == count
 
     def most_gain(self, best: Ids) -> float:
         """In place of a proof, return a gain that no set exceeds."""
-        return float(self._proof(best).excess.clip(min=0).sum())
+        return float(self._routed_certificate(best).excess.clip(min=0).sum())
 
-    def _proof(self, best: Ids) -> Network:
+    def _routed_certificate(self, best: Ids) -> Network:
         """Return a routed network whose first vertices are the items."""
-        assert self._coarse is not None
+        assert self._network is not None
         partners = _PARTNERS[min(self._proofs, len(_PARTNERS) - 1)]
-        within, supply = self.problem.similarity.within[self.cells.classes], self._less(self._toll)
-        proof = proof_network(
-            self._coarse, self.cells, within, self._side, supply, self._members(best), partners
+        within, supply = (
+            self.problem.similarity.within[self.cells.classes],
+            self._supply_at(self._item_cost),
         )
-        self._coarse, self._proofs = None, self._proofs + 1
+        proof = certificate_network(
+            self._network, self.cells, within, self._base, supply, self._members(best), partners
+        )
+        self._network, self._proofs = None, self._proofs + 1
         route(proof, self._noise, self._control)
         return proof
 
-    def _less(self, toll: float) -> Reals:
-        return self._supply - toll * (np.arange(len(self._supply)) < len(self.items))
+    def _supply_at(self, item_cost: float) -> Reals:
+        return self._supply - item_cost * (np.arange(len(self._supply)) < len(self.items))
 
     def _members(self, chosen: Ids) -> Mask:
         return mask_of(chosen, len(self.problem.similarity.class_of)).take(self.items)

@@ -18,14 +18,15 @@ from sortedcontainers import SortedKeyList
 from ..control import Control
 from ..densest import densest_subgraph
 from ..graph import Graph, Subgraph, spanned_by
-from .gap import Found, Gap, Lead, crossing
+from .approximate import Sandwich, envelope, local_frontier
+from .interval import Found, Interval, WarmStart, crossing
 from .problem import Choice, Problem
+from .reduction import Reduction
 from .similarity import Similarity
-from .sketch import envelope, sketched
-from .solve import climbed, margin, maximise
-from .window import Window
+from .solve import local_search, margin, maximise
 
 _GRACE_SECONDS = 0.7
+_QUICKER = "--tolerance 0.01 gives a short frontier much sooner."
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,7 @@ class Frontier:
 
     solutions: list[TradeOff]
     partial: bool
+    gap: float | None = None  # of a short frontier: the share of S + λ/D that it may miss
 
 
 @dataclass(eq=False)
@@ -58,7 +60,7 @@ class Point:
     high: float = math.nan
 
 
-class _Overtime(Control):
+class _WithGrace(Control):
     """Runs a little longer than another control, for work without which there is no answer."""
 
     def __init__(self, regular: Control) -> None:
@@ -109,12 +111,12 @@ class Explorer:
         self._densest = self._problem.choice(densest.edges)
         totals = self._problem.totals(self._problem.items)
         self._starts = [self._problem.choice(self._problem.items, totals), self._densest]
-        self._ceiling = float(totals.max()) / 2
+        self._most_similarity = float(totals.max()) / 2
 
     def frontier(self, max_solutions: int | None = None, unproved: bool = False) -> Frontier:
         """With `unproved`, local search goes first, and fills in what the proofs do not reach."""
         most = max_solutions or math.inf
-        guesses = sketched(self._problem, self._starts, self._control) if unproved else []
+        guesses = local_frontier(self._problem, self._starts, self._control) if unproved else []
         points, partial = self._explore(lambda left, right: True, most)
         if partial and unproved:
             proved = {point.choice: point for point in points}
@@ -122,23 +124,35 @@ class Explorer:
             points = [proved.get(choice) or Point(choice) for choice in corners]
         return Frontier([self._trade_off(point) for point in points], partial)
 
+    def short_frontier(self, tolerance: float, max_solutions: int | None = None) -> Frontier:
+        """Return a few solutions, of which at each λ one is within `tolerance` of the optimum.
+
+        Each has the range of λ in which it is the best of them.
+        """
+        sandwich = Sandwich(self._problem, self._starts, self._most_similarity, tolerance)
+        sandwich.refine(max_solutions or math.inf, int(self._threads), self._control)
+        corners, gap = sandwich.corners, sandwich.gap()
+        ends = [0.0, *(crossing(*pair) for pair in pairwise(corners)), math.inf]
+        points = [Point(each, *span) for each, span in zip(corners, pairwise(ends), strict=True)]
+        return Frontier(list(map(self._trade_off, points)), gap > tolerance, max(gap, 0.0))
+
     def for_lambda(self, lambda_: float) -> Frontier:
         """Maximise S − λ/D. If time runs out, the answer is partial: the best set seen."""
-        if lambda_ > max(2 * self._ceiling, 1e-300) * self._graph.edge_count**2:
+        if lambda_ > max(2 * self._most_similarity, 1e-300) * self._graph.edge_count**2:
             point = self._most_dense()  # S would drown in the rounding
         else:
             point = self._most_similar() if lambda_ == 0 else None
         if point:
             choice, proved = point.choice, True
         else:
-            start = climbed(self._problem, lambda_, self._starts, self._control)
+            start = local_search(self._problem, lambda_, self._starts, self._control)
             choice, proved, _ = maximise(self._problem, lambda_, [start], self._control)
         point = Point(choice, lambda_, lambda_) if proved else Point(choice)
         return Frontier([self._trade_off(point)], partial=not proved)
 
-    def utopia(self) -> tuple[float, float]:
+    def upper_bounds(self) -> tuple[float, float]:
         """Return an S and a D, neither of which any set exceeds."""
-        return self._ceiling, 1 / self._densest.sparsity
+        return self._most_similarity, 1 / self._densest.sparsity
 
     def for_mu(self, mu: float) -> Frontier:
         """Maximise S + μ·D. The best set is on the frontier, but most of that need not be found."""
@@ -181,30 +195,30 @@ class Explorer:
         asked: deque[tuple[Point, Point, Future[Found]]] = deque()
         pool, partial = ThreadPoolExecutor(int(self._threads)), False
 
-        def ask(left: Point, right: Point, lead: Lead) -> None:
+        def ask(left: Point, right: Point, warm: WarmStart) -> None:
             if wanted(left, right):
-                gap = Gap(left.choice, left.high, right.choice, right.low)
-                asked.append((left, right, pool.submit(gap.look_into, lead, self._control)))
+                interval = Interval(left.choice, left.high, right.choice, right.low)
+                asked.append((left, right, pool.submit(interval.solve, warm, self._control)))
 
         try:
-            ask(first, last, Lead(Window.whole(self._problem)))
+            ask(first, last, WarmStart(Reduction.whole(self._problem)))
             while asked and not partial:
                 left, right, answer = asked.popleft()
-                (choice, proved, lead), at = answer.result(), crossing(left.choice, right.choice)
+                (choice, proved, warm), at = answer.result(), crossing(left.choice, right.choice)
                 if not proved:
                     partial = True
                 elif choice and choice.sparsity == right.choice.sparsity:
                     right.choice = choice  # better by a hair, which drowned at a larger λ
-                    ask(left, right, lead)
+                    ask(left, right, warm)
                 elif not (choice and _lies_between(left, choice, right)):
                     left.high = right.low = at
                 elif len(points) >= most:
                     partial = True
                 else:
                     points.add(middle := Point(choice, at, at))
-                    ask(left, middle, lead)
-                    ask(middle, right, lead)
-                self._control.report(f"{len(points)} solutions, {len(asked)} gaps to look into")
+                    ask(left, middle, warm)
+                    ask(middle, right, warm)
+                self._control.report(f"{len(points)} solutions so far. {_QUICKER}")
         finally:
             pool.shutdown(cancel_futures=True)
         return _corners(list(points)), partial
@@ -222,11 +236,11 @@ class Explorer:
 
     def _most_dense(self) -> Point | None:
         """Of the densest sets the most similar."""
-        densest, overtime = self._densest, _Overtime(self._control)
+        densest, with_grace = self._densest, _WithGrace(self._control)
         lambda_ = float(self._problem.totals(densest.items).max()) * len(densest.items)
         while lambda_:
             choice, proved, _ = maximise(
-                self._problem, lambda_, [densest], overtime, among=densest.items
+                self._problem, lambda_, [densest], with_grace, among=densest.items
             )
             if not proved:
                 return None

@@ -21,7 +21,7 @@ _PAIRS_LIKE_AN_ITEM = 20  # in what they cost a solve
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """Some items, with the core if there is one. Their value is `similarity − λ·sparsity`."""
+    """Some items, with the forced if there is one. Their value is `similarity − λ·sparsity`."""
 
     items: Ids
     size: int
@@ -38,7 +38,7 @@ class Choice:
 
 class Prices(NamedTuple):
     lambda_: float  # for each node
-    toll: float  # for each item
+    item_cost: float  # for each item
     noise: float  # a gain of at most this counts as none
 
 
@@ -50,12 +50,12 @@ class Links(NamedTuple):
     value: float
 
 
-class Core(NamedTuple):
+class Forced(NamedTuple):
     """Former items that are now part of every choice."""
 
-    alone: Choice
-    totals: Reals  # each item's similarity to the core
-    paid: Mask  # the nodes that the core has paid for
+    choice: Choice
+    totals: Reals  # each item's similarity to the forced
+    paid: Mask  # the nodes that the forced has paid for
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class Problem:
     similarity: Similarity
     graph: Graph | None = None
     links: Links | None = None
-    core: Core | None = None
+    forced: Forced | None = None
 
     @property
     def items(self) -> Ids:
@@ -80,47 +80,52 @@ class Problem:
         totals = self.totals(items) if totals is None else totals
         size, pairs = len(items), float(self._shares(items, totals).sum())
         nodes, node_count = self._touched(items), 0
-        if core := self.core:
-            size, pairs = size + core.alone.size, pairs + core.alone.size * core.alone.similarity
-            nodes, node_count = nodes & ~core.paid, core.alone.node_count
+        if forced := self.forced:
+            size, pairs = (
+                size + forced.choice.size,
+                pairs + forced.choice.size * forced.choice.similarity,
+            )
+            nodes, node_count = nodes & ~forced.paid, forced.choice.node_count
         return Choice(items, size, pairs / size, node_count + int(np.count_nonzero(nodes)))
 
     def totals(self, items: Ids) -> Reals:
         """Return the most similarity that each item can add to a choice from `items`."""
         totals = self.similarity.totals(items)
-        return totals + self._extras(items).take(items) if self.core or self.links else totals
+        return totals + self._extras(items).take(items) if self.forced or self.links else totals
 
     def totals_to(self, items: Ids) -> Reals:
         """Return the similarity that every item, chosen or not, adds to the choice of `items`."""
         return self.similarity.totals_to(items) + self._extras(items)
 
     def reduced(self, settled: Ids, left: Ids) -> "Problem":
-        """Add some edges to the core, and keep as items only those `left`, numbered afresh."""
+        """Add some edges to the forced, and keep as items only those `left`, numbered afresh."""
         assert self.graph is not None
         similarity = self.similarity.among(left)
         graph, nodes = compacted(self.graph, left)
         if len(settled):
             totals = self.totals_to(settled)
-            alone = replace(self.choice(settled, totals.take(settled)), items=left[:0])
-            paid = self._touched(settled) | (self.core.paid if self.core else False)
-        elif self.core:
-            alone, totals, paid = self.core
+            choice = replace(self.choice(settled, totals.take(settled)), items=left[:0])
+            paid = self._touched(settled) | (self.forced.paid if self.forced else False)
+        elif self.forced:
+            choice, totals, paid = self.forced
         else:
             return Problem(similarity, graph)
-        return Problem(similarity, graph, core=Core(alone, totals.take(left), paid.take(nodes)))
+        return Problem(
+            similarity, graph, forced=Forced(choice, totals.take(left), paid.take(nodes))
+        )
 
     def profitable(self, items: Ids, worth: Reals, prices: Prices) -> Ids:
         """Return the largest set of the items with the most profit, if each has a fixed worth."""
-        lambda_, toll, noise = prices
-        gain = worth - toll
+        lambda_, item_cost, noise = prices
+        gain = worth - item_cost
         items, gain = items[gain >= 0], gain[gain >= 0]
         if not (self.graph and lambda_):
             return items
         ends = self.graph.source.take(items), self.graph.target.take(items)
-        cost = lambda_ * ~self.core.paid if self.core else lambda_
+        cost = lambda_ * ~self.forced.paid if self.forced else lambda_
         return items[profitable_edges(*ends, self.graph.node_count, gain, cost, noise)]
 
-    def shrunk(self, items: Ids, prices: Prices) -> Ids:
+    def pruned(self, items: Ids, prices: Prices) -> Ids:
         """Drop items that are in no best set at these prices, or at higher ones.
 
         An item adds at most its total similarity to all that remain. If even at that it is not
@@ -132,7 +137,7 @@ class Problem:
                 break
         return items
 
-    def side_network(self, items: Ids, lambda_: float) -> tuple[Arcs, Reals]:
+    def base_network(self, items: Ids, lambda_: float) -> tuple[Arcs, Reals]:
         """Return the paper's network but for the class similarities: items first, then nodes."""
         supply = self._shares(items, self.totals(items))
         if self.links:
@@ -152,13 +157,13 @@ class Problem:
 
     def _shares(self, items: Ids, totals: Reals) -> Reals:
         """Share out the similarity that the items add: half of a pair goes to each of the two."""
-        return (totals + self.core.totals.take(items) if self.core else totals) / 2
+        return (totals + self.forced.totals.take(items) if self.forced else totals) / 2
 
     def _extras(self, items: Ids) -> Reals:
-        """Return every item's similarity to the core, or that of its links to `items`."""
+        """Return every item's similarity to the forced, or that of its links to `items`."""
         count = len(self.similarity.class_of)
         if not self.links:
-            return self.core.totals if self.core else np.zeros(count)
+            return self.forced.totals if self.forced else np.zeros(count)
         first, second, value = self.links
         present = mask_of(items, count)
         partners = np.bincount(first[present.take(second)], minlength=count)
@@ -170,8 +175,8 @@ class Problem:
         part, old_ids = compacted(graph, items)
         nodes = np.stack([part.source, part.target], axis=1).ravel()
         users = first_ids(len(items)).repeat(2)
-        if self.core:
-            unpaid = ~self.core.paid.take(old_ids).take(nodes)
+        if self.forced:
+            unpaid = ~self.forced.paid.take(old_ids).take(nodes)
             nodes, users = nodes[unpaid], users[unpaid]
         # A node with one edge needs no vertex: that edge pays for it.
         is_shared = np.bincount(nodes) > 1

@@ -11,7 +11,7 @@ from ..jit import kernel
 _FEW_PAIRS = 20_000
 
 
-class Rows(NamedTuple):
+class ClassPairs(NamedTuple):
     """For each class, the later classes that are similar to it, and how much."""
 
     start: Counts
@@ -47,35 +47,35 @@ class Similarity:
         within = np.zeros(count)
         within[low[low == high]] = value[low == high]
         start = np.searchsorted(low[across], np.arange(count + 1))
-        self.rows, self.scale = Rows(start, high[across], value[across], within), 1.0
+        self.pairs, self.scale = ClassPairs(start, high[across], value[across], within), 1.0
 
     @classmethod
-    def of_rows(cls, class_of: Ids, rows: Rows, scale: float = 1.0) -> "Similarity":
-        """Take the rows as they are. All their values count `scale` times."""
+    def of_pairs(cls, class_of: Ids, pairs: ClassPairs, scale: float = 1.0) -> "Similarity":
+        """Take the pairs as they are. All their values count `scale` times."""
         made = cls.__new__(cls)
-        made.class_of, made.rows, made.scale = class_of, rows, scale
+        made.class_of, made.pairs, made.scale = class_of, pairs, scale
         return made
 
     @property
     def within(self) -> Reals:
-        return self.rows.within * self.scale
+        return self.pairs.within * self.scale
 
     @property
     def pair_count(self) -> int:
-        return len(self.rows.values)
+        return len(self.pairs.values)
 
     def among(self, items: Ids) -> "Similarity":
-        """Return the similarity of these items alone, numbered afresh."""
-        class_of, rows = self.class_of.take(items), self.rows
+        """Return the similarity of these items choice, numbered afresh."""
+        class_of, pairs = self.class_of.take(items), self.pairs
         if self.pair_count > _FEW_PAIRS:
-            used = np.bincount(class_of, minlength=len(rows.within)) > 0
+            used = np.bincount(class_of, minlength=len(pairs.within)) > 0
             if 2 * used.sum() < len(used):
                 number = np.where(used, used.cumsum() - 1, NONE).astype(np.int32)
-                class_of, rows = number.take(class_of), _renumbered(rows, number)
-        return self.of_rows(class_of, rows, self.scale)
+                class_of, pairs = number.take(class_of), _renumbered(pairs, number)
+        return self.of_pairs(class_of, pairs, self.scale)
 
     def class_sizes(self, items: Ids) -> Reals:
-        count = len(self.rows.within)
+        count = len(self.pairs.within)
         return np.bincount(self.class_of.take(items), minlength=count).astype(np.float64)
 
     def totals(self, items: Ids) -> Reals:
@@ -97,12 +97,12 @@ class Similarity:
     def weighted_totals(self, items: Ids, weights: Reals) -> Reals:
         """Like `totals`, but each other item counts by its weight."""
         classes = self.class_of.take(items)
-        sums = np.bincount(classes, weights, len(self.rows.within))
+        sums = np.bincount(classes, weights, len(self.pairs.within))
         return self.class_totals(sums).take(classes) - self.within.take(classes) * weights
 
     def squares_to(self, items: Ids, weights: Reals) -> Reals:
         """Return for every item at least the weighted sum of its squared similarities to these."""
-        sums = np.bincount(self.class_of.take(items), weights, len(self.rows.within))
+        sums = np.bincount(self.class_of.take(items), weights, len(self.pairs.within))
         return (self._across(sums, 2, True) + self.within**2 * sums).take(self.class_of)
 
     def sums(self, weights: Reals, less: float | Reals = 0.0, power: int = 1) -> Reals:
@@ -114,13 +114,13 @@ class Similarity:
 
     def _across(self, weights: Reals, power: int, for_all: bool) -> Reals:
         sums = np.zeros(len(weights))
-        _add_up(self.rows, weights, power, for_all, sums)
+        _add_sums(self.pairs, weights, power, for_all, sums)
         return sums * self.scale**power
 
 
 @kernel
-def _add_up(rows: Rows, weights: Reals, power: int, for_all: bool, sums: Reals) -> None:
-    start, later, values, _ = rows
+def _add_sums(pairs: ClassPairs, weights: Reals, power: int, for_all: bool, sums: Reals) -> None:
+    start, later, values, _ = pairs
     for a in range(len(weights)):
         if weights[a] or for_all:
             weight, total = weights[a], 0.0
@@ -133,22 +133,25 @@ def _add_up(rows: Rows, weights: Reals, power: int, for_all: bool, sums: Reals) 
             sums[a] += total
 
 
-def _renumbered(rows: Rows, number: Ids) -> Rows:
+def _renumbered(pairs: ClassPairs, number: Ids) -> ClassPairs:
     """Keep the classes that have a new number."""
-    within = rows.within[number != NONE]
-    room = min(int(np.diff(rows.start)[number != NONE].sum()), len(within) ** 2 // 2) + 1
+    within = pairs.within[number != NONE]
+    room = min(int(np.diff(pairs.start)[number != NONE].sum()), len(within) ** 2 // 2) + 1
     start = np.zeros(len(within) + 1, np.int64)
-    kept = Rows(start, np.empty(room, np.int32), np.empty(room), within)
-    _copy_pairs(rows, number, kept)
-    return Rows(start, kept.later[: start[-1]], kept.values[: start[-1]], within)
+    kept = ClassPairs(start, np.empty(room, np.int32), np.empty(room), within)
+    _copy_pairs(pairs, number, kept)
+    return ClassPairs(start, kept.later[: start[-1]], kept.values[: start[-1]], within)
 
 
 @kernel
-def _copy_pairs(rows: Rows, number: Ids, kept: Rows) -> None:
+def _copy_pairs(pairs: ClassPairs, number: Ids, kept: ClassPairs) -> None:
     count = 0
     for a in range(len(number)):
         if number[a] != NONE:
-            for pair in range(rows.start[a], rows.start[a + 1]):
-                kept.later[count], kept.values[count] = number[rows.later[pair]], rows.values[pair]
+            for pair in range(pairs.start[a], pairs.start[a + 1]):
+                kept.later[count], kept.values[count] = (
+                    number[pairs.later[pair]],
+                    pairs.values[pair],
+                )
                 count += kept.later[count] != NONE
             kept.start[number[a] + 1] = count

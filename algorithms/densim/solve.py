@@ -1,7 +1,7 @@
 """The best items for one λ, exactly, without listing pairs of items.
 
 Dinkelbach's method asks whether any set beats the best value so far, which is a minimum cut with
-that value as the toll.
+that value as each item's cost. docs/densim-method.md derives this.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from .problem import Choice, Prices, Problem
 _TOLERANCE = 1e-10  # a set must be better by this much, relative to the terms of the value
 _NOISE = 1e-3  # of the tolerance: far above the rounding of sums, far below a real gain
 _MANY_ITEMS = 1000
-_SHRINK_AGAIN = 1e-2  # after the value has risen by this share
+_PRUNE_AGAIN = 1e-2  # after the value has risen by this share
 
 
 class Solved(NamedTuple):
@@ -42,10 +42,14 @@ def maximise(
     *,
     among: Ids | None = None,
     cells: Cells | None = None,
+    tolerance: float = _TOLERANCE,
 ) -> Solved:
-    """Return the best choice, which is one of `known` if none is better."""
+    """Return the best choice, which is one of `known` if none is better.
+
+    What is proved is that no choice beats it by more than `tolerance` times its S + λ/D.
+    """
     cut = Cut(problem, lambda_, [choice.items for choice in known], control, cells)
-    search, proved = _Search(cut, known), False
+    search, proved = _Search(cut, known, tolerance), False
     if control.expired:
         return Solved(search.best, False, None)
     if not search.keep(problem.items if among is None else among):
@@ -55,12 +59,14 @@ def maximise(
     with suppress(TimeoutError):
         while not (proved or control.expired):
             proved = search.try_to_prove()
-    if cut.is_cluttered():
+    if cut.has_too_many_splits():
         return Solved(search.best, proved, None)
     return Solved(search.best, proved, extended(cut.cells, cut.items, problem.similarity.class_of))
 
 
-def climbed(problem: Problem, lambda_: float, starts: Sequence[Choice], control: Control) -> Choice:
+def local_search(
+    problem: Problem, lambda_: float, starts: Sequence[Choice], control: Control
+) -> Choice:
     """Local search: take the items that pay at their similarity to the set, while that helps."""
 
     def top(best: Choice) -> Choice:
@@ -70,11 +76,11 @@ def climbed(problem: Problem, lambda_: float, starts: Sequence[Choice], control:
         while not control.expired:
             prices = Prices(lambda_, best.value(lambda_), noise(best, lambda_))
             items = problem.profitable(problem.items, worth, prices)
-            if not (len(items) or problem.core):
+            if not (len(items) or problem.forced):
                 break
             worth = problem.totals_to(items)
             found = problem.choice(items, worth.take(items))
-            if found.value(lambda_) <= prices.toll + margin(best, lambda_):
+            if found.value(lambda_) <= prices.item_cost + margin(best, lambda_):
                 break
             best = found
         return best
@@ -87,7 +93,8 @@ def _size_of_terms(choice: Choice, lambda_: float) -> float:
 
 
 class _Search:
-    def __init__(self, cut: Cut, known: Sequence[Choice]) -> None:
+    def __init__(self, cut: Cut, known: Sequence[Choice], tolerance: float) -> None:
+        self._tolerance = tolerance
         self.cut, self.problem, self.lambda_ = cut, cut.problem, cut.lambda_
         self.best = max(known, key=lambda choice: choice.value(self.lambda_))
 
@@ -95,8 +102,9 @@ class _Search:
         """Narrow the search to those of `among` that could be in a better set. Are there any?"""
         best, lambda_ = self.best, self.lambda_
         value = best.value(lambda_)
-        self.shrink_at = value + _SHRINK_AGAIN * _size_of_terms(best, lambda_)
-        items = self.problem.shrunk(among, Prices(lambda_, value, noise(best, lambda_)))
+        self.prune_at = value + _PRUNE_AGAIN * _size_of_terms(best, lambda_)
+        to_beat = self._target() - margin(best, lambda_)
+        items = self.problem.pruned(among, Prices(lambda_, to_beat, noise(best, lambda_)))
         if len(items):
             self.cut.keep(items)
         else:
@@ -104,7 +112,7 @@ class _Search:
         return len(items) > 0
 
     def prepare(self, control: Control) -> None:
-        self._take(climbed(self.problem, self.lambda_, [self.best], control).items)
+        self._take(local_search(self.problem, self.lambda_, [self.best], control).items)
         self.cut.add_hint(self.best.items)
         self.cut.split_by_slack(
             self.best.items, Prices(self.lambda_, self._target(), noise(self.best, self.lambda_))
@@ -115,22 +123,27 @@ class _Search:
         before = self.best
         while self._take(self.cut.best_union(self._target(), noise(self.best, self.lambda_))):
             pass
-        if self.best is not before and self.cut.is_cluttered():  # most served a beaten set
+        if self.best is not before and self.cut.has_too_many_splits():  # most served a beaten set
             self.cut.forget_splits(but=self.best.items)
             return False
-        if self.best.value(self.lambda_) > self.shrink_at:
+        if self.best.value(self.lambda_) > self.prune_at:
             return not self.keep(self.cut.items)
         return self.cut.try_to_prove(self.best.items)
 
     def _target(self) -> float:
-        return self.best.value(self.lambda_) + margin(self.best, self.lambda_)
+        return self.best.value(self.lambda_) + self._tolerance * _size_of_terms(
+            self.best, self.lambda_
+        )
 
     def _take(self, items: Ids) -> bool:
         """Make these items the best, if they are better."""
-        if not (len(items) or self.problem.core):
+        if not (len(items) or self.problem.forced):
             return False
         found = self.problem.choice(items)
-        if found.value(self.lambda_) <= self._target() - margin(self.best, self.lambda_) / 2:
+        if (
+            found.value(self.lambda_)
+            <= self.best.value(self.lambda_) + margin(self.best, self.lambda_) / 2
+        ):
             return False
         self.best = found
         return True

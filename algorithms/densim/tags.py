@@ -13,7 +13,7 @@ from ..control import Control
 from ..jit import kernel
 from ..labels.classes import class_pairs, label_set_classes
 from ..structures.lists import Lists, group
-from .similarity import Rows, Similarity
+from .similarity import ClassPairs, Similarity
 
 _STEPS_AT_ONCE = 1_000_000
 
@@ -64,8 +64,8 @@ class TagSets:
             admit(sum(map(len, later)))
         within = self._measured(measure, least, self._sizes, self._sizes, self._sizes)
         start = np.concatenate(lengths).cumsum()
-        rows = Rows(start, np.concatenate(later), np.concatenate(values), within)
-        return Similarity.of_rows(self._class_of, rows)
+        pairs = ClassPairs(start, np.concatenate(later), np.concatenate(values), within)
+        return Similarity.of_pairs(self._class_of, pairs)
 
     def _measured(self, measure: str, least: float, shared: Reals, a: Reals, b: Reals) -> Reals:
         with np.errstate(invalid="ignore"):  # 0 ÷ 0 is not at least anything

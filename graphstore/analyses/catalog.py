@@ -280,6 +280,14 @@ _DECLARED = (
                 "mu", "number", "Maximise S + μ·D for this μ alone.", minimum=0, maximum=1e100
             ),
             Parameter(
+                "tolerance",
+                "number",
+                "Give a short frontier that is within this share of the optimum, such as 0.01.",
+                minimum=0,
+                maximum=1,
+                for_listing=True,
+            ),
+            Parameter(
                 "max_solutions",
                 "integer",
                 "Stop the frontier at this many.",
@@ -305,7 +313,7 @@ _DECLARED = (
         reads=("label", "layer"),
         chart="frontier",
         legend="DenSim",
-        exclusive=(("lambda", "mu"), ONE_SIMILARITY),
+        exclusive=(("lambda", "mu", "tolerance"), ONE_SIMILARITY),
         null="labels",
     ),
     Analysis(

@@ -15,7 +15,7 @@ from densegraph.algorithms.control import Control
 from densegraph.algorithms.densim import floors, gap, solve, tags, window
 from densegraph.algorithms.densim.baselines import bl_den, bl_sim
 from densegraph.algorithms.densim.frontier import Explorer
-from densegraph.algorithms.densim.mixing import least_mixing
+from densegraph.algorithms.densim.lower_bounds import least_spectral_gap
 from densegraph.algorithms.densim.problem import Problem
 from densegraph.algorithms.structures.lists import group
 
@@ -73,8 +73,8 @@ def point_of(case, solution):
 def windows_at_any_size():
     with (
         patch.object(Problem, "is_small", False),
-        patch.multiple(gap, _LARGE_RIM=0, _NARROW_AGAIN=1),
-        patch.object(window, "_SMALL_RIM", 0),
+        patch.multiple(gap, _MANY_UNDECIDED=0, _NARROW_AGAIN=1),
+        patch.object(window, "_FEW_UNDECIDED", 0),
         patch.object(floors, "_USEFUL", -1),
         patch.object(solve, "_MANY_ITEMS", 0),
     ):
@@ -212,9 +212,9 @@ def test_a_window_holds_every_solution_of_its_range(kind, seed):
     problem, settled = Problem(similarity, graph), 0
     for span in (solutions[first : first + 4] for first in range(len(solutions) - 4)):
         left, right = problem.choice(span[0].edges), problem.choice(span[-1].edges)
-        between = gap.Gap(left, span[0].lambda_to, right, span[-1].lambda_from)
-        with windows_at_any_size(), patch.object(gap, "floors_by_leaders", lambda *_: np.zeros(1)):
-            found = between.look_into(gap.Lead(window.Window.whole(problem)), Control())
+        between = gap.Interval(left, span[0].lambda_to, right, span[-1].lambda_from)
+        with windows_at_any_size(), patch.object(gap, "bounds_by_leaders", lambda *_: np.zeros(1)):
+            found = between.solve(gap.WarmStart(window.Reduction.whole(problem)), Control())
         core, rim = set(np.flatnonzero(found.lead.window.core)), set(found.lead.window.rim)
         assert all(core <= set(each.edges) <= core | rim for each in span)
         settled += len(core) > len(rim)
@@ -230,7 +230,9 @@ def test_the_floor_under_the_mixing_lies_just_below_the_spectral_gap(seed):
     matrix = np.array([[case.between(a, b) * (a != b) for a in items] for b in items])
     roots = np.sqrt(matrix.sum(axis=0))
     spectral_gap = 1 - np.linalg.eigvalsh(matrix / np.outer(roots, roots))[-2]
-    assert spectral_gap - 0.2 < least_mixing(case.similarity, items, Control()) <= spectral_gap
+    assert (
+        spectral_gap - 0.2 < least_spectral_gap(case.similarity, items, Control()) <= spectral_gap
+    )
 
 
 def best_sets(count, weight):

@@ -106,7 +106,7 @@ def test_the_advice_for_empty_sources_fills_them(read):
 
 
 def test_doubtful_values_get_a_note(read):
-    notes = read("source,target,labels\n1200000000000000256,1.2e+18,NA\n").notes
+    notes = read("source,target,labels\n1200000000000000256,1.2e+18,NA\n7,8,x\n").notes
     assert "lost digits" in notes and "'NA' was read as a label" in notes
 
 
@@ -143,13 +143,14 @@ def test_a_duckdb_file_is_read_without_its_views_or_macros(tmp_path, read_source
     path = tmp_path / "shop.duckdb"
     with duckdb.connect(str(path)) as db:
         db.execute("""
-            CREATE MACRO boom(x) AS error('ran');
+            CREATE MACRO boom(x) AS x + 1;
             CREATE TABLE ties (source INT, target INT, weight DECIMAL(4, 1), bad AS (boom(source)));
             INSERT INTO ties VALUES (1, 2, 0.5), (2, 3, 4);
-            CREATE VIEW edges AS SELECT boom(1) AS source, 2 AS target;
+            CREATE VIEW edges AS SELECT error('ran') AS source, 2 AS target;
         """)
         assert len(read_sources(db.sql("SELECT source, target FROM ties")).edges) == 2
     before = path.read_bytes()
+    assert read_sources(path).summary["inputs"][0]["unused"] == []
     assert read_sources(path).weights == {("1", "2"): 0.5, ("2", "3"): 4}
     assert read_sources(path, query="FROM ties WHERE weight > 1").edges == {("2", "3")}
     with pytest.raises(DensegraphError, match="is a view"):

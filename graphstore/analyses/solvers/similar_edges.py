@@ -39,7 +39,18 @@ def solve_densim(task: Task) -> Outcome:
     if (mu := settings["mu"]) is not None:
         (found,) = explorer.for_mu(mu).solutions
         return _one_best(explorer, found, lambda s, d: s + mu * d)
+    if tolerance := settings["tolerance"]:
+        return _short_frontier(explorer, tolerance, settings["max_solutions"])
     return _frontier(explorer, settings["max_solutions"], bool(settings.get("unproved")))
+
+
+def _short_frontier(explorer: Explorer, tolerance: float, most: int | None) -> Outcome:
+    frontier = explorer.short_frontier(tolerance, most)
+    solutions = [_solution(found, {}) for found in frontier.solutions]
+    note = f"At every λ, one of these is proved to be within {frontier.gap:.2%} of the optimum."
+    if frontier.partial:
+        note += f" The search stopped before it reached {tolerance:.2%}."
+    return Outcome(solutions, note, frontier.partial, measures={"gap": frontier.gap})
 
 
 def _frontier(explorer: Explorer, most: int | None, unproved: bool) -> Outcome:
@@ -65,7 +76,7 @@ def _one_best(explorer: Explorer, found: TradeOff, aim: Callable[[float, float],
     measures = {"value": aim(found.similarity, float(found.density)), "optimal": found.proved}
     if found.proved:
         return Outcome([_solution(found, measures)])
-    measures["upper_bound"] = max(measures["value"], aim(*explorer.utopia()))
+    measures["upper_bound"] = max(measures["value"], aim(*explorer.upper_bounds()))
     return Outcome([_solution(found, measures)], _BEST_SEEN, partial=True)
 
 

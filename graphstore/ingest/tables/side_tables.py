@@ -29,7 +29,7 @@ def choose_tables(
             chosen[name] = choose_roles(sheet, options)
         except DensegraphError as error:
             if not isinstance(error, ColumnsQuestion) and not _lacks_the_ends(sheet, options):
-                raise
+                raise _with_join(error, list(sheets.values())) from None
             faults[name] = error
     if not faults:
         return chosen

@@ -1,8 +1,10 @@
-"""Put a floor under each edge's similarity to every set that gains at some prices.
+"""Bound from below each edge's similarity to every solution in a range of λ.
 
-Such a set is near the best one, or else quite unlike it. A cut rules out the second kind, if the
-part of the similarity that rewards size is replaced by a fixed bonus for each edge. There are two
-ways to do that: one for a few large classes, and one for many small classes that mix well.
+With such bounds, a reduction can force edges in. Each bound rests on showing that a set which
+gains at the range's lowest prices cannot be very unlike the best known one. A minimum cut shows
+that, after part of the similarity has been replaced by a fixed bonus for each edge. One argument
+suits a few large classes, and another many small classes that mix well. docs/densim-method.md has
+all three.
 """
 
 import math
@@ -13,24 +15,26 @@ import numpy as np
 from ..arrays import Ids, Reals, first_ids, where
 from ..control import Control
 from .cut import Cut
-from .mixing import least_mixing
-from .problem import Choice, Core, Prices, Problem
+from .problem import Choice, Forced, Prices, Problem
 from .similarity import Similarity
 
 _MOST_LEADERS = 64  # each costs a pass over all pairs of classes
 _ROUNDING = 1e-7
 _LARGE_CLASS = 0.04  # its own pairs have this share of a set's similarity
-_KEPT = 0.75  # the share of a large class that we try to prove present
+_SHARE_TO_PROVE = 0.75  # the share of a large class that we try to prove present
 _TRIES = 8
-_USEFUL = 0.3  # floors at which this share of the best set pays
-_GOOD_MIXING = 0.5
+_USEFUL = 0.3  # bounds at which this share of the best set pays
+_GOOD_SPECTRAL_GAP = 0.5
+_STEPS = 56
+_RISK = 1e-12
 _LEAST_REFUND = 0.1  # with less, the slack in the bound on the gain would outweigh it
 
 
-def floors_by_leaders(problem: Problem, least_similarity: float) -> Reals:
-    """Some edge of a set, its leader, has a total similarity of at least 2·S.
+def bounds_by_leaders(problem: Problem, least_similarity: float) -> Reals:
+    """Return lower bounds that follow from a solution's S being at least `least_similarity`.
 
-    If the classes that can reach that only just do, the set lacks few edges that are like them.
+    Some edge of a set, its leader, has a total similarity of at least 2·S within it. If the
+    classes that can reach that only just do, the set lacks few edges that are like them.
     """
     similarity = problem.similarity
     sizes = similarity.class_sizes(problem.items)
@@ -47,7 +51,7 @@ def floors_by_leaders(problem: Problem, least_similarity: float) -> Reals:
 
 
 @dataclass(frozen=True, eq=False)
-class Floors:
+class LowerBounds:
     """`known` are sets that gain, the best one first, and S is at least `least_similarity`."""
 
     problem: Problem
@@ -57,21 +61,23 @@ class Floors:
     control: Control
 
     def proved(self) -> Reals:
-        """Return the floors, which are 0 where none is found, or worth finding."""
+        """Return the bounds, which are 0 where none is found, or worth finding."""
         best, similarity = self.known[0], self.problem.similarity
         own = similarity.within * similarity.class_sizes(best.items) ** 2 / 2
         large = where(own > _LARGE_CLASS * best.similarity * best.size)
-        floors = (
-            self._by_classes(large[np.argsort(-own[large])]) if len(large) else self._by_mixing()
+        bounds = (
+            self._by_classes(large[np.argsort(-own[large])]) if len(large) else self._by_expansion()
         )
-        return np.zeros(len(self.problem.items)) if floors is None else floors
+        return np.zeros(len(self.problem.items)) if bounds is None else bounds
 
     def _by_classes(self, large: Ids) -> Reals | None:
         similarity = self.problem.similarity
         sizes = np.array([similarity.class_sizes(each.items)[large] for each in self.known])
         needed = 4 * self._gain() / (similarity.within[large] * sizes[0])
         fewest = np.zeros(len(similarity.within))
-        fewest[large] = np.floor(np.minimum(_KEPT * sizes.min(axis=0), sizes[0] - needed)).clip(0)
+        fewest[large] = np.floor(
+            np.minimum(_SHARE_TO_PROVE * sizes.min(axis=0), sizes[0] - needed)
+        ).clip(0)
         if not self._is_useful(similarity.class_totals(fewest).take(similarity.class_of)):
             return None
         for each in large:
@@ -80,33 +86,38 @@ class Floors:
         return similarity.class_totals(fewest).take(similarity.class_of)
 
     def _needs_more(self, class_: int, count: float) -> bool:
-        """With at most `count` edges of the class, each has at most count − 1 partners in it."""
+        """Prove that every set that gains has more than `count` edges of a class.
+
+        With no more, each would have at most count − 1 partners in it, which a bonus can cover.
+        """
         similarity = self.problem.similarity
-        within = similarity.rows.within.copy()
+        within = similarity.pairs.within.copy()
         bonus = (similarity.class_of == class_) * within[class_] * (count - 1) / 2
         within[class_] = 0
-        rest = Similarity.of_rows(similarity.class_of, similarity.rows._replace(within=within))
+        rest = Similarity.of_pairs(similarity.class_of, similarity.pairs._replace(within=within))
         problem = self._with_bonus(rest, bonus)
-        items = problem.shrunk(problem.items, self.prices)
+        items = problem.pruned(problem.items, self.prices)
         if not len(items):
             return True
         cut = self._cut(problem, items)
         for _ in range(_TRIES):
-            if len(cut.best_union(self.prices.toll, self.prices.noise)):
+            if len(cut.best_union(self.prices.item_cost, self.prices.noise)):
                 return False
             if cut.try_to_prove(self.known[0].items):
                 return True
         return False
 
-    def _by_mixing(self) -> Reals | None:
-        """Refund a share of what a set cuts. Still none gains much, so none cuts much.
+    def _by_expansion(self) -> Reals | None:
+        """Return lower bounds for a similarity with a large spectral gap, or None.
 
-        If the edges mix well, a set that cuts little has nearly all their volume, or nearly none.
+        If no set gains much even when a share of the similarity that it cuts is refunded, then no
+        set that gains cuts much. If the edges mix well,
+        a set that cuts little has nearly all their volume, or nearly none.
         An edge's volume is its total similarity. Only the `inside` edges can add to a gain.
         """
         similarity, inside = (
             self.problem.similarity,
-            self.problem.shrunk(self.problem.items, self.prices),
+            self.problem.pruned(self.problem.items, self.prices),
         )
         totals = similarity.totals_to(inside)
         volume = totals[inside].sum()
@@ -115,14 +126,16 @@ class Floors:
         refund = min(0.5, max(_LEAST_REFUND, math.sqrt(8 * self._gain() / volume)))
         # By Cauchy and Schwarz, an edge's similarity to a share t of the volume is ≤ reach·√t.
         reach = np.sqrt(volume * similarity.squares_to(inside, 1 / totals[inside]))
-        if not self._is_useful(totals - reach * math.sqrt(refund / _GOOD_MIXING / 2)):
+        if not self._is_useful(totals - reach * math.sqrt(refund / _GOOD_SPECTRAL_GAP / 2)):
             return None
-        if (mixing := least_mixing(similarity, inside, self.control)) < _GOOD_MIXING / 2:
+        if (
+            spectral_gap := least_spectral_gap(similarity, inside, self.control)
+        ) < _GOOD_SPECTRAL_GAP / 2:
             return None
-        rest = Similarity.of_rows(similarity.class_of, similarity.rows, 1 - refund)
+        rest = Similarity.of_pairs(similarity.class_of, similarity.pairs, 1 - refund)
         cut = self._cut(self._with_bonus(rest, refund * totals / 2), inside)
-        most_gain = cut.most_gain(cut.best_union(self.prices.toll, self.prices.noise))
-        limit = 2 * most_gain / (refund * mixing * volume)  # on t·(1 − t)
+        most_gain = cut.most_gain(cut.best_union(self.prices.item_cost, self.prices.noise))
+        limit = 2 * most_gain / (refund * spectral_gap * volume)  # on t·(1 − t)
         if limit >= 1 / 4:
             return None
         doubt = reach * math.sqrt(1 / 2 - math.sqrt(1 / 4 - limit))
@@ -132,7 +145,7 @@ class Floors:
         return (totals - doubt).clip(min=0)
 
     def _might_gain(self, shares: Reals) -> bool:
-        """Could a set gain, and have S enough, if each edge added at most its share?
+        """Tell whether a set could gain, and have enough S, if each edge added at most its share.
 
         It would then gain even with any multiple of its surplus of S added.
         """
@@ -144,22 +157,48 @@ class Floors:
 
     def _gain(self) -> float:
         best = self.known[0]
-        return max(0.0, best.size * (best.value(self.prices.lambda_) - self.prices.toll))
+        return max(0.0, best.size * (best.value(self.prices.lambda_) - self.prices.item_cost))
 
-    def _is_useful(self, floors: Reals) -> bool:
-        paying = self.problem.profitable(self.problem.items, floors, self.prices)
+    def _is_useful(self, bounds: Reals) -> bool:
+        paying = self.problem.profitable(self.problem.items, bounds, self.prices)
         return len(paying) > _USEFUL * self.known[0].size
 
     def _with_bonus(self, similarity: Similarity, bonus: Reals) -> Problem:
-        """An empty core, to which each edge has that similarity."""
+        """Return a problem in which each edge that is chosen also earns its `bonus`."""
         graph = self.problem.graph
         assert graph is not None
         nothing = Choice(self.problem.items[:0], 0, 0.0, 0)
         return Problem(
-            similarity, graph, core=Core(nothing, bonus, np.zeros(graph.node_count, bool))
+            similarity, graph, forced=Forced(nothing, bonus, np.zeros(graph.node_count, bool))
         )
 
     def _cut(self, problem: Problem, items: Ids) -> Cut:
         cut = Cut(problem, self.prices.lambda_, [each.items for each in self.known], self.control)
         cut.keep(items)
         return cut
+
+
+def least_spectral_gap(similarity: Similarity, items: Ids, control: Control) -> float:
+    """Bound the spectral gap from below, by Lanczos's method. Each item must have some volume.
+
+    From a random start, the chance that it is wrong is below `_RISK`, whatever the similarity:
+    Kuczyński and Woźniakowski, "Estimating the largest eigenvalue by the power and Lanczos
+    algorithms with a random start", 1992.
+    """
+    root = np.sqrt(similarity.totals(items))
+    basis = np.zeros((_STEPS + 2, len(items)))
+    basis[0] = root / np.linalg.norm(root)  # the first eigenvector, which is kept out
+    step, projected = np.random.default_rng(0).normal(size=len(items)), np.zeros((_STEPS, _STEPS))
+    for done in range(_STEPS):
+        if control.expired:
+            raise TimeoutError
+        for _ in range(2):
+            step -= basis.T @ (basis @ step)
+        if (length := np.linalg.norm(step)) < 1e-9:
+            return 0.0  # the theorem says nothing of an early end, so there is no bound
+        basis[done + 1] = step / length
+        step = similarity.weighted_totals(items, basis[done + 1] / root) / root
+        projected[done] = basis[1:-1] @ step
+    error = (math.log(1.648 * math.sqrt(len(items)) / _RISK) / (2 * _STEPS - 1)) ** 2
+    # That relative error is for a matrix with no negative eigenvalue, as ours is after adding 1.
+    return 2 - (1 + float(np.linalg.eigvalsh(projected)[-1])) / (1 - error)

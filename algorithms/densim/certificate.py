@@ -3,10 +3,10 @@
 So if it can route all its supply, no set of items gains. It takes the flow between cells, spread
 evenly over their items, and lets each item depart from that through hubs, one for each cell:
 
-- Its own cell's hub. N items that each send it an amount from a window of width J·N/2 can even that
+- Its own cell's hub. N items that each send it an amount from a range of width J·N/2 can even that
   out among themselves, with no pair carrying more than its J/2.
 - The hubs of the larger cells that matter most to it, in its own share of the room that the
-  flow between the two cells has left. Without this, a cell would lose its window as it is split.
+  flow between the two cells has left. Without this, a cell would lose its range as it is split.
 """
 
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from ..structures.flow import Arcs, Network, unfinished_network
 from .cells import Cells
 
 _LEAST_SHARE = 0.002  # of a cell's room, below which a partner is not worth its arcs
-# The window may lie anywhere. The sets that nearly gain are the best one with a few items more or
+# The range may lie anywhere. The sets that nearly gain are the best one with a few items more or
 # fewer, so most of it goes to the direction that tests those.
 _KNOTS = (0.15,)
 
@@ -32,8 +32,8 @@ class Room(NamedTuple):
     back: Reals
 
 
-def proof_network(
-    coarse: Network, cells: Cells, within: Reals, side: Arcs, supply: Reals, best: Mask, most: int
+def certificate_network(
+    coarse: Network, cells: Cells, within: Reals, base: Arcs, supply: Reals, best: Mask, most: int
 ) -> Network:
     """Build it from a routed coarse network. A cell gets at `most` so many others' hubs."""
     count, shape = len(cells.sizes), (len(cells.sizes), most)
@@ -41,10 +41,10 @@ def proof_network(
     _spread(coarse, cells.sizes, outflow, room)
     windows, widths = within * cells.sizes / 2, room.to + room.back
     used = widths > _LEAST_SHARE * (windows + widths.sum(axis=1))[:, None]
-    window = np.where(cells.sizes > 1, windows, np.inf).take(cells.of_item)
+    width = np.where(cells.sizes > 1, windows, np.inf).take(cells.of_item)
     first_hub, own, knots = np.int32(len(supply)), [], (0, *_KNOTS, 1)
     for index, knot in enumerate(_KNOTS):
-        share, width = np.where(best, knot, 1 - knot), window * (knots[index + 2] - knots[index])
+        share, width = np.where(best, knot, 1 - knot), width * (knots[index + 2] - knots[index])
         hubs = cells.of_item + first_hub + np.int32(index * count)
         own.append(Arcs(first_ids(len(best)), hubs, width * share, width * (1 - share)))
     items, places = used.take(cells.of_item, axis=0).nonzero()
@@ -53,7 +53,7 @@ def proof_network(
     others = Arcs(items.astype(np.int32), hubs + first_hub, to, back)
     supply = np.append(supply, np.zeros(count * len(_KNOTS)))
     supply[: len(best)] -= outflow.take(cells.of_item)
-    return unfinished_network([side, *own, others], supply, np.zeros(len(supply), np.uint32))[0]
+    return unfinished_network([base, *own, others], supply, np.zeros(len(supply), np.uint32))[0]
 
 
 @kernel
