@@ -7,12 +7,15 @@ IS_FIT := import sys; sys.exit(sys.version_info < (3, 11))
 BROKEN := $(shell $(BIN)/python -c '$(IS_FIT)' 2>/dev/null \
 	&& $(BIN)/python -c 'import pip' 2>/dev/null || echo new-venv)
 
-.PHONY: install demo test test-install lint bench new-venv
+.PHONY: install demo quick test test-install lint bench new-venv
 
 install: .venv/.installed
 
 demo: install
 	$(BIN)/densegraph demo
+
+quick: .venv/.installed-dev
+	$(BIN)/pytest -n 2 tests/analyses tests/check tests/test_layout.py
 
 test: .venv/.installed-dev .venv/duckdb1
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(PYTEST)

@@ -40,8 +40,8 @@ FROM _store.events v JOIN _store.named_edges e USING (graph_id, edge_id);
 CREATE OR REPLACE VIEW all_graphs AS
 SELECT graph, version, is_current, nodes, edges, labels, layers, edge_labels, edge_layers,
     edges / nodes AS density, created_at, directed, two_mode, first_time, last_time,
-    list_concat(if(labels > 0 AND label_kind = 0, ['labels'], []),
-        if(layers > 0 AND layer_kind = 1, ['layers'], [])) AS tags,
+    list_concat(CASE WHEN labels > 0 AND label_kind = 0 THEN ['labels'] ELSE [] END,
+        CASE WHEN layers > 0 AND layer_kind = 1 THEN ['layers'] ELSE [] END) AS tags,
     graph_id IN (SELECT graph_id FROM _store.similarities) AS has_similarities
 FROM _store.graphs;
 

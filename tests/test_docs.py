@@ -29,7 +29,8 @@ def shell(command, folder):
 
 
 def is_shown(line, output):
-    parts = (re.escape(part.strip()) for part in line.split("…"))
+    """A … stands for any text, and the width of a table's columns does not count."""
+    parts = (r"\s+".join(map(re.escape, part.split())) for part in line.split("…"))
     return re.search(".*".join(parts), output)
 
 

@@ -172,12 +172,12 @@ class _Search:
         report: Report = lambda _: None,
     ) -> Selected:
         limits, control = self.limits, self.control
-        tight = self._best_of(network, climbs(sharp, limits, singles(seeds), control, report))
+        tight = self._averaged(network, climbs(sharp, limits, singles(seeds), control, report))
         large = only(tight, sizes_of(tight) >= _CLIMBS_AGAIN)
-        loose = self._best_of(network, climbs(plain, limits, large, control))
+        loose = select(network, climbs(plain, limits, large, control), _RULE_FOR_CLIMBS).nodes
         return select(network, tidied(plain, limits, joined([loose, tight])), *_FINAL_RULES)
 
-    def _best_of(self, network: Network, climbed: Lists) -> Lists:
+    def _averaged(self, network: Network, climbed: Lists) -> Lists:
         """Select among the ends of climbs, and average each with those that resemble it."""
         best = select(network, climbed, _RULE_FOR_CLIMBS).nodes
         sets = consensus(best, climbed, network.graph.node_count)

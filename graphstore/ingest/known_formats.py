@@ -70,7 +70,7 @@ FORMATS = {
     ),
     "duckdb": Format(
         "formats.duckdb_file:read_duckdb",
-        magic=rb"(?s).{8}DUCK.\0\0",
+        magic=rb"(?s).{8}DUCK..\0{6}",
         tables="formats.duckdb_file:read_duckdb_tables",
     ),
     "mat": Format("formats.matlab:read_matlab", magic=_MATLAB),

@@ -17,7 +17,8 @@ from support.runs import DUAL, EVERY_KIND_OF_RUN
 
 
 def test_the_checker_confirms_every_analysis(office):
-    assert {algorithm for algorithm, _ in EVERY_KIND_OF_RUN} == set(ANALYSES)
+    # The office has no direction, so test_findings.py has the blocks checked.
+    assert {algorithm for algorithm, _ in EVERY_KIND_OF_RUN} == set(ANALYSES) - {"blocks"}
     runs = [office.run(algorithm, "office", **params) for algorithm, params in EVERY_KIND_OF_RUN]
     assert all(run.solutions for run in runs)
     report = office.check()

@@ -54,7 +54,7 @@ def test_a_cluster_may_lose_a_worker_but_not_its_scheduler(
     local = Store(tmp_path / "local.duckdb")
     local.batch(file, workers=1)
     assert answers(store) == answers(local)
-    run = store.run("cores", "days"), local.run("cores", "days")
+    run = [each.run("cores", "days", layer="day1") for each in (store, local)]
     chance = store.explain(run[0], trials=3, cluster=cluster.address)["chance"]
     assert chance == local.explain(run[1], trials=3)["chance"]
     assert chance["trials"] == 3

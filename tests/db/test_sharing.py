@@ -112,11 +112,12 @@ def test_any_outcome_can_be_kept(store):
     outcome = Outcome([solution], node_tables={"node_cores": {"core": ids}})
     record = RunRecord(1, "cores", {"k": [1, "all"], "time": None}, outcome)
     kept.keep(store.path, None, record)
-    read = kept.read_kept(*kept.kept_files(store.path), [RunRecord, Outcome, Solution])
+    classes = {each.__name__: each for each in (RunRecord, Outcome, Solution)}
+    read = kept.read_kept(*kept.kept_files(store.path), classes)
     np.testing.assert_equal(asdict(read), asdict(record))
     assert read.outcome.solutions[0].edges.dtype == np.int32
     with pytest.raises(KeyError):
-        kept.read_kept(*kept.kept_files(store.path), [RunRecord])
+        kept.read_kept(*kept.kept_files(store.path), {"RunRecord": RunRecord})
 
 
 def test_a_fork_can_use_the_store_that_another_thread_was_writing(office):

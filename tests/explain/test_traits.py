@@ -1,21 +1,37 @@
 """What sets a solution apart, against the definitions."""
 
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pyarrow as pa
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
 from densegraph.graphstore import DensegraphError
-from densegraph.graphstore.explain.rule import best_rule
+from densegraph.graphstore.explain.rule import Rules
+from densegraph.graphstore.ingest.pipeline import read_graph
 from densegraph.graphstore.model.explanation import explanation_sentences
 
 from support import SHARED, needs_shared
 
 
+def best_rule(bits_of_edges, inside):
+    """Find the rule for some edges of a star, whose labels are the bits of the given numbers."""
+    labels = [[str(i) for i in range(5) if bits >> i & 1] for bits in bits_of_edges]
+    leaves = [f"leaf{edge:02}" for edge in range(len(labels))]
+    rows = pa.table({"source": ["hub"] * len(labels), "target": leaves, "labels": labels})
+    counts = np.array([sum(bits_of_edges[edge] >> i & 1 for edge in inside) for i in range(5)])
+    traits = SimpleNamespace(
+        trait=np.arange(5), inside=counts, rows_of=lambda _: range(5), words=str
+    )
+    rule = Rules(read_graph([rows], {})[0]).best(np.array(inside), traits, 0, [])
+    return rule | {"labels": list(map(int, rule["labels"]))}
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(st.integers(0, 31), st.booleans()), max_size=25))
 def test_the_rule_is_the_best_and_then_the_shortest(edges):
     edges = [(31, True), *edges]
@@ -29,8 +45,7 @@ def test_the_rule_is_the_best_and_then_the_shortest(edges):
         found = induced(operator, labels)
         return len(found & own) / (len(found) + len(own)), -len(labels)
 
-    rows = [{"bits": bits, "inside": int(inside), "overall": 1} for bits, inside in edges]
-    rule = best_rule(range(5), rows, len(own))
+    rule = best_rule([bits for bits, _ in edges], sorted(own))
     rules = [(o, c) for o in ("or", "and") for n in (1, 2, 3) for c in combinations(range(5), n)]
     assert worth(rule["operator"], rule["labels"]) == max(worth(*each) for each in rules)
     found = induced(rule["operator"], rule["labels"])

@@ -30,7 +30,8 @@ def contents(store):
 
 @pytest.mark.parametrize("tags", [(), ("labels",), ("layers",), ("labels", "layers")])
 def test_one_parquet_file_gives_the_same_graph(store, tmp_path, awkward_names, tags):
-    edges = {"source": awkward_names[:3], "target": ["NA", "7", "a;b"], "weight": [0.1, 0, -2.5]}
+    edges = {"source": awkward_names[:3], "weight": [0.1, 0, -2.5]}
+    edges["target"] = ["NA", awkward_names[0], "a;b"]  # one-mode, since a file keeps no sides
     store.ingest("first", pa.table(edges | {name: [["x;y", name], [], ["NA"]] for name in tags}))
     store.ingest("second", store.export(tmp_path / "graph.parquet", graph="first"))
     assert len(set(fingerprints(store).values())) == 1

@@ -97,7 +97,7 @@ def test_the_most_similar_flights_are_one_airlines(store, words):
 def test_groups_and_levels_have_their_charts(office, words):
     groups = office.run("groups", "office")
     text = " ".join(words(office, groups.run))
-    assert all(group["first_nodes"][0] in text for group in groups.solutions)
+    assert all(group["name"] in text for group in groups.solutions)
     levels = office.run("levels", "office")
     count = office.sql("SELECT max(level) FROM node_levels")[0][0]
     innermost = f"The innermost level: {levels.solutions[0]['nodes']} nodes"

@@ -21,7 +21,7 @@ def test_a_dry_run_shows_the_reading_and_stores_nothing(ingest):
     shown = ingest("--dry-run", "--weight", "_")
     assert "not used: weight" in shown
     assert "3 rows: 2 edges, 1 merged, 0 self-loops." in shown
-    assert "Stored g, version 1: 3 nodes, 2 edges, 2 labels, 2 layers." in ingest()
+    assert "Stored g, version 1: 3 nodes, 2 edges, 2 layers." in ingest()
     assert "Unchanged" in ingest("--replace")
 
 

@@ -110,8 +110,7 @@ def test_the_bucket_that_is_offered_parts_the_times(read, times, bucket):
     assert len(read(timed(*times), bucket=bucket).layers) == 2
 
 
-def test_time_and_bucket_need_each_other(refusal):
-    assert "--bucket day" in refusal(timed("2024-01-31"), time="date")
+def test_a_bucket_needs_times(refusal):
     assert "--time" in refusal("a,b\n", bucket="day")
     assert "--bucket must be" in refusal(timed(1), bucket="15m")
 

@@ -191,7 +191,7 @@ def test_nodes_are_found_and_described_whatever_their_names(server):
 
     assert (found("EVA"), found("éV"), found("%")) == (
         ["eva", "Éva/nodes/1"],
-        ["Éva/nodes/1"],
+        ["Éva/nodes/1", "eva"],
         ["Bo%2F"],
     )
     assert server.get(f"{graph}/nodes/Bo%252F").json()["degree"] == 1

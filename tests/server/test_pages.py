@@ -16,7 +16,7 @@ from support import SHARED, needs_shared
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-PATIENCE = 120_000
+PATIENCE = 90_000
 HOSTILE = "<img src=x onerror=alert(1)>'\"</script>"
 
 
@@ -120,7 +120,7 @@ def upload(user, name, files):
         user.press(button(user.page, "Join everyone listed in “authors”"))
         expect(user.page.locator("#outcome")).to_contain_text("2,766 nodes")
         user.choose(user.page.locator("[data-column=title]"), "Text, words as labels")
-    expect(user.page.locator("#outcome .sizes")).to_contain_text("labels")
+    expect(user.page.locator("#outcome .sizes")).to_contain_text(re.compile("labels|layers"))
     user.enter(user.page.locator("[name=graph]"), name)
     user.press(button(user.page, "Store the graph"))
 
@@ -129,7 +129,7 @@ def upload(user, name, files):
 @pytest.mark.parametrize("hands", [Mouse, Keyboard])
 @pytest.mark.parametrize(
     ("pattern", "evidence"),
-    [("labelled/eurovis_papers.csv", "It rests on"), ("multiplex/EUAir*", "edges labelled")],
+    [("labelled/eurovis_papers.csv", "It rests on"), ("multiplex/EUAir*", "the edges in")],
     ids=["eurovis", "air"],
 )
 def test_from_a_file_to_a_group_that_is_understood_and_shared(
@@ -154,7 +154,7 @@ def test_from_a_file_to_a_group_that_is_understood_and_shared(
     expect(neighbours).to_have_count(run.to_networkx(3).degree(member))
     user.enter(page.get_by_label("Trials"), "2")
     user.press(button(page, "Could chance give this?"))
-    expect(page.locator("#explanation")).to_contain_text("On 2 random graphs")
+    expect(page.locator("#explanation")).to_contain_text("on 2 random graphs")
 
     user.press(button(page, "Copy link"))
     expect(button(page, "Copied")).to_be_visible()
@@ -359,7 +359,9 @@ def test_each_analysis_has_a_form_made_from_its_declaration(server, analysis):
     html = server.get("/graph", params={"name": "office", "analysis": analysis.name}).text
     form = re.search(r'<form id="form-.*?</form>', html, re.DOTALL)[0]
     fields = re.findall(r'<(?:input|select)[^>]* name="(\w+)"', form)
-    assert fields == [each.name for each in analysis.parameters if each.kind != "file"]
+    declared = [each.name for each in analysis.parameters if each.kind != "file"]
+    unsuitable = ("since", "until", "last", "directed")  # the office has no times or direction
+    assert fields == [name for name in declared if name not in unsuitable]
 
 
 def test_a_browser_gets_its_errors_as_pages(server):

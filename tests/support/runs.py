@@ -25,6 +25,8 @@ EVERY_KIND_OF_RUN = [
     ("k-edge-connected", {"k": "2,3", "layer": "lunch"}),
     ("densim", {"unproved": True, "time_limit": 0}),
     ("bl-sim", {"time_limit": 0}),
+    ("contrast", {"layer": "mail", "against": "lunch"}),
+    ("densim", {"tolerance": 0.01}),
     ("groups", {}),
     ("groups", {"around": "web-1", "weighted": True, "layer": "mail", "max_nodes": 20}),
     ("densest", {"max_nodes": 6, "label": ["logo", "launch"]}),
