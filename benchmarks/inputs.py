@@ -17,6 +17,7 @@ from densegraph.graphstore.model.outcome import Outcome
 
 from .harness import timed
 from .planted import PLANTED
+from .shapes import SHAPES
 
 DATA = Path(os.environ.get("DENSEGRAPH_DATA", Path(__file__).parents[2] / "shared" / "data"))
 REAL: dict[str, tuple[str, dict[str, Any]]] = {
@@ -33,6 +34,9 @@ REAL: dict[str, tuple[str, dict[str, Any]]] = {
     "email-Eu": ("groups/email_eu.tsv", {}),
     "Amazon": ("groups/amazon.tsv", {}),
     "AUCS": ("formats/aucs.mpx", {}),
+    "Advogato": ("directed/advogato.tsv", {"directed": True}),
+    "Wikipedia votes": ("directed/wiki_vote.tsv", {"directed": True}),
+    "brains": ("brain", {}),
 }
 
 
@@ -76,6 +80,8 @@ def store_graph(store: Path, name: str) -> tuple[None, float]:
     opened = Store(store)
     if name in PLANTED:
         opened.ingest(name, PLANTED[name].draw()[0], replace=True)
+    elif name in SHAPES:
+        opened.ingest(name, SHAPES[name](), replace=True, directed="arcs" in name)
     elif name in LADDERS:
         opened.ingest(name, _closed_ladder(LADDERS[name]), replace=True)
     elif name in GENERATED:

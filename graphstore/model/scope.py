@@ -86,9 +86,13 @@ def is_pattern(name: str) -> bool:
 
 
 def expanded(patterns: Sequence[str], names: Collection[str]) -> list[str]:
-    """List the names that any of the patterns match, each once."""
+    """List the names that any of the patterns match, each once.
+
+    If none matches, the patterns are returned, since an empty list would stand for all names.
+    """
     known = dict.fromkeys(names)
-    return list(dict.fromkeys(name for each in patterns for name in matching_names(each, known)))
+    found = dict.fromkeys(name for each in patterns for name in matching_names(each, known))
+    return list(found or patterns)
 
 
 def matching_names(pattern: str, known: Collection[str]) -> list[str]:

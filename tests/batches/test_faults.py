@@ -174,7 +174,7 @@ class StandardInput:
 
 def test_a_worker_does_not_block_on_its_standard_input():
     """On Windows, SciPy could not load meanwhile."""
-    (outcome,) = dispatch([Job(make_job("greedy-or", {}).analysis, {"alpha": StandardInput()})], 1)
+    (outcome,) = dispatch([Job(make_job("cores", {}).analysis, {"layer": [StandardInput()]})], 1)
     assert os.devnull in outcome.error
 
 

@@ -18,7 +18,7 @@ from densegraph.graphstore.db.handle import SETTINGS
 from support import ROOT
 
 RELEASED = {1: "21744101ccd25d982e7573f31144e7c478898a03102dee4859365665d4a131a7"}
-UNFILLED = ["all_arcs", "all_events", "arcs", "events", "solution_events"]
+UNFILLED = ["all_arcs", "all_events", "arcs", "events", "solution_changes", "solution_events"]
 OLD_DUCKDB = ROOT / ".venv" / "duckdb1"
 READ_EVERY_VIEW = """
 import duckdb, json, sys

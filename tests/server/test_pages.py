@@ -5,13 +5,16 @@ import re
 import shutil
 
 import networkx as nx
+import pyarrow.csv
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from densegraph.graphstore.analyses.catalog import ANALYSES
+from densegraph.graphstore.db.database import Database
+from densegraph.graphstore.generate.samples import sample
 
-from support import SHARED, needs_shared
+from support import SHARED, needs_shared, wait_until
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
@@ -163,6 +166,48 @@ def test_from_a_file_to_a_group_that_is_understood_and_shared(
     user.press(page.get_by_role("link", name="Open its page"))
     expect(page.locator("h1")).to_have_text(member)
     expect(page.locator("#solutions")).to_contain_text("No. 3,")
+
+
+def test_from_a_ratings_file_to_a_ring_with_its_dates(page, tmp_path):
+    drawn, file = sample("directed", 600, planted=1), tmp_path / "ratings.csv"
+    pyarrow.csv.write_csv(drawn.rows.select(["source", "target", "time"]), file)
+    page.set_input_files("[name=file]", file)
+    page.check("[name=directed]")
+    expect(page.locator("#outcome")).to_contain_text("directed")
+    page.locator("[data-column=time]").select_option("time")
+    expect(page.locator("#outcome")).to_contain_text("2024-01-01")
+    assert_accessible(page)
+    button(page, "Store the graph").click()
+    expect(page.locator("#window")).to_be_visible()
+    assert_accessible(page)
+    button(page, "Who piles onto whom?").click()
+    expect(page.locator(".answer")).to_contain_text("8 sources")
+    expect(page.locator("#explanation")).to_contain_text("events run from 2024-12-0")
+    assert_accessible(page)
+    with page.expect_download() as download:
+        page.click("text=Members table")
+    members = pyarrow.csv.read_csv(download.value.path())
+    assert set(members["node"].to_pylist()) == set(drawn.planted[0])
+
+
+def test_from_a_schedule_to_what_was_new_last_night(server, page):
+    """The server fires a schedule twice, and a team appears in between."""
+    text = '[[run]]\nalgorithm = "groups"\ngraph = "teams"'
+    server.store.ingest("teams", nx.caveman_graph(5, 6))
+    server.post("/api/schedules", json={"schedule": "nightly", "text": text, "cron": "0 0 1 1 *"})
+    for teams in (5, 6):
+        server.store.ingest("teams", nx.caveman_graph(teams, 6), replace=True)
+        with Database(server.store.path).write() as connection:
+            connection.execute("UPDATE _store.schedules SET next_at = '2020-01-01'")
+        done = "FROM batches WHERE schedule = 'nightly' AND status = 'done'"
+        wait_until(lambda done=done, teams=teams: len(server.store.sql(done)) == teams - 4)
+    page.goto("/schedules")
+    expect(page.locator(".news")).to_contain_text("New: 6 members: 30, 31, 32, 33, 34 and 35")
+    assert_accessible(page)
+    page.click(".news >> text=groups on teams")
+    expect(page.locator("#news")).to_contain_text("New: 6 members")
+    assert_accessible(page)
+    server.delete("/api/schedules/nightly")
 
 
 @needs_shared
