@@ -43,6 +43,15 @@ SEARCHES: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
+def suits(search: str, kind: str) -> bool:
+    """Tell whether data of this kind has what the search needs."""
+    if "--weighted" in search:
+        return kind.startswith("weighted") or kind == "directed"
+    if search in ("blocks", "densest --directed"):
+        return kind in ("directed", "two-mode")
+    return kind == "layered" or not {"layer", "dense"} & SEARCHES[search][1].keys()
+
+
 def graph_of(kind: str, seed: int, planted: int = 0) -> GraphTables:
     """Noise is small, so that many graphs can be drawn. A planted group needs more around it."""
     nodes = (40 if kind == "weighted-complete" else 80) * (1 + planted)
@@ -72,11 +81,11 @@ def column(kind: str, graphs: int) -> list[str]:
         return sum(is_significant(search, g, seed) for seed, g in enumerate(drawn)) / len(drawn)
 
     def cell(search: str) -> str:
-        if "--weighted" in search and "weight" not in sample(kind).rows.column_names:
+        if not suits(search, kind):
             return ""
         try:
             return f"{100 * share(search, noise):.0f} / {100 * share(search, planted):.0f}"
-        except DensegraphError:  # the analysis refuses this kind, or has no valid null model
+        except DensegraphError:  # there is no valid null model
             return ""
 
     return list(map(cell, SEARCHES))
