@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import combinations
 
 from support import ROOT, SHARED, needs_shared
 
@@ -99,26 +100,17 @@ def test_a_script_needs_no_main_guard(office, write):
 def test_the_nightly_example_reports_what_changed(store, write, tmp_path, no_workers):
     file = write(documented("toml", "# nightly.toml"))
 
-    def night(*edges):
-        write(
-            "source,target,label\n" + "".join(",".join(edge) + "\n" for edge in edges),
-            "messages.csv",
-        )
+    def night(*teams):
+        pairs = [pair for team in teams for pair in combinations(team, 2)]
+        rows = "".join(f"{one},{other},2024-05-01\n" for one, other in pairs)
+        write("source,target,date\n" + rows, "messages.csv")
         store.batch(file)
         return json.loads((tmp_path / "reports" / "changes.json").read_text())
 
-    assert night("abx", "bcx", "acx", "dey") == []
-    assert night("dey", "abx", "bcx", "acx") == []
-    assert night("abx", "bcy", "bdy", "bey", "cdy", "cey", "dey") == [
-        {
-            "previous_density": 1.0,
-            "density": 1.5,
-            "nodes_added": ["d", "e"],
-            "nodes_removed": ["a"],
-            "labels_added": ["y"],
-            "labels_removed": ["x"],
-        }
-    ]
+    assert night("abcd", "efgh") == []
+    assert night("efgh", "abcd") == []
+    (news,) = night("abcd", "efgh", "wxyz")
+    assert (news["change"], news["nodes_added"]) == ("new", list("wxyz"))
     assert store.info("messages")["version"] == 2
 
 

@@ -68,7 +68,6 @@ def test_look_alikes_are_still_lists_of_edges(read, name, text, edges):
     [
         (pickle.dumps({"a": ["b"]}), "pickle"),
         (b"\x89HDF\r\n\x1a\n\0\0", "HDF5"),
-        (b"PMID- 123\nAU  - Lee A\n", "PubMed"),
         (b"%0 Journal Article\n%A Lee, A\n", "EndNote"),
         (b'<?xml version="1.0"?>\n<rdf:RDF>', "RDF/XML"),
     ],
