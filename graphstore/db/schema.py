@@ -11,6 +11,8 @@ from ..model.rows import now
 from ..model.version import VERSION
 from .sql import Connection, column, insert_rows, scalar
 
+PRIVATE_SCHEMA = "_store"
+
 LABEL, LAYER = 0, 1  # the kinds of tag
 SET_COLUMNS = {LABEL: "label_set", LAYER: "layer_set"}  # in the table of events
 

@@ -41,6 +41,9 @@ def test_every_analysis_can_be_explained(office):
     for algorithm, params in EVERY_KIND_OF_RUN:
         run = office.run(algorithm, "office", **params)
         chance = explained(office, run, 2, solution=len(run.solutions))["chance"]
+        if algorithm == "contrast":  # two layers can be dealt in too few ways
+            assert chance is None
+            continue
         by_labels = algorithm.startswith(("greedy", "exact", "formula", "densim", "bl-"))
         assert (chance["null"], chance["trials"]) == ("labels" if by_labels else "degrees", 2)
     assert len(office.runs()) == len(EVERY_KIND_OF_RUN)

@@ -12,7 +12,7 @@ from densegraph.graphstore.model.question import ColumnsQuestion
 from support import ROOT, SHARED, needs_shared
 
 CASES = SHARED / "data" / "cases"
-BY_HEADER = [export for export in exports() if not export.cells]
+BY_HEADER = [export for export in exports() if not (export.cells or export.refusal)]
 
 
 @pytest.mark.parametrize("export", BY_HEADER, ids=lambda export: export.name)
@@ -20,12 +20,14 @@ def test_each_line_reads_a_table_with_its_columns(read, export):
     """No earlier line may take the table, and each role and option must be one that ingest has."""
     members = f"a{export.defaults.get('member_separator', ';')}b"
     values = {"source": "a", "target": "b", "members": members, "text": "graphs", "label": "x"}
-    cells = {header: values.get(role, "2020") for role, header in export.roles.items()}
+    roles = {role: header for role, header in export.roles.items() if header != "_"}
+    cells = {header: values.get(role, "2020") for role, header in roles.items()}
+    cells |= {header: values[role] for role, header in export.ids.items()}
     cells = dict.fromkeys(export.headers, "7") | {header_key(name): cells[name] for name in cells}
     result = read("\t".join(cells) + "\n" + "\t".join(cells.values()) + "\n")
     reading = result.summary["inputs"][0]
     assert reading["export"] == export.name
-    assert set(export.roles) - {"time"} <= set(reading["columns"])
+    assert set(roles) - {"time"} <= set(reading["columns"])
     assert [name[-1] for name in result.nodes] == ["a", "b"]
 
 

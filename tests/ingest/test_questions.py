@@ -86,6 +86,8 @@ def test_the_likeliest_reading_comes_first_and_each_gives_its_sizes(
     assert readings[0]["flags"].startswith(best)
     for reading in readings:
         result = read(text, **reading["options"])
+        if reading["nodes"] is None:  # a reading that takes the first row as data has no sizes
+            continue
         assert (len(result.nodes), len(result.edges)) == (reading["nodes"], reading["edges"])
         assert reading["sample"].split(" – ")[0] in result.nodes
         assert f"{reading['flags']}\n      {reading['nodes']} nodes, " in str(asked)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 
+from ...db.schema import PRIVATE_SCHEMA
 from ...db.sql import Connection, column, fit_for_arrow, in_memory
 from ..files import File
 from ..sheet import Context, Sheet, sql_text
@@ -20,7 +21,7 @@ from .sqlite import NODE_TABLES, Table, choose_table, note_the_rest, refuse_view
 _TABLES = """
     SELECT if(schema_name = 'main', '', schema_name || '.') || table_name,
         schema_name, table_name, sql
-    FROM duckdb_tables() WHERE database_name = 'given' AND schema_name <> '_store' ORDER BY 1
+    FROM duckdb_tables() WHERE database_name = 'given' AND schema_name <> ? ORDER BY 1
 """
 _COLUMNS = """
     SELECT column_name FROM duckdb_columns()
@@ -76,7 +77,7 @@ def _opened(file: File, context: Context) -> Iterator[tuple[Connection, Tables]]
 def _tables(db: Connection) -> Tables:
     """Leave out generated columns, whose expressions could call a macro."""
     tables = {}
-    for name, schema, table, sql in db.execute(_TABLES).fetchall():
+    for name, schema, table, sql in db.execute(_TABLES, [PRIVATE_SCHEMA]).fetchall():
         columns = column(db, _COLUMNS, schema, table)
         made = (
             rf'[(,] ?"?{re.escape(each)}"? [^,]*(\([^()]*\))?[^,]*GENERATED' for each in columns
