@@ -1,8 +1,10 @@
 """The best disjunction of labels: greedy, then local search, then Dinkelbach on an integer program.
 
-The program has a 0/1 variable for each label. Edges with the same labels share one variable, and so
-do nodes. Edges count only if one of their labels is chosen, and a chosen label brings in its nodes.
-That edges also need their own ends is implied, but it makes the relaxation far tighter.
+The program has a 0/1 variable for each label. Edges with the same label set form a class with one
+variable, and so do nodes that the same labels touch. An edge class counts only if one of its labels
+is chosen, and choosing a label forces in every node that it touches. Further constraints let an
+edge class count only if its endpoints do. They are redundant for integer solutions, but they make
+the linear relaxation far tighter.
 """
 
 import math
@@ -34,7 +36,9 @@ from .or_bounds import bound_by_loads, bound_by_single_labels
 
 _SOLVER_SLACK = 1e-6  # added to the solver's bounds, which hold only within its tolerances
 _LARGEST_SCALE = 100_000
-_PAIRS_A_SECOND = 60_000  # what the solver can set up; with less time, it is not worth starting
+# The edge-label pairs that the solver can set up in a second. It is skipped if there is not enough
+# time left to set up all of them.
+_PAIRS_A_SECOND = 60_000
 
 
 def exact_or(
@@ -47,7 +51,8 @@ def exact_or(
     """Return the best disjunction of at most `max_labels` labels, with no redundant label.
 
     The problem is NP-hard. If time runs out, the answer is the best found, never worse than the
-    greedy one, with `optimal` false and an `upper_bound`. None if no label set was found to gain.
+    greedy one, with `optimal` false and an `upper_bound`. The result is None if no edge has a
+    label or, with `alpha`, if no label set was found for which edges − α·nodes is at least 0.
 
     >>> from densegraph.algorithms import Graph
     >>> triangle_and_edge = Graph([0, 0, 1, 3], [1, 2, 2, 4])
@@ -99,7 +104,11 @@ def _solution(labelled: LabelledGraph, objective: Objective, labels: list[int]) 
 
 
 class _Model:
-    """The program's variables: labels, then edge classes, then node classes."""
+    """The integer program. Its variables are the labels, then edge classes, then node classes.
+
+    `edge_examples` and `node_examples` hold one representative of each class. `needs` lists, for
+    each edge class, the node classes of its endpoints.
+    """
 
     def __init__(self, labelled: LabelledGraph, max_labels: int | None) -> None:
         self.labelled = labelled = _without_dominated(labelled)
@@ -117,8 +126,12 @@ class _Model:
         self.needs = nodes_touched(by_class, *ends, len(self.node_sizes))
 
     def improve(self, best: LabelSolution, control: Control) -> tuple[list[int], Fraction | None]:
-        """Look for better labels. Return the best seen, and any bound that was proved."""
-        # Gains are whole numbers once scaled by α's denominator, so a bound can be rounded down.
+        """Solve the program once, and return its best labels and an upper bound, if one is proved.
+
+        The program maximises the gain, edges − price·nodes. The price is α if there is one.
+        Otherwise it is the density of `best`, which makes this one step of Dinkelbach's method.
+        """
+        # Every gain is a multiple of 1 / price.denominator, so a bound can be rounded down to one.
         price = best.density if best.alpha is None else best.alpha
         scale = min(price.denominator, _LARGEST_SCALE)
         program = self._program(scale, float(price * scale))
@@ -133,7 +146,9 @@ class _Model:
         if not math.isfinite(solved.bound):
             return labels, None
         gain = Fraction(solved.bound / scale + min(_SOLVER_SLACK, float(step) / 4)) // step * step
-        if best.alpha is None:  # a denser subgraph has more than 2·density + 1 nodes
+        if best.alpha is None:
+            # A subgraph's density is price + its gain / its nodes, and a simple graph that is
+            # denser than the price has more than 2·price + 1 nodes.
             return labels, price + max(gain, Fraction(0)) / (2 * price + 1)
         return labels, gain
 
@@ -147,6 +162,7 @@ class _Model:
         classes, (owners, labels) = np.arange(len(self.edge_sizes)), self.edge_labels
         covered = (classes, self.first_edge + classes, 1), (owners, labels, -1)
         program.require(len(classes), -math.inf, 0, *covered)
+        # Each label, and then each edge class, forces in the node classes that it touches.
         for users, nodes in (
             self.node_labels[::-1],
             (self.first_edge + self.needs.owners(), self.needs.items),
@@ -166,7 +182,10 @@ class _Model:
 
 
 def _without_dominated(labelled: LabelledGraph) -> LabelledGraph:
-    """Drop each label whose edges all lie in another label that touches no more nodes."""
+    """Drop labels whose edges are a subset of those of another label with the same nodes.
+
+    A label is compared with at most 50 others, so some dominated labels may remain.
+    """
     touched, edge_counts = label_nodes(labelled), labelled.edge_counts
     kept_by_nodes: dict[bytes, list[set[int]]] = defaultdict(list)
     kept = np.zeros(labelled.label_count, np.bool_)

@@ -1,8 +1,9 @@
 """A dynamic upper convex hull, after Overmars and van Leeuwen, for points with small integer x.
 
-Each x from 0 holds at most one point, and is a leaf of a fixed binary tree. A tree node keeps only
-the bridge between its halves' hulls. Finding a bridge walks down both halves at once, so with n
-leaves an update takes O(log² n) and a tangent O(log n). All arithmetic is in integers.
+Each x = 0, 1, 2, … holds at most one point, and is a leaf of a fixed binary tree. A tree node keeps
+only its bridge: the upper common tangent of the hulls of its two subtrees, or halves. Finding a
+bridge walks down both halves at once, so with n leaves an update takes O(log² n), and a tangent
+query (`steepest`) takes O(log n). All arithmetic is in integers.
 """
 
 from typing import NamedTuple
@@ -15,10 +16,12 @@ from ..jit import inner
 
 class Hull(NamedTuple):
     y: Counts  # at each x; 0 where there is no point
-    fork: Counts  # the first node at or below this one that is a leaf or has two halves, or NONE
+    # For each tree node, the highest node at or below it that is a leaf with a point, or that has
+    # points in both halves. It is NONE if the subtree has no points.
+    fork: Counts
     left_end: Counts  # the x at each end of a node's bridge; for a leaf, its own x twice
     right_end: Counts
-    stale: Mask
+    stale: Mask  # whether a point below the node has changed since its bridge was found
 
 
 def empty_hull(largest_x: int) -> Hull:
@@ -75,7 +78,7 @@ def _repair(hull: Hull) -> None:
 def _bridge(hull: Hull, node: int) -> tuple[int, int]:
     """Return the x at each end of the segment that joins the hulls of a node's two halves."""
     y, fork, left_end, right_end, _ = hull
-    border = 2 * node + 1
+    border = 2 * node + 1  # descends to the first leaf of the right half
     while border < len(y):
         border *= 2
     left, right = fork[2 * node], fork[2 * node + 1]
@@ -101,7 +104,11 @@ def _is_above(y: Counts, x: int, a: int, b: int) -> bool:
 
 @inner
 def _passes_higher(y: Counts, first: tuple[int, int], second: tuple[int, int], x: int) -> bool:
-    """Is the first line at least as high at x? Whole parts go first, so that nothing overflows."""
+    """Tell whether the first line is at least as high as the second at x.
+
+    Each line is given by the x of two points. The heights are fractions. Their integer parts are
+    compared first and their remainders only on a tie, since cross-multiplying could overflow.
+    """
     (a, b), (c, d) = first, second
     whole1, rest1 = divmod((y[b] - y[a]) * (x - a), b - a)
     whole2, rest2 = divmod((y[d] - y[c]) * (x - c), d - c)

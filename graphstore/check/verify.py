@@ -1,4 +1,8 @@
-"""Check a store's graphs and runs. The store is open only while a few solutions are being read."""
+"""Check a store's graphs against their fingerprints, and its solutions against their graphs.
+
+Solutions are read in batches, and the store is closed while each batch is checked, so that a long
+check does not block writers.
+"""
 
 import json
 from collections.abc import Callable, Iterator
@@ -27,7 +31,8 @@ _RUNS = """
     SELECT run, graph_id, graph, solutions FROM _store.runs JOIN _store.graphs USING (graph_id)
     WHERE graph = coalesce(?, graph) AND run = coalesce(?, run)
 """
-# Divides the solutions of some runs into parts that are read together.
+# Divides the solutions of some runs into batches, or parts, of about _EDGES_AT_ONCE edges. A run is
+# split between parts only if its algorithm is in the first parameter, which is DIVISIBLE.
 _PARTS = f"""
     SELECT list(run) AS runs, list(solution) AS solutions
     FROM (
@@ -43,7 +48,7 @@ _PARTS = f"""
 class _Report:
     graph_versions: int
     solutions: int = 0
-    unverified: int = 0
+    unverified: int = 0  # claims that could be neither confirmed nor refuted
     problems: list[str] = field(default_factory=list)
 
 

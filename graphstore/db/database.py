@@ -32,7 +32,8 @@ log = logging.getLogger("densegraph")
 DEFAULT_WAIT = 60.0
 DIED = "The process that was computing this {} died."
 _MIGRATING = "Migrating %s from format %d to format %d, which earlier releases cannot open."
-_PATIENCE = 10  # a finished result waits this many times longer for another densegraph process
+# A writer with a finished result waits this many times longer for another densegraph process.
+_PATIENCE = 10
 _TURN = 1.0  # seconds for which a waiting writer keeps new readers out, before it lets them pass
 _POLL = 0.004
 _RETRY_KEPT_AFTER = 10.0  # seconds until a read tries again to store results that did not fit
@@ -47,7 +48,12 @@ _FILE_FAULTS = (
 
 
 class Database:
-    """The store's file. It holds nothing open, so threads and processes may share one."""
+    """Opens transactions on the store's file. Threads and processes may share an instance.
+
+    A kept result is one that could not be stored, and waits in a file for a later write (see
+    disk/kept.py). A lease is a file lock that shows that a run's process is alive (disk/leases.py).
+    Recovery stores the kept results, and marks as failed the runs whose process has died.
+    """
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         chosen = path or os.environ.get("DENSEGRAPH_STORE") or "densegraph.duckdb"
@@ -68,7 +74,11 @@ class Database:
         return self.path.exists() and self.path.stat().st_size > 0
 
     def state(self) -> object | None:
-        """Return a value that every write changes, or None if the files' times are too coarse."""
+        """Return a value that changes with every write, for telling whether a cache is stale.
+
+        It is None if a modification time is a multiple of 10 ms, since the file system's clock may
+        then be too coarse to tell two writes apart.
+        """
         marks = []
         for file in (self.path, log_of(self.path)):
             with suppress(OSError):
@@ -77,7 +87,7 @@ class Database:
         return marks if all(changed % 10_000_000 for changed, *_ in marks) else None
 
     def is_awaited(self) -> bool:
-        """Tell whether a writer has waited for longer than its turn, and waits still."""
+        """Tell whether a writer has failed to open the store, and is still retrying."""
         with suppress(OSError):
             return time.time() - self._waiting_mark.stat().st_mtime < 3 * _TURN
         return False
@@ -103,7 +113,7 @@ class Database:
                     return
             if format < len(scripts()):
                 self._migrate_for_reading(format)
-            else:  # any write recovers, but that is not worth holding up the read
+            else:  # an empty write does the recovery; skip it if the read would have to wait
                 with suppress(StoreError), self.write(wait=0):
                     pass
             with self._opened(read_only=True) as connection:
@@ -128,7 +138,8 @@ class Database:
                     take_in(connection, file)
             except HeldError:
                 raise
-            except StoreError:  # such as a full disk, on which this write may be making room
+            except StoreError:
+                # The disk may be full. Go on with the caller's write, which may free some space.
                 self._retry_kept_at = time.monotonic() + _RETRY_KEPT_AFTER
                 break
             discard(file)
@@ -136,7 +147,10 @@ class Database:
             yield connection
 
     def deliver(self, result: Result, wait: float | None = None) -> list[int]:
-        """Store a result and return its runs, or else keep it for a later write and raise."""
+        """Store a result, and return the numbers of its runs.
+
+        If that fails, save the result to a file for a later write to store, and raise.
+        """
         try:
             with self.write(patient=True, wait=wait) as connection:
                 return result.store(connection)
@@ -154,7 +168,10 @@ class Database:
             ) from error
 
     def require_writable(self) -> None:
-        """Raise now what a write would raise later, unless waiting may cure it."""
+        """Raise if the store cannot be opened for writing, so that work can fail before it starts.
+
+        A store that another process holds is not an error, since it may be free by then.
+        """
         with suppress(Busy), self._explained_faults(), ExitStack() as stack:
             try:
                 self._open(stack, read_only=False, turn=0)
@@ -262,7 +279,11 @@ class Database:
             time.sleep(_POLL)
 
     def _join_queue(self, stack: ExitStack, read_only: bool, turn: float) -> None:
-        """Wait for the lock file. A writer holds it until `stack` closes, and makes a new store."""
+        """Acquire the lock file within about `turn` seconds, or raise `Busy`.
+
+        A reader releases it at once. A writer holds it until `stack` closes, and creates the store
+        if it does not exist yet.
+        """
         lock = FileLock(f"{self.path}.lock", poll_interval=_POLL)
         try:
             try:

@@ -1,4 +1,4 @@
-"""A run as one HTML file that needs nothing else, and as the output of a notebook's cell."""
+"""Render a run as a self-contained HTML report, or as the output of a notebook cell."""
 
 from ..analyses.catalog import analysis_of
 from ..db.database import Database
@@ -40,7 +40,10 @@ def report(database: Database, run: int, solution: int | None) -> str:
 
 
 def run_cell(run: Row, database: Database | None = None) -> str:
-    """Give the headline and the table and, with the store at hand, the first solution's drawing."""
+    """Return a run's headline and table of solutions as HTML for a notebook cell.
+
+    If `database` is given, add a drawing of the first solution.
+    """
     from .markup import environment
 
     drawing = _drawing(database, run, 1) if database and run["solutions"] else None
@@ -53,12 +56,12 @@ def member_names(connection: Connection, run: int, solution: int) -> list[str]:
 
 
 def explanation_of(connection: Connection, run: Row, solution: int) -> Explanation:
-    """Return the stored explanation, or else one without the test against chance."""
+    """Return the stored explanation, or else compute one without the test on random graphs."""
     return stored_explanation(connection, run, solution) or describe(connection, run, solution)
 
 
 def _drawing(database: Database, run: Row, solution: int) -> Row:
-    """Give the network to explore, and a picture of it for where no script runs."""
+    """Return a solution's data for the interactive view, and an SVG for use without JavaScript."""
     from .network import solution_network
     from .pictures import draw
 
@@ -70,7 +73,11 @@ def _drawing(database: Database, run: Row, solution: int) -> Row:
 
 
 def _worth_drawing(run: Row) -> list[int]:
-    """Choose the best of ranked groups, and other solutions evenly from the first to the last."""
+    """Return the numbers of the solutions to draw, at most `_MOST_DRAWN` of them.
+
+    If the analysis ranks its solutions, they are the top ones. Otherwise they are evenly spaced
+    from the first solution to the last.
+    """
     count = len(run["solutions"])
     steps = min(count, _MOST_DRAWN)
     last = steps if analysis_of(run).ranked else count

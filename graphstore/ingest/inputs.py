@@ -1,4 +1,4 @@
-"""Read all the sources of one ingest, and tell tables of edges from those that describe them."""
+"""Read all the sources of one ingest, and separate edge tables from node and layer tables."""
 
 import os
 import re
@@ -33,7 +33,10 @@ from .tables.node_tables import is_node_table, plain_context, read_node_cells, r
 def read_sheets(
     sources: Sequence[Any], options: Params, follow_paths: bool
 ) -> tuple[dict[str, Sheet], list[Sheet]]:
-    """Return the tables of edges, each by its name as a layer, and the tables of nodes."""
+    """Return the edge tables, keyed by the name that each has as a layer, and the node tables.
+
+    Unless `follow_paths` is set, neither a source nor an option can cause another file to be read.
+    """
     if not sources:
         raise DensegraphError("Give a file or a table to read.")
     paths = [source for source in sources if isinstance(source, str | os.PathLike)]
@@ -67,7 +70,11 @@ def read_sheets(
 
 
 def _folders_named_by_partition(files: list[File], options: Params) -> dict[str, list[File]]:
-    """Return the folders that are one table each, because an option names a partition of theirs."""
+    """Return the partitioned Parquet folders to read as one table each, with their files.
+
+    A folder qualifies if an option names one of its partition keys as a column, such as `year` for
+    subfolders like `year=2010/`.
+    """
     named = {header_key(name) for names in named_columns(options).values() for name in names}
     return {
         name: parts
@@ -77,7 +84,11 @@ def _folders_named_by_partition(files: list[File], options: Params) -> dict[str,
 
 
 def _named_objects(sources: Sequence[Any]) -> dict[str, Any]:
-    """Name Python objects as tables: by their keys in a dict, or else by their places."""
+    """Give a table name to each source that is a Python object and not a path.
+
+    The values of a dict are named by their keys. Any other object is named `input` or, if there are
+    several sources, by its position: `input1`, `input2` and so on.
+    """
     objects = {}
     for number, source in enumerate(sources, 1):
         if isinstance(source, dict):
@@ -88,7 +99,7 @@ def _named_objects(sources: Sequence[Any]) -> dict[str, Any]:
 
 
 def _beside_query(unused: list[File], result: Sheet, context: Context) -> list[Sheet]:
-    """Read the tables of nodes among the files that a query does not use, and name the others."""
+    """Read the node tables among the files that the query left unused, and note each such file."""
     named = [file for file in unused if is_table_of_nodes(file.path, context.given)]
     result.notes += [f"{file.name} was read as a table of nodes." for file in named]
     result.notes += [f"The query does not use {file.name}." for file in unused if file not in named]
@@ -113,7 +124,11 @@ def read_side_table(path: str | os.PathLike[str], context: Context) -> Sheet:
 def _without_descriptions(
     files: list[File], paths: list[Any], options: Params, passed_over: list[str]
 ) -> list[File]:
-    """Leave out the prose and the citations that a folder or an archive has beside its data."""
+    """Return the files without any READMEs and citations that came in a folder or an archive.
+
+    The names of those left out are added to `passed_over`. A file that the user named is kept. So
+    are .bib files if all the files are bibliographies, since those are then the data.
+    """
     named = {str(expanded(path)) for path in paths}
     beside_papers = all(file.suffix in (".bib", ".ris") for file in files)
 
@@ -176,7 +191,11 @@ def _read_node_sheet(file: File, page: str, context: Context) -> Sheet:
 
 
 def _read_files(files: list[File], context: Context) -> dict[File, Sheet]:
-    """Read first the files that name others, since those others are not layers of their own."""
+    """Read each file into a sheet, except those that are read as a part of another file.
+
+    Files that refer to others, such as a muxViz configuration, are read first. That records their
+    parts in `context.companions`, so that those are not read again as layers of their own.
+    """
 
     def turn(file: File) -> int:
         if format_of(file, context) in ("muxviz", "tudataset"):

@@ -1,15 +1,18 @@
 """Every format that can be read, declared once. Importing this module loads nothing heavy.
 
-Detection, `--format` and its help follow from these, and a test holds docs/formats.md to them.
+Format detection, the choices of `--format` and its help are derived from `FORMATS`. A test checks
+docs/formats.md against it.
 """
 
 from typing import NamedTuple
 
 
 class Format(NamedTuple):
-    """A reader, and the signs of its files. A function is named as `module:name`, below `ingest`.
+    """A format's reader, and how to recognise its files.
 
-    Signs count in the order of the fields, so what a file holds outweighs what it is called.
+    Detection tries `magic` for all formats, then `opening`, then `test`, and `suffixes` last, so a
+    file's content outweighs its name. Functions are given as `module:name`, with the module
+    relative to the `ingest` package, and are imported only when needed.
     """
 
     reader: str
@@ -38,7 +41,8 @@ _MAIL = (
     r"From (?=.*\d:\d\d).*\n[A-Za-z][\w-]*:"
     rf"|(?={_HEADERS}(?i:from):.*@){_HEADERS}(?i:to|cc|message-id):"
 )
-# Version 4 has no signature: it starts with a type, a shape, a flag and a variable's name.
+# A MAT file of version 4 has no signature. It starts with its first variable's type, shape,
+# flag for complex values, and name.
 _MATLAB = (
     rb"(?s)MATLAB \d\.\d MAT|([\0-\x34]\0{3}.{8}[\0\1]\0{3}[\2-\x40]\0{3}"
     rb"|\0\0[\3\4].{9}\0{3}[\0\1]\0{3}[\2-\x40])[A-Za-z]\w*\0"

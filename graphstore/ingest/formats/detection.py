@@ -1,4 +1,4 @@
-"""Tell a file's format by the signs in known_formats.py, and call its reader."""
+"""Detect a file's format by the patterns and suffixes in known_formats.py, and call its reader."""
 
 import re
 from collections.abc import Callable, Container, Iterator
@@ -43,7 +43,10 @@ _UNSUPPORTED_SUFFIXES = {
 
 
 def detect_format(file: File) -> str:
-    """What a file holds counts for more than what it is called."""
+    """Return the name of a file's format, by its content, else by its suffix, else `csv`.
+
+    Raise if the file is recognised as being in a format that cannot be read.
+    """
     text = opening(file)
     if name := next(_shown_by_content(file, text), None):
         return name
@@ -71,7 +74,10 @@ def read_file(file: File, context: Context) -> Sheet:
 
 
 def read_tables(file: File, context: Context, wanted: Container[str]) -> dict[str, Sheet | None]:
-    """Name the tables of a database, and read those whose names, in lower case, are wanted."""
+    """Return the tables of a database file by name, or an empty dict for any other file.
+
+    A table is read only if its name in lower case is in `wanted`. The others map to None.
+    """
     try:
         reader = FORMATS[format_of(file, context)].tables
     except DensegraphError:  # which matters only if the query uses the file
@@ -98,7 +104,10 @@ def _unsupported(file: File, text: str) -> Iterator[str]:
 
 
 def _is_lgl(text: str) -> bool:
-    """`# a` heads the lines of a's neighbours, so it is no comment if `a` is a neighbour too."""
+    """Tell whether text is in the LGL format, where a line `# a` precedes node a's neighbours.
+
+    Such lines look like comments. They count as LGL if most of their names are also neighbours.
+    """
     if not text.startswith("# "):
         return False
     lines = text.split("\n")[:-1]

@@ -14,12 +14,19 @@ from ..tables.matrix import without_mirrors
 from ..values.cells import TEXT, numpy, offsets_of, pc
 from ..values.weights import CellError, to_numbers
 
-# Nodes, edges, flags for what the rows hold, and the number of weights of a node.
+# The header line: the numbers of nodes and of edges, then optionally three 0/1 flags (for node
+# sizes, node weights and edge weights), and the number of weights that each node has.
 _SIZES = r"([0-9]{1,15})\s+([0-9]{1,15})(?:\s+0*([01]{1,3})(?:\s+([0-9]{1,4}))?)?"
 
 
 def is_metis(file: File) -> bool:
-    """A list of edges too may start with sizes and be called `.graph`, but its rows are alike."""
+    """Tell whether a file is in the METIS format.
+
+    An edge list may also start with a line of counts and be called `.graph`, but all its rows have
+    the same number of fields. So a `.graph` file with rows of different lengths is METIS. Any other
+    file must parse as METIS, with each edge listed from both ends. Without that suffix it must also
+    have about one line for each node, and not two fields in every row.
+    """
     lines = [line.strip() for line in opening(file).split("\n")[:1000]]
     first, *rows = [line for line in lines if line[:1] not in ("", "%")] or [""]
     sizes = re.fullmatch(_SIZES, first)
@@ -91,7 +98,11 @@ def _rows(sheet: Sheet, text: bytes) -> tuple[re.Match[str], pa.Array]:
 def _fill_edges(
     sheet: Sheet, sources: Array, neighbours: Array, weights: Array, edges: int
 ) -> None:
-    """Edges that are listed from both ends, or once and all there, show that no line was lost."""
+    """Store the edges in the sheet, or raise if a neighbour is invalid or lines seem to be lost.
+
+    The file counts as complete if every edge is listed from both ends, or if the number of entries
+    equals `edges`, the count in the header, as when every edge is listed once.
+    """
     count = sheet.node_count
     if (odd := ~((neighbours >= 1) & (neighbours <= count) & (neighbours % 1 == 0))).any():
         problem = f"{neighbours[odd][0]:g} is no node: METIS counts them from 1 to {count:,}."
