@@ -63,17 +63,17 @@ def set_numbers(sets: Sequence[Ids], size: int) -> Ids:
 
 
 def pair_keys(first: NDArray[Any], second: NDArray[Any]) -> Counts:
-    """Return one number for each unordered pair of ids: the lower, then 32 bits of the higher."""
+    """Return a 64-bit key for each unordered pair of ids: lower id << 32 | higher id."""
     return np.minimum(first, second).astype(np.int64) << 32 | np.maximum(first, second)
 
 
 def ranges(firsts: NDArray[Any], sizes: NDArray[Any]) -> Counts:
-    """Return `sizes[i]` numbers from `firsts[i]` up, for each i in turn."""
+    """Return the concatenation of `range(firsts[i], firsts[i] + sizes[i])` over all i."""
     return np.arange(sizes.sum()) + np.repeat(firsts - (sizes.cumsum() - sizes), sizes)
 
 
 def tally(owners: NDArray[Any], items: NDArray[Any]) -> tuple[Counts, Ids, Counts]:
-    """Return each distinct pair of an owner and an item, in rising order, and how often it came."""
+    """Return the distinct (owner, item) pairs, sorted, and the count of each."""
     keys, counts = np.unique(owners.astype(np.int64) << 32 | items, return_counts=True)
     return keys >> 32, (keys & 0xFFFFFFFF).astype(np.int32), counts
 

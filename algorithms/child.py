@@ -198,7 +198,7 @@ def _answer(function: Callable[..., Any], args: tuple[Any, ...]) -> None:
 
 
 def _take_over(standard: IO[str], mode: str) -> IO[bytes]:
-    """Return a private copy of a standard stream, and point the stream itself at nothing."""
+    """Return a private copy of a standard stream, and redirect the original to the null device."""
     private = os.fdopen(os.dup(standard.fileno()), mode)
     os.dup2(os.open(os.devnull, os.O_RDWR), standard.fileno())
     return private

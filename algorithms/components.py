@@ -17,8 +17,8 @@ def count_components(source: Ids, target: Ids, node_count: int) -> int:
 def two_colouring(source: Ids, target: Ids, node_count: int) -> Mask | None:
     """Return a side for each node such that every edge joins the two sides, or None.
 
-    Each node gets two copies, and each edge joins unlike copies of its ends. A cycle of odd length
-    then connects a node's own copies.
+    Each node gets two copies, and each edge joins opposite copies of its ends. A cycle of odd
+    length then connects a node's two copies.
 
     >>> two_colouring(np.array([0, 1]), np.array([1, 2]), 3).tolist()
     [True, False, True]

@@ -1,4 +1,4 @@
-"""The densest set of a graph whose weights have signs, as differences between conditions do.
+"""The densest node set under signed edge weights, such as differences between two conditions.
 
 Without α the value is inner weight ÷ nodes (Yang et al., 2018). With α it is the sum of
 (weight − α) over all pairs of the set (Lanciano, Bonchi and Gionis, 2020). Both are NP-hard, so a
@@ -19,8 +19,10 @@ from .graph import BoundedSet, Graph, only_edges
 from .jit import inner, kernel
 from .structures.lists import group
 
-_STARTS, _PATIENCE, _SCANS = 12, 80, 30_000_000  # moves without a new best; nodes read in all
-_PEELED_SHARE, _PEELED_FEW = 0.05, 50  # in one round: a share, but in a small set a third
+# Tabu search: starts at heavy nodes, moves allowed without a new best, and node visits in total.
+_STARTS, _PATIENCE, _SCANS = 12, 80, 30_000_000
+# A round of peeling removes this share of the nodes or, if more, a third of them up to this count.
+_PEELED_SHARE, _PEELED_FEW = 0.05, 50
 _LARGEST_MATRIX, _LARGEST_PROOF, _PROOF_STEPS = 1500, 64, 100_000_000
 _ROUNDING = 1e-9
 
@@ -44,7 +46,7 @@ def signed_densest(
 ) -> BoundedSet | None:
     """Return the best set found, or None if no set has a positive value.
 
-    Without `bounded`, the search is the same, but no time goes into the bound, which is then huge.
+    With `bounded=False`, the upper bound is a huge placeholder unless the set is proved optimal.
 
     >>> found = signed_densest(Graph([0, 0, 1, 2], [1, 2, 2, 3]), np.array([1, 1, 1, -1.0]))
     >>> found.nodes.tolist(), float(found.value), found.optimal
@@ -72,7 +74,7 @@ def _value(graph: Graph, weights: Reals, alpha: float | None, nodes: Mask) -> fl
 
 
 def _search(graph: Graph, weights: Reals, alpha: float | None, control: Control) -> Mask:
-    """Improve the heaviest edge, the best set of a peeling, and some heavy nodes' neighbours."""
+    """Run tabu search from the heaviest edge, a peeled set, and heavy nodes' neighbourhoods."""
     count = graph.node_count
     ends, others = np.append(graph.source, graph.target), np.append(graph.target, graph.source)
     start, places = group(ends, first_ids(len(ends)), count)
@@ -124,7 +126,7 @@ def _objective(alpha: float, inside: float, size: int) -> float:
 
 @kernel
 def _ascend(graph: _Signed, member: Mask, to_set: Reals, start: Ids) -> float:
-    """Take in the start, and make every move that gains. Return the weight inside the set."""
+    """Add the `start` nodes, then hill-climb by single moves. Return the weight inside the set."""
     inside, size, has_moved = 0.0, len(start), True
     for first in start:
         inside += _move(graph, member, to_set, wide(first))
@@ -238,7 +240,7 @@ def _matrix(graph: Graph, weights: Reals, nodes: Mask) -> Reals:
 def _branch_and_bound(
     graph: Graph, weights: Reals, alpha: float | None, best: Mask, core: Mask
 ) -> tuple[Mask, bool]:
-    """Look for a better set in the core until none is left. Also say whether the search ended."""
+    """Return the best set found by branch and bound in `core`, and whether it is proved optimal."""
     matrix, nodes = _matrix(graph, weights, core) - (alpha or 0), where(core)
     order = np.argsort(-matrix.clip(min=0).sum(axis=0), kind="stable")
     matrix, nodes = np.ascontiguousarray(matrix[order][:, order]), nodes[order]
@@ -254,7 +256,7 @@ def _branch_and_bound(
 
 @kernel
 def _better_set(matrix: Reals, ahead: Reals, node_cost: float, to_beat: float, chosen: Mask) -> int:
-    """Find a set whose pairs less its nodes' costs exceed `to_beat`, deciding nodes in order.
+    """Search depth first for a set whose pair weights minus its node costs exceed `to_beat`.
 
     Return 1 with the set in `chosen`, 0 if there is none, or −1 if the work ran out.
     """

@@ -53,7 +53,7 @@ class Budget:
 
     @classmethod
     def of_proof(cls, control: Control, work: float) -> "Budget":
-        """Allow an exact search this much `work`, or the whole time limit if there is one."""
+        """Return an exact search's budget: `work` steps, or unlimited steps under a time limit."""
         return cls(control, work if control.deadline == math.inf else math.inf)
 
     @property

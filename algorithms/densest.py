@@ -44,7 +44,7 @@ def densest_for_costs(
     """Return the largest subgraph with the most weight ÷ the cost of its nodes.
 
     Costs are whole numbers, and 1 if not given. Return None if that ratio is below `at_least`,
-    a numerator and a denominator; a high bound often spares all flows.
+    given as (numerator, denominator). With a high `at_least`, often no maximum flow is needed.
     """
     core = PeeledGraph.whole(graph, weights, graph.node_count)
     total, size = max(_good_density(core, costs), at_least, key=lambda pair: pair[0] / pair[1])
@@ -106,7 +106,7 @@ def _size(peeled: PeeledGraph, costs: Reals | None) -> float:
 
 
 def core_at(peeled: PeeledGraph, least: float | Reals) -> PeeledGraph:
-    """Drop, again and again, the nodes of less than the `least` strength. A few may stay."""
+    """Peel the nodes whose weighted degree is below `least`. It stops early, so some may stay."""
     while True:
         before, peeled = peeled.edge_count, peeled.within(peeled.strength >= least)
         if peeled.edge_count >= SWEEPS_STOP_AT * before:

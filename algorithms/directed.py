@@ -19,7 +19,7 @@ from .densest import core_at, densest_for_costs
 from .graph import Digraph, Graph, compacted
 from .structures.peeled_graph import PeeledGraph
 
-_SAFELY = 1 - 1e-9  # keeps a bound that was rounded on its safe side
+_SAFELY = 1 - 1e-9  # shrinks a bound slightly, so that rounding cannot make it invalid
 _CLOSE = 0.75  # a guess is solved only if it can reach this share of the best density
 
 
@@ -73,7 +73,7 @@ class _Search:
         self.best = max(self.stars, key=_squared_density)
 
     def possible_ratios(self) -> tuple[Fraction, Fraction]:
-        """Return the ratios beyond which even the heaviest nodes could not beat the best."""
+        """Return the range of |S| ÷ |T| in which the highest degrees allow denser sets."""
         out, into = self.stars
         heaviest_source = Fraction(out.weight) / len(out.sources)
         heaviest_target = Fraction(into.weight) / len(into.targets)
@@ -89,10 +89,10 @@ class _Search:
         return arcs if inside is None else arcs[inside]
 
     def solve(self, arcs: Ids, guess: Fraction) -> Fraction:
-        """Return k such that no ratio from guess ÷ k to guess · k beats the updated best."""
+        """Update `best`, and return k such that no ratio from guess ÷ k to guess · k beats it."""
         part, weights, is_source = self._part(arcs)
         costs = np.where(is_source, float(guess.denominator), float(guess.numerator))
-        # At the guessed ratio, sets of density d have d ÷ `unit` of weight for each cost.
+        # At the guessed ratio, sets of density d have weight ÷ cost = d ÷ `unit`.
         unit = 2 * math.sqrt(guess.numerator * guess.denominator)
         close = self.best.weight, math.ceil(self.best.weight / self.best.density * unit / _CLOSE)
         found = densest_for_costs(part, weights, costs, close)
@@ -133,7 +133,7 @@ def _reach(lead: float) -> Fraction:
 
 
 def _simple_middle(low: Fraction, high: Fraction) -> Fraction:
-    """Return a fraction of small terms near the middle, so that the flows stay in whole numbers."""
+    """Return a fraction near the middle with a small denominator, so that the flows stay exact."""
     middle = Fraction(math.sqrt(low * high)) if high > 2 * low else (low + high) / 2
     terms = 1
     while 8 * abs(middle.limit_denominator(terms) - middle) > middle - low:

@@ -29,13 +29,13 @@ def kernel(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Compile a step of a hot loop, which only kernels call and which allocates nothing.
 
-    It is spared numba's reference counting, which costs more than such a step itself.
+    It is compiled without numba's reference counting, which would cost more than the step.
     """
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def inlined(function: Function) -> Function:
-    """Paste a one-line accessor into the kernels that call it."""
+    """Inline a one-line accessor into the kernels that call it."""
     return _compiled(function, inline="always")
 
 

@@ -26,7 +26,7 @@ class KernelCache(FunctionCache):
         self._cache_file = _CheckedFiles(Path(self.cache_path), self._impl.filename_base)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # numba would first import all that it needs to compile, and SciPy: a third of a small run.
+        # numba's own method first imports its compiler and SciPy: a third of a small run's time.
         rtsys.initialize(target_context)
         with suppress(Exception):  # unpickling can raise anything
             return self._load_overload(sig, target_context)
@@ -66,7 +66,7 @@ class _CheckedFiles:
 
 @cache
 def source_digest(file: str) -> str:
-    """Digest a module and all of the package that it imports, directly or not."""
+    """Return a hash of a module and of the package's modules that it imports, directly or not."""
     digests: dict[Path, bytes] = {}
     pending = [Path(file)]
     while pending:

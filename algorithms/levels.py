@@ -1,9 +1,9 @@
 """The density decomposition, exactly.
 
 The nodes are divided into ordered parts, the innermost first, and an edge between two parts counts
-for its outer end. A cut at a part's own density either splits it or shows it to be one level. The
-parts do not touch in that network, so one maximum flow serves them all, and each round about halves
-them.
+for its outer end. A minimum cut at a part's own density either splits it or proves it is one level.
+No arc joins two parts in the flow network, so one maximum flow cuts them all, and each round about
+halves their sizes.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Random graphs that keep what a finding does not claim, to compare it with.
+"""Null models: random graphs that preserve degrees, record sizes or node weight levels.
 
 Edges are rewired by swapping the ends of two at a time, refusing a swap that would make a loop or
 repeat an edge. That tends to the uniform distribution over the simple graphs with the same degrees.
@@ -24,7 +24,7 @@ _MOST_BANDS, _LEAST_IN_A_BAND = 16, 12
 def rewired(graph: Graph, seed: int | Generator, *, oriented: bool = False) -> Graph:
     """Return a random simple graph in which every node has the degree that it has in `graph`.
 
-    If `oriented`, each node also stays the source of as many edges. That keeps two sides apart.
+    If `oriented`, each node also keeps its count as a source, so a two-mode graph stays two-mode.
     """
     result = copy.copy(graph)
     ends = _swapped(graph.source, graph.target, graph.node_count, seed, only_targets=oriented)
@@ -58,7 +58,7 @@ class WeightModel:
     A weight is taken as level(u) · level(v) · a residual, with levels that give each node its
     strength, and only the residuals are shuffled, as by Freedman and Lane (1983). Small counts vary
     more than large ones, so residuals move only within bands of similar fitted weight. The results
-    are replaced, in the order of their size, by the real weights, so a random graph has those.
+    are replaced, rank for rank, by the real weights, so the weight distribution is preserved.
     """
 
     def __init__(self, source: Ids, target: Ids, weights: Reals, node_count: int) -> None:
@@ -89,7 +89,7 @@ class _Wiring(NamedTuple):
     ends: Ids  # edge i has ends 2i and 2i + 1; each has its node, then its place in `neighbours`
     start: Counts
     neighbours: Ids
-    hashed: NDArray[np.uint8]  # edges with each hash: a 0 spares the look through `neighbours`
+    hashed: NDArray[np.uint8]  # count of edges with each hash; at 0, `neighbours` is not scanned
 
 
 def _swapped(
@@ -121,7 +121,7 @@ def _connect(wiring: _Wiring, cursor: Counts) -> None:
 
 @kernel
 def _swap(wiring: _Wiring, state: int, only_targets: int, loop_at: int) -> None:
-    """Try each edge in turn with a random one: a–b and c–d become a–d and c–b.
+    """Try to swap each edge's ends with a random edge's: a–b and c–d become a–d and c–b.
 
     An edge from u to u + `loop_at` counts as a loop.
     """

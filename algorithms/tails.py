@@ -1,4 +1,4 @@
-"""How surprising a count is: the hypergeometric tail, and a correction for trying many."""
+"""Hypergeometric tail probabilities, and a correction for multiple testing."""
 
 import math
 from typing import Any
@@ -15,7 +15,7 @@ def log_tails(seen: Any, marked: Any, drawn: Any, total: int) -> Reals:
     [0.167, 1.0]
     """
     seen, marked, drawn = np.array(np.broadcast_arrays(seen, marked, drawn), np.float64)
-    # Terms fall away from the mean, so a count below it goes by the tail of the unmarked.
+    # Terms shrink only away from the mean, so for a count below it use 1 − the opposite tail.
     above = seen * total > marked * drawn
     start, kind = np.where(above, seen, drawn - seen + 1), np.where(above, marked, total - marked)
     possible = start <= np.minimum(kind, drawn)
@@ -44,7 +44,7 @@ def _log_factorial(counts: Reals | int) -> Reals:
 
 
 def corrected(p_values: Reals, tried: int) -> Reals:
-    """Correct by Benjamini and Hochberg (1995). Those `tried` that are not given have p = 1."""
+    """Return Benjamini–Hochberg (1995) adjusted p-values for `tried` tests; missing ones are 1."""
     order, result = np.argsort(p_values), np.empty(len(p_values))
     scaled = p_values[order] * tried / np.arange(1, len(order) + 1)
     result[order] = np.minimum.accumulate(scaled[::-1])[::-1].clip(max=1)

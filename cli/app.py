@@ -52,10 +52,10 @@ for commands in (examples, graphs, runs, explain, changes, sql, exports, batches
 
 def main() -> None:
     logging.basicConfig(format="%(message)s")
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal that lacks a name's letters
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal may not encode every character
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Imports make many objects and no garbage. Sweeping them, at the start and again at the exit,
-    # would be a fifth of a small run.
+    # Imports make many objects and no garbage. Garbage collection over them, at the start and at
+    # the exit, would take a fifth of a small run's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     try:

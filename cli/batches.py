@@ -227,7 +227,7 @@ def prune(
     found, agreed = opened.prune(older_than=older_than, keep=keep, dry_run=True), None
     while any(found.values()) and found != agreed and not (yes or dry_run):
         _confirm(f"This would remove {_pruned(found)}.")
-        # Others may have stored more while the question stood.
+        # The store may have changed while the prompt waited.
         found, agreed = opened.prune(older_than=older_than, keep=keep, dry_run=True), found
     if any(found.values()) and not dry_run:
         found = opened.prune(older_than=older_than, keep=keep)

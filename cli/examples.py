@@ -1,4 +1,4 @@
-"""Commands that make up a graph."""
+"""Commands that generate a graph: `demo` and `generate`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -66,7 +66,7 @@ def demo(store: StoreOption = None, as_json: JsonOption = False) -> None:
 
 
 def _demo_file(folder: Path) -> Path:
-    """Write the office beside the store, under a name that no other file has."""
+    """Write the demo's CSV beside the store, without overwriting a file of different content."""
     from ..graphstore.generate.office import office_csv
 
     text, file = office_csv().encode(), folder / "demo-office.csv"

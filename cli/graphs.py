@@ -85,5 +85,5 @@ def drop(
 
 
 def _own_tags(graph: dict[str, Any]) -> dict[str, Any]:
-    """Count no labels or layers that only stand in for the other."""
+    """Set the count of labels or layers to 0 where they only stand in for the other kind."""
     return graph | {kind: 0 for kind in ("labels", "layers") if kind not in graph["tags"]}

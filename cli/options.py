@@ -35,8 +35,8 @@ def use_store(store: StoreOption = None) -> None:
 
 
 class _AsTyped:
-    """Stands in for typer's own conversion of values, which would import pydantic: a sixth of a
-    small run. A typer that does not call this method just converts them as before."""
+    """Replaces typer's conversion of values, whose import of pydantic takes a sixth of a small
+    run's time. A version of typer without this hook just converts values as usual."""
 
     @classmethod
     def use_for(cls, parameters: Sequence[Any]) -> None:
@@ -78,7 +78,7 @@ class ListingCommand(TyperCommand):
 def with_options(declared: Sequence[Parameter]) -> Callable[[Command], Command]:
     """Give a command one option for each declared parameter, in place of its `**keywords`.
 
-    Values arrive as typed, or None: the library checks them, so the messages are the same there.
+    Values arrive as raw text, or None. The library checks them, so both give the same messages.
     """
 
     def decorate(command: Command) -> Command:

@@ -158,7 +158,7 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
 
 
 def _print_warnings(run: dict[str, Any], shown: list[int]) -> None:
-    """Give each kind once, for the first solution that has it."""
+    """Print each kind of warning once, for the first solution that has it."""
     by_kind = defaultdict(list)
     for warning in run["warnings"]:
         if warning["solution"] in shown:

@@ -48,7 +48,7 @@ def sql(
 
 
 def _piped_query() -> str:
-    """Decode it as ingest does a file: a script may come from any editor, whatever the locale."""
+    """Read the query from stdin, detecting its encoding as ingest does, whatever the locale."""
     from ..graphstore.ingest.files import File
     from ..graphstore.ingest.files.decoding import decode
 

@@ -46,7 +46,7 @@ class Run:
 
         try:
             with self._stored():
-                pass  # which raises if another store has taken this one's place
+                pass  # raises if the run is no longer in the store
             return run_cell(self._row, self._database)
         except DensegraphError:
             return run_cell(self._row)
@@ -101,7 +101,7 @@ class Run:
 
     @contextmanager
     def _stored(self) -> Iterator[Connection]:
-        """Open the store, unless the run was pruned, or a new store gave its number to another."""
+        """Open the store for reading. Raise if the run was pruned or the store was replaced."""
         with self._database.read() as connection:
             made = scalar(connection, "SELECT created_at FROM runs WHERE run = ?", self.run)
             if made != self._row["created_at"]:

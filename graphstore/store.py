@@ -61,7 +61,7 @@ class Store:
             self._remove()
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_remove": None}  # a copy must not take the file from its owner
+        return vars(self) | {"_remove": None}  # a copy must not delete a temporary store
 
     def __repr__(self) -> str:
         return f"Store({str(self.path)!r})"
@@ -81,7 +81,7 @@ class Store:
     ) -> Row:
         """Read files, tables, data frames, networkx or igraph graphs, or matrices as one graph.
 
-        A dict names them, as layers or as the tables of a `query`.
+        Pass a dict to name the sources: its keys become layers, or table names for `query`.
         `options` are the flags of `densegraph ingest`, with underscores. Returns the summary.
         """
         from .ingest.pipeline import read_graph
@@ -145,7 +145,7 @@ class Store:
 
         `trials` is how many random graphs to search: by default, as many as fit in ten seconds, up
         to 999. `progress` is called with the trials finished and the most that there will be.
-        With `solution="all"`, the result has the `explanations` of all, which share their trials.
+        With `solution="all"`, the result lists all solutions' `explanations`. They share trials.
         """
         from .batches.executors.choice import open_executor
         from .batches.trials import explain
@@ -184,7 +184,7 @@ class Store:
         progress: Callable[[int, int], None] | None = None,
         **params: Any,
     ) -> Row:
-        """Run an analysis on a window of `span` that starts `every` so often, such as `"1year"`.
+        """Run an analysis on time windows `span` long that start `every` apart, such as `"1year"`.
 
         Returns the `runs`, and the `changes` of each against the one before. Finished runs are
         reused.
@@ -270,7 +270,7 @@ class Store:
 
     @property
     def schedules(self) -> "Schedules":
-        """Batches that run by the clock: `add`, `list`, `pause`, `resume`, `remove` and `tick`."""
+        """Batches on a cron schedule: `add`, `list`, `pause`, `resume`, `remove` and `tick`."""
         from .batches.schedules import Schedules
 
         return Schedules(self._database)
@@ -280,8 +280,8 @@ class Store:
     ) -> Row:
         """Remove old runs, and the graph versions that nothing uses.
 
-        A run goes if it is `older_than` so many days and is not among the latest `keep` of its
-        graph, analysis and parameters. With neither given, every run stays.
+        A run is removed if it was last used over `older_than` days ago and is not among the latest
+        `keep` of its graph, analysis and parameters. With neither given, every run stays.
         """
         return prune(self._database, older_than=older_than, keep=keep, dry_run=dry_run)
 

@@ -29,7 +29,7 @@ from .web.protocol import Routable
 from .web.rendering import error_response
 from .work.children import stopping
 
-# More than can be waiting for children, so that those never hold up plain reads.
+# More threads than the requests that can wait for child processes, so plain reads always get one.
 _THREADS = 200
 _GRACE_SECONDS = 3
 _FAULTS = (DensegraphError, HTTPException, RequestValidationError, ClientDisconnect, Exception)
@@ -46,7 +46,7 @@ def serve(
     """Serve until stopped. `announce` gets the link that signs a browser in."""
     token = secrets.token_urlsafe(24) if token is None else _checked_token(token)
     with database.read():
-        pass  # which refuses a file that is no sound store
+        pass  # fail now if the file is not a valid store
     services = Services(database, settings)
     config = uvicorn.Config(
         make_app(services, token),
@@ -57,7 +57,7 @@ def serve(
         server_header=False,
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that running runs are put back
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that running runs are requeued
     with _listen(host, port) as listener, services.running():
         announce(f"http://{_shown_host(host)}:{listener.getsockname()[1]}/?token={token}")
         anyio.run(_answer_requests, _Server(config), listener)
@@ -91,7 +91,7 @@ async def health() -> dict[str, str]:
 
 class _Server(uvicorn.Server):
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """uvicorn waits for open requests, so those that wait for a child must be told first."""
+        """Abort requests that wait for a child process, or uvicorn would wait for them to end."""
         stopping.set()
         super().handle_exit(sig, frame)
 

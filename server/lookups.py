@@ -30,7 +30,7 @@ def _holds(name: str, text: str) -> str:
 
 
 def search_nodes(connection: Connection, graph: str, text: str, page: Page) -> list[Row]:
-    """List the nodes whose names hold the text: one of just that name first, then the busiest."""
+    """List the nodes whose names contain the text: exact matches first, then by falling degree."""
     query = f"""
         SELECT node, degree FROM nodes WHERE graph = $1 AND ({_holds("node", "$2")})
         ORDER BY lower(node) <> lower($2), {_folded("node")} <> {_folded("$2")}, degree DESC, node
@@ -83,7 +83,7 @@ def describe_node(connection: Connection, graph: str, node: str) -> Row:
 
 
 def solutions_holding(connection: Connection, run: int, text: str) -> set[int]:
-    """Return the solutions in which a member, or a chosen or main tag, holds the text."""
+    """Return the solutions whose name, members, or chosen or main labels or layers match `text`."""
     query = f"""
         SELECT DISTINCT solution FROM (
             SELECT solution, node AS name FROM solution_nodes WHERE run = $1
@@ -109,7 +109,7 @@ def closest_solution(connection: Connection, run: int, solution: int, other_run:
 
 
 def solution_contents(connection: Connection, run: int, solution: int) -> dict[str, list[str]]:
-    """Return what two solutions are compared by. The labels on most edges come first."""
+    """Return a solution's members and labels for the compare page, commonest edge labels first."""
     own = "run = ? AND solution = ?"
     queries = {
         "Members": f"SELECT node FROM solution_nodes WHERE {own} ORDER BY node",

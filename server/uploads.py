@@ -22,7 +22,7 @@ _NOT_FOR_WINDOWS = re.compile(r'(?i)[<>:"|?*]|^(?=(con|prn|aux|nul|com\d|lpt\d) 
 
 @asynccontextmanager
 async def received(services: Services, request: Request) -> AsyncIterator[list[Path]]:
-    """Keep the body as files. With several of `filename`, it is those files end to end."""
+    """Save the body as temporary files, split by `size` if there are several, and yield them."""
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
         raise HTTPException(415, "Send the file itself as the body, as curl -T does, not a form.")
     query = request.query_params
@@ -57,7 +57,7 @@ async def _write(chunks: AsyncIterator[bytes], paths: list[Path], sizes: list[in
 
 
 def safe_name(filename: str, windows: bool = os.name == "nt") -> str:
-    """Keep the name, since it may become a layer's, but no folder, drive or device."""
+    """Strip any folder, drive or device from a file name. The rest stays: it may name a layer."""
     if (
         not filename.isprintable()
         or len((name := PureWindowsPath(filename).name).encode()) > _LONGEST_FILE_NAME
@@ -70,7 +70,7 @@ def safe_name(filename: str, windows: bool = os.name == "nt") -> str:
 
 
 def ingest_options(request: Request, others: Sequence[str]) -> Params:
-    """Read the query, but for the files' names and sizes and the route's `others`."""
+    """Parse ingest options from the query string, skipping `filename`, `size` and `others`."""
     query = request.query_params
     given: Params = {
         name: query[name]

@@ -15,8 +15,8 @@ from ..jit import inner, kernel
 from ..structures.lists import Lists
 
 _MOST_STEPS, _FITTING_STEPS = 30, 3
-_LEAST_GAIN = 0.002  # of the evidence, in a step that is worth another
-_MOST_READ = 100  # links of each node, while a start is gathered
+_LEAST_GAIN = 0.002  # a climb stops when a step raises the evidence by less than this share
+_MOST_READ = 100  # links read from each node when `around` builds a start
 _KNOWN_SIZE, _KNOWN_SHARE, MOST_TIMES_FOUND = 60, 0.8, 2
 _LEVEL = math.log(20)  # so that at most about one random graph in twenty has a block
 
@@ -24,12 +24,12 @@ _LEVEL = math.log(20)  # so that at most about one random graph in twenty has a 
 class Model(NamedTuple):
     """A graph with a source copy and a target copy of each node. The sources come first.
 
-    Chance links u and v at the rate 1 ÷ (`rarity[u]` · `rarity[v]`).
+    The null model links u and v at the Poisson rate 1 ÷ (`rarity[u]` · `rarity[v]`).
     """
 
     links: Lists  # each node's neighbours, those of least degree first
     rarity: Reals  # √arcs ÷ degree
-    peers: Ids  # of each node: those on its side whose degree is at least its own
+    peers: Ids  # for each node, how many on its side have at least its degree
     source_count: int
     min_sources: int
     min_targets: int
@@ -38,9 +38,9 @@ class Model(NamedTuple):
 class Scratch(NamedTuple):
     """One thread's working memory, with a place for each node."""
 
-    ratio: Reals  # left at 1
+    ratio: Reals  # all 1 between calls
     reached: Ids
-    inside: Mask  # left false
+    inside: Mask  # all false between calls
 
 
 class Candidate(NamedTuple):
@@ -67,7 +67,7 @@ def around(model: Model, scratch: Scratch, seed: int, size: int, rate: float) ->
 def climb(
     model: Model, scratch: Scratch, side: Ids, rate: float, times_found: Ids
 ) -> tuple[Candidate, Candidate]:
-    """Climb from one side. Return the blocks with most evidence, for each member and in all.
+    """Climb from one side. Return the blocks with the most evidence per member, and in total.
 
     Unrelated blocks can have more evidence together than either has, which is why both are kept.
     A climb is given up once it has grown large among nodes that are in several blocks already.
@@ -126,7 +126,7 @@ def _best_reply(model: Model, scratch: Scratch, side: Ids, rate: float) -> Ids:
 def _gains(
     model: Model, scratch: Scratch, side: Ids, rate: float, most_read: int, cost: float
 ) -> tuple[Ids, Reals]:
-    """Return the nodes whose links with a side give more evidence than `cost`, and how much more.
+    """Return the nodes whose evidence with a side exceeds `cost` + 0.5, and evidence − `cost`.
 
     Likelihood ratios are multiplied, which spares a logarithm for each arc.
     """
@@ -154,7 +154,7 @@ def _gains(
 
 @kernel
 def _gain(model: Model, scratch: Scratch, side: Ids, node: int, rate: float) -> float:
-    """Add up one node's evidence term by term, where the product was too large."""
+    """Return one node's evidence as a sum of logarithms, for when the product overflows."""
     gain = 0.0
     for chance in links_between(model, scratch, np.full(1, node, np.int32), side)[1]:
         gain += math.log1p(rate / chance)
@@ -163,7 +163,7 @@ def _gain(model: Model, scratch: Scratch, side: Ids, node: int, rate: float) -> 
 
 @kernel
 def links_between(model: Model, scratch: Scratch, side: Ids, other: Ids) -> tuple[Counts, Reals]:
-    """Return where one side's lists hold nodes of the other, and the chance rate of each link."""
+    """Return the links from `side` to `other`, as indices in `model.links`, and null rates."""
     (start, neighbours), inside, most = model.links, scratch.inside, 0
     for node in side:
         most += start[node + 1] - start[node]
@@ -204,9 +204,10 @@ def fitted(
 
 @inner
 def _naming_cost(model: Model, size: int, rarest: int) -> float:
-    """Return the logarithm of the ways to choose a side, which corrects for the search.
+    """Return the log of the number of ways to choose a side, which corrects for selection bias.
 
-    A side is named by the degree of its `rarest` member, and then among the nodes that reach it.
+    A side is encoded as its least degree, that of `rarest`, and a subset of the nodes that have
+    at least that degree.
     """
     choices, degree = model.peers[rarest], model.links.start[rarest + 1] - model.links.start[rarest]
     ways = math.lgamma(choices + 1) - math.lgamma(size + 1) - math.lgamma(choices - size + 1)

@@ -1,6 +1,6 @@
 """Find a directed graph's blocks, and rank them. docs/blocks.md has the model.
 
-Small blocks are reached from the neighbourhood of each target. A large, thin block has no
+Small blocks are reached from the neighbourhood of each target. A large, sparse block has no
 neighbourhood that leads to it, but shows in the singular vectors.
 """
 
@@ -90,7 +90,7 @@ def _model(source: Counts, target: Counts, source_count: int, *fewest: int) -> t
 
 
 def _candidates(model: Model, control: Control) -> list[Candidate]:
-    """Climb in rounds. Only earlier rounds rule a start out, so threads change nothing."""
+    """Return the blocks that climbs find. Seeds run in rounds, so thread timing changes nothing."""
     targets = first_ids(len(model.rarity))[(first := model.source_count) :]
     targets = targets[np.diff(model.links.start)[targets] >= model.min_sources]
     seeds = np.random.default_rng(0).permutation(targets)
@@ -143,10 +143,10 @@ def _highest(values: Reals, count: int) -> Ids:
 
 
 def _singular_vectors(model: Model, control: Control) -> Reals:
-    """Return the first right singular vectors, as rows, by subspace iteration.
+    """Return the leading right singular vectors, as rows, by subspace iteration.
 
     An arc weighs 1 ÷ √((out-degree + its mean) · (in-degree + its mean)), so that neither hubs nor
-    leaves take the first vectors.
+    leaves dominate them.
     """
     degree, first = np.diff(model.links.start), model.source_count
     scale = np.concatenate([each + each.mean() for each in np.split(degree, [first])]) ** -0.5
@@ -193,9 +193,9 @@ class _Scored(NamedTuple):
 
 
 def _selected(model: Model, found: list[Candidate]) -> list[_Scored]:
-    """Take the tightest blocks first, each only if those taken leave its evidence unexplained.
+    """Select blocks by falling evidence per member, skipping those that earlier ones half explain.
 
-    So a near-copy or a union of blocks is dropped, while a tight block and a thin one around it
+    So a near-copy or a union of blocks is dropped, while a dense block and a sparse one around it
     both stay.
     """
     scratch, scored = scratch_for(model), list[_Scored]()

@@ -27,7 +27,7 @@ class Best(NamedTuple):
 
 
 def bl_den(graph: Graph, node_similarity: Similarity, gamma: float, control: Control) -> Best:
-    """Weigh two nodes by 1 if they are joined, plus γ times their similarity.
+    """Solve BLDen, where two nodes weigh 1 if they are adjacent, plus γ times their similarity.
 
     The subgraph has the edges among the best nodes, and is None if there are none.
     """
@@ -41,7 +41,7 @@ def bl_den(graph: Graph, node_similarity: Similarity, gamma: float, control: Con
 
 
 def bl_sim(graph: Graph, similarity: Similarity, gamma: float, control: Control) -> Best:
-    """Weigh two edges by their similarity, plus γ if they meet."""
+    """Solve BLSim, where two edges weigh their similarity, plus γ if they share a node."""
     meeting = Links(*_edges_that_meet(graph), gamma) if gamma else None
     edges, value, bound = _best_items(Problem(similarity, links=meeting), control)
     return Best(spanned_by(graph, edges), value, bound)

@@ -20,6 +20,13 @@ class Cells(NamedTuple):
     sizes: Reals
 
 
+class CellNetwork(NamedTuple):
+    """The first vertices are the cells. The base network's vertices that are no items follow."""
+
+    network: Network
+    first_pair: Indices  # of each vertex's slots, the first for similarity. Base arcs come before.
+
+
 def class_cells(class_of: Ids) -> Cells:
     return _without_empty(class_of, first_ids(int(class_of.max(initial=0)) + 1))
 
@@ -50,20 +57,20 @@ def _without_empty(of_item: Ids, classes: Ids) -> Cells:
     return Cells(number.take(of_item), classes[sizes > 0], sizes[sizes > 0].astype(np.float64))
 
 
-def cell_network(similarity: Similarity, cells: Cells, base: Arcs, supply: Reals) -> Network:
-    """The first vertices are the cells. Those that `base` has after the items follow them."""
+def cell_network(similarity: Similarity, cells: Cells, base: Arcs, supply: Reals) -> CellNetwork:
+    """Build the paper's network with each cell merged into one vertex."""
     base, supply = _contracted(base, supply, cells.of_item)
     counts = np.bincount(cells.classes, minlength=len(similarity.within))
     partners = np.zeros(len(supply), np.uint32)
     partners[: len(cells.sizes)] = similarity.sums(1.0 * counts, less=1, power=0)[cells.classes]
     network, free = unfinished_network([base], supply, partners)
     first_cell, halves = np.append(0, counts.cumsum()), cells.sizes * similarity.scale / 2
-    _add_pairs(network, free, similarity.pairs, first_cell, cells.sizes, halves)
-    return network
+    _add_pairs(network, free.copy(), similarity.pairs, first_cell, cells.sizes, halves)
+    return CellNetwork(network, free)
 
 
 def _contracted(base: Arcs, supply: Reals, part_of_item: Ids) -> tuple[Arcs, Reals]:
-    """Make one vertex of each part's items. The vertices after the items follow the parts."""
+    """Contract each part's items into one vertex. Non-item vertices are numbered after these."""
     count, others = int(part_of_item.max()) + 1, len(supply) - len(part_of_item)
     vertex = np.append(part_of_item, first_ids(others) + np.int32(count))
     leaving = group(vertex.take(base.tail), first_ids(len(base.tail)), count)
@@ -96,7 +103,7 @@ def _add_pairs(
 
 @kernel
 def _merge(base: Arcs, leaving: Lists, vertex: Ids, arc_to: Ids, merged: Arcs) -> int:
-    """Move the arcs' ends to their parts, add up those that then run base by base, and count."""
+    """Write the contracted arcs to `merged`, summing parallel ones, and return their count."""
     count = 0
     for part in range(len(leaving.start) - 1):
         first = count

@@ -1,12 +1,15 @@
-"""A sparse network on single items, any flow in which is a flow in the paper's network too.
+"""The certificate: a sparse flow network on single items that proves a union of cells optimal.
 
-So if it can route all its supply, no set of items gains. It takes the flow between cells, spread
-evenly over their items, and lets each item depart from that through hubs, one for each cell:
+Any flow in it gives a flow in the paper's full network, so the supply that it leaves unrouted
+bounds every set's gain. It starts from the flow between cells, spread evenly over their items.
+Each cell has a hub vertex, and an item may send extra flow to or from:
 
-- Its own cell's hub. N items that each send it an amount from a range of width J·N/2 can even that
-  out among themselves, with no pair carrying more than its J/2.
-- The hubs of the larger cells that matter most to it, in its own share of the room that the
-  flow between the two cells has left. Without this, a cell would lose its range as it is split.
+- Its own cell's hub. If a cell has N items of pairwise similarity J, amounts from a range of width
+  J·N/2 can be balanced among them, with no pair carrying more than its capacity J/2.
+- The hubs of the larger cells to which its cell has the most residual capacity, up to the item's
+  share of that capacity. Without these, splitting a cell would shrink what its items can send.
+
+docs/densim-method.md has the proof.
 """
 
 from typing import NamedTuple
@@ -16,16 +19,17 @@ import numpy as np
 from ..arrays import NONE, Ids, Mask, Reals, first_ids, unsigned
 from ..jit import kernel
 from ..structures.flow import Arcs, Network, unfinished_network
-from .cells import Cells
+from .cells import CellNetwork, Cells
 
-_LEAST_SHARE = 0.002  # of a cell's room, below which a partner is not worth its arcs
-# The range may lie anywhere. The sets that nearly gain are the best one with a few items more or
-# fewer, so most of it goes to the direction that tests those.
+_LEAST_SHARE = 0.002  # of a cell's total hub capacity; a hub with less gets no arcs from it
+# The share of its range that an item of the best set may send to its own hub; it may receive the
+# rest. Other items have the reverse. Any split is valid, and this one helps most to rule out the
+# closest rivals, which differ from the best set by a few items.
 _KNOTS = (0.15,)
 
 
 class Room(NamedTuple):
-    """What an item of each cell may send to some hubs, and take from them. A row to each cell."""
+    """The capacity from one item `to` other cells' `hubs`, and `back`. Each cell has one row."""
 
     hubs: Ids
     to: Reals
@@ -33,9 +37,15 @@ class Room(NamedTuple):
 
 
 def certificate_network(
-    coarse: Network, cells: Cells, within: Reals, base: Arcs, supply: Reals, best: Mask, most: int
+    coarse: CellNetwork,
+    cells: Cells,
+    within: Reals,
+    base: Arcs,
+    supply: Reals,
+    best: Mask,
+    most: int,
 ) -> Network:
-    """Build it from a routed coarse network. A cell gets at `most` so many others' hubs."""
+    """Build the certificate from the routed cell network. A cell uses up to `most` other hubs."""
     count, shape = len(cells.sizes), (len(cells.sizes), most)
     outflow, room = np.zeros(count), Room(np.full(shape, NONE, np.int32), *np.zeros((2, *shape)))
     _spread(coarse, cells.sizes, outflow, room)
@@ -57,15 +67,18 @@ def certificate_network(
 
 
 @kernel
-def _spread(coarse: Network, sizes: Reals, outflow: Reals, room: Room) -> None:
-    """For an item of each cell, find its outflow, and its room toward the cells that have most."""
-    start, head, mate, residual, _ = coarse
+def _spread(coarse: CellNetwork, sizes: Reals, outflow: Reals, room: Room) -> None:
+    """Fill in each cell's `outflow` per item, and its largest residual capacities in `room`.
+
+    Only the flow along similarities can be spread. A base arc joins two particular items.
+    """
+    start, head, mate, residual, _ = coarse.network
     hubs, to, back = room
     for a in range(len(sizes)):
         narrowest, least = 0, 0.0
-        for slot in range(start[a], start[a + 1]):
+        for slot in range(coarse.first_pair[a], start[a + 1]):
             b = head[slot]
-            if b >= len(sizes) or sizes[b] < sizes[a] or (sizes[b] == sizes[a] and b < a):
+            if sizes[b] < sizes[a] or (sizes[b] == sizes[a] and b < a):
                 continue
             there, here = residual[slot], residual[unsigned(mate[slot])]
             outflow[a] += (here - there) / 2 / sizes[a]

@@ -12,22 +12,18 @@ import numpy as np
 from ..arrays import Ids, Mask, Reals, mask_of
 from ..control import Control
 from ..structures.flow import Network, route, smallest_best_set
-from .cells import Cells, cell_network, class_cells, restricted, split
+from .cells import CellNetwork, Cells, cell_network, class_cells, restricted, split
 from .certificate import certificate_network
 from .problem import Prices, Problem
 
 _LOSSES = (0.01, 0.04, 0.1, 0.2)
 _FEW_SPLITS = 250
-_PARTNERS = (
-    6,
-    6,
-    24,
-    64,
-)  # of a cell, in each try. Few usually do; more pay if proofs keep failing.
+# How many other cells' hubs a cell gets in each try. Few usually do; more pay if proofs fail.
+_PARTNERS = (6, 6, 24, 64)
 
 
 class Cut:
-    """Ask for the `best_union`, then `try_to_prove` it, until that succeeds.
+    """The minimum cut at one λ. Call `best_union`, then `try_to_prove`, until that succeeds.
 
     Either may raise TimeoutError.
     """
@@ -45,7 +41,7 @@ class Cut:
         for hint in hints:
             self.cells = split(self.cells, self._members(hint))
         self._control = control
-        self._network: Network | None = None
+        self._network: CellNetwork | None = None
         self._item_cost, self._noise, self._proofs = 0.0, 0.0, 0
 
     def add_hint(self, hint: Ids) -> None:
@@ -67,7 +63,7 @@ class Cut:
         self.cells, self._network = split(classes, self._members(but)), None
 
     def split_by_slack(self, best: Ids, prices: Prices) -> None:
-        """Put the items that only just pay into cells of their own, which saves rounds of proof."""
+        """Split barely profitable items into their own cells, which saves proof attempts."""
         items = self.items[self._members(best)]
         totals = self.problem.totals(items)
         mutual = totals - self.problem.forced.totals.take(items) if self.problem.forced else totals
@@ -87,14 +83,14 @@ class Cut:
                 similarity, self.cells, self._base, self._supply_at(item_cost)
             )
         else:
-            self._network.excess[: len(sizes)] -= (item_cost - self._item_cost) * sizes
+            self._network.network.excess[: len(sizes)] -= (item_cost - self._item_cost) * sizes
         self._item_cost, self._noise = item_cost, noise
-        route(self._network, noise, self._control)
-        return self.items[smallest_best_set(self._network, noise).take(self.cells.of_item)]
+        route(network := self._network.network, noise, self._control)
+        return self.items[smallest_best_set(network, noise).take(self.cells.of_item)]
 
     def try_to_prove(self, best: Ids) -> bool:
-        """Prove that no set beats the last union, or else split cells. `best` is as good."""
-        if len(self.cells.sizes) == len(self.items):  # that was the paper's own network
+        """Tell whether the last union is optimal, else split cells. `best` must be no worse."""
+        if len(self.cells.sizes) == len(self.items):  # single-item cells give the full network
             return True
         count, doubted = (
             len(self.cells.sizes),
@@ -105,7 +101,7 @@ class Cut:
         return len(self.cells.sizes) == count
 
     def most_gain(self, best: Ids) -> float:
-        """In place of a proof, return a gain that no set exceeds."""
+        """Return an upper bound on every set's gain. Call it in place of `try_to_prove`."""
         return float(self._routed_certificate(best).excess.clip(min=0).sum())
 
     def _routed_certificate(self, best: Ids) -> Network:

@@ -31,7 +31,7 @@ _QUICKER = "--tolerance 0.01 gives a short frontier much sooner."
 
 @dataclass(frozen=True, eq=False)
 class TradeOff(Subgraph):
-    """A subgraph proved to maximise S − λ/D from `lambda_from` to `lambda_to`, or those are NaN."""
+    """A subgraph that maximises S − λ/D from `lambda_from` to `lambda_to` (NaN if unproved)."""
 
     similarity: float
     lambda_from: float
@@ -48,7 +48,7 @@ class Frontier:
 
     solutions: list[TradeOff]
     partial: bool
-    gap: float | None = None  # of a short frontier: the share of S + λ/D that it may miss
+    gap: float | None = None  # `short_frontier` only: bounds the error, relative to S + λ/D
 
 
 @dataclass(eq=False)
@@ -61,7 +61,7 @@ class Point:
 
 
 class _WithGrace(Control):
-    """Runs a little longer than another control, for work without which there is no answer."""
+    """Expires a grace period after another control, for work that any answer depends on."""
 
     def __init__(self, regular: Control) -> None:
         super().__init__()
@@ -114,7 +114,7 @@ class Explorer:
         self._most_similarity = float(totals.max()) / 2
 
     def frontier(self, max_solutions: int | None = None, unproved: bool = False) -> Frontier:
-        """With `unproved`, local search goes first, and fills in what the proofs do not reach."""
+        """Return the frontier. With `unproved`, local search results fill in a partial one."""
         most = max_solutions or math.inf
         guesses = local_frontier(self._problem, self._starts, self._control) if unproved else []
         points, partial = self._explore(lambda left, right: True, most)
@@ -139,7 +139,7 @@ class Explorer:
     def for_lambda(self, lambda_: float) -> Frontier:
         """Maximise S − λ/D. If time runs out, the answer is partial: the best set seen."""
         if lambda_ > max(2 * self._most_similarity, 1e-300) * self._graph.edge_count**2:
-            point = self._most_dense()  # S would drown in the rounding
+            point = self._most_dense()  # at such a λ, S is lost in the rounding error of λ/D
         else:
             point = self._most_similar() if lambda_ == 0 else None
         if point:
@@ -162,7 +162,8 @@ class Explorer:
             return point.choice.similarity + mu / point.choice.sparsity
 
         def may_hold_better(left: Point, right: Point) -> bool:
-            # Anything between lies in the triangle under the two tangents, and the value is convex.
+            # In the (1/D, S) plane, solutions between the two lie in the triangle that they form
+            # with their tangents' crossing. S + μ·D is convex there, so it peaks at a corner.
             nonlocal best
             best = max(best, value(left), value(right))
             if not left.high < right.low < math.inf:
@@ -180,7 +181,11 @@ class Explorer:
     def _explore(
         self, wanted: Callable[[Point, Point], bool], most: float
     ) -> tuple[list[Point], bool]:
-        """Breadth first. Results are taken in the order asked, so threads change no answer."""
+        """Return up to `most` frontier points, and whether the search was cut short.
+
+        The `wanted` intervals are solved breadth first. Results are read in the order of
+        submission, so the answer does not depend on thread timing.
+        """
         if not (last := self._most_dense()):
             return [], True
         if not (first := self._most_similar()):
@@ -208,7 +213,7 @@ class Explorer:
                 if not proved:
                     partial = True
                 elif choice and choice.sparsity == right.choice.sparsity:
-                    right.choice = choice  # better by a hair, which drowned at a larger λ
+                    right.choice = choice  # slightly higher S, within tolerance at a larger λ
                     ask(left, right, warm)
                 elif not (choice and _lies_between(left, choice, right)):
                     left.high = right.low = at
@@ -224,7 +229,7 @@ class Explorer:
         return _corners(list(points)), partial
 
     def _most_similar(self) -> Point | None:
-        """Of the most similar sets the densest: best at a λ too small to cost any similarity."""
+        """Return the densest of the most similar sets, by solving at a tiny λ; None on timeout."""
         top, proved, _ = maximise(self._problem, 0.0, self._starts, self._control)
         lambda_ = top.similarity * 1e-4
         while proved:
@@ -235,7 +240,7 @@ class Explorer:
         return None
 
     def _most_dense(self) -> Point | None:
-        """Of the densest sets the most similar."""
+        """Return the most similar of the densest sets, or None on timeout."""
         densest, with_grace = self._densest, _WithGrace(self._control)
         lambda_ = float(self._problem.totals(densest.items).max()) * len(densest.items)
         while lambda_:
@@ -255,7 +260,7 @@ class Explorer:
 
 
 def _lies_between(left: Point, choice: Choice, right: Point) -> bool:
-    """One that does not can only tie with a neighbour, within the tolerance."""
+    """Tell whether `choice` is strictly between the two in density. If not, it only ties one."""
     return right.choice.sparsity < choice.sparsity < left.choice.sparsity
 
 

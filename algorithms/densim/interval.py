@@ -1,4 +1,4 @@
-"""The stretch of the frontier between two known solutions, and the solve that looks into it."""
+"""Search the frontier between two known solutions, by solving where their lines cross."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from .problem import Choice, Prices
 from .reduction import PriceRange, Reduction
 from .solve import local_search, margin, maximise, noise
 
-_PADDING = 1e3  # margins by which the prices are widened, so that no tie can cross them
+_PADDING = 1e3  # the range of item costs is widened by this many `margin`s, to rule out ties
 _MANY_UNDECIDED = 1_500
 _NARROW_AGAIN = 2.5  # when the range has shrunk by this factor
 
@@ -70,7 +70,7 @@ class Interval:
         return WarmStart(reduction, width, _cells_for(reduction, warm))
 
     def _with_lower_bounds(self, reduction: Reduction, control: Control) -> Reduction:
-        """Add lower bounds. Where the ends cross, each solution between is as good as they are."""
+        """Narrow by `LowerBounds`. At the crossing, no solution between is worse than the ends."""
         lambda_, problem = crossing(self.left, self.right), reduction.problem
         ends = [reduction.to_local(self.left), reduction.to_local(self.right)]
         known = [local_search(problem, lambda_, ends, control), *ends]
@@ -99,7 +99,7 @@ class Interval:
         )
 
     def _prices_at(self, lambda_: float) -> PriceRange:
-        """Return the prices at one λ. The optimum lies above the ends' lines, and below a chord."""
+        """Bound the prices at one λ: the optimum is above both ends' lines and below a chord."""
         start, slope = self.left.value(self.low), self.right.sparsity
         if self.low < self.high < math.inf:
             slope = (start - self.right.value(self.high)) / (self.high - self.low)

@@ -1,10 +1,10 @@
 """Bound from below each edge's similarity to every solution in a range of λ.
 
-With such bounds, a reduction can force edges in. Each bound rests on showing that a set which
-gains at the range's lowest prices cannot be very unlike the best known one. A minimum cut shows
-that, after part of the similarity has been replaced by a fixed bonus for each edge. One argument
-suits a few large classes, and another many small classes that mix well. docs/densim-method.md has
-all three.
+With such bounds, a reduction can force edges in. There are three arguments. `bounds_by_leaders`
+needs only a lower bound on S. The two in `LowerBounds` replace part of the similarity by a fixed
+bonus for each edge, and then show by a minimum cut that any set with a positive gain resembles the
+best known one. One suits a few large classes, and the other many small classes with a large
+spectral gap. docs/densim-method.md has all three.
 """
 
 import math
@@ -20,10 +20,10 @@ from .similarity import Similarity
 
 _MOST_LEADERS = 64  # each costs a pass over all pairs of classes
 _ROUNDING = 1e-7
-_LARGE_CLASS = 0.04  # its own pairs have this share of a set's similarity
+_LARGE_CLASS = 0.04  # a class is large if its inner pairs give this share of a set's similarity
 _SHARE_TO_PROVE = 0.75  # the share of a large class that we try to prove present
 _TRIES = 8
-_USEFUL = 0.3  # bounds at which this share of the best set pays
+_USEFUL = 0.3  # bounds are worth proving if they make this share of the best set profitable
 _GOOD_SPECTRAL_GAP = 0.5
 _STEPS = 56
 _RISK = 1e-12
@@ -34,7 +34,7 @@ def bounds_by_leaders(problem: Problem, least_similarity: float) -> Reals:
     """Return lower bounds that follow from a solution's S being at least `least_similarity`.
 
     Some edge of a set, its leader, has a total similarity of at least 2·S within it. If the
-    classes that can reach that only just do, the set lacks few edges that are like them.
+    classes that can reach 2·S barely do so, the set must hold most of the edges similar to them.
     """
     similarity = problem.similarity
     sizes = similarity.class_sizes(problem.items)
@@ -52,7 +52,7 @@ def bounds_by_leaders(problem: Problem, least_similarity: float) -> Reals:
 
 @dataclass(frozen=True, eq=False)
 class LowerBounds:
-    """`known` are sets that gain, the best one first, and S is at least `least_similarity`."""
+    """Proves bounds for sets that gain and have S ≥ `least_similarity`. `known[0]` is the best."""
 
     problem: Problem
     prices: Prices
@@ -61,7 +61,7 @@ class LowerBounds:
     control: Control
 
     def proved(self) -> Reals:
-        """Return the bounds, which are 0 where none is found, or worth finding."""
+        """Return each edge's lower bound: 0 where none was proved, or none was worth proving."""
         best, similarity = self.known[0], self.problem.similarity
         own = similarity.within * similarity.class_sizes(best.items) ** 2 / 2
         large = where(own > _LARGE_CLASS * best.similarity * best.size)
@@ -110,10 +110,10 @@ class LowerBounds:
     def _by_expansion(self) -> Reals | None:
         """Return lower bounds for a similarity with a large spectral gap, or None.
 
-        If no set gains much even when a share of the similarity that it cuts is refunded, then no
-        set that gains cuts much. If the edges mix well,
-        a set that cuts little has nearly all their volume, or nearly none.
-        An edge's volume is its total similarity. Only the `inside` edges can add to a gain.
+        An edge's volume is its total similarity to the `inside` edges, which survive pruning. If
+        no set gains much even when a share (`refund`) of its cut is added to its gain, then every
+        set that gains has a small cut. With a large spectral gap, such a set has nearly all of the
+        volume or nearly none, and `_might_gain` rules out the second case.
         """
         similarity, inside = (
             self.problem.similarity,
@@ -147,7 +147,8 @@ class LowerBounds:
     def _might_gain(self, shares: Reals) -> bool:
         """Tell whether a set could gain, and have enough S, if each edge added at most its share.
 
-        It would then gain even with any multiple of its surplus of S added.
+        Such a set's surplus (shares − least S) is not negative, so adding any multiple of the
+        surplus to the shares must leave it profitable.
         """
         surplus = shares - self.least_similarity * (1 - _ROUNDING)
         return bool(surplus.max() >= 0) and all(

@@ -16,12 +16,12 @@ from ..structures.flow import Arcs
 from .similarity import Similarity
 
 _SMALL = 3_500
-_PAIRS_LIKE_AN_ITEM = 20  # in what they cost a solve
+_PAIRS_LIKE_AN_ITEM = 20  # this many class pairs cost a solve as much time as one item
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """Some items, with the forced if there is one. Their value is `similarity − λ·sparsity`."""
+    """A set of `items` plus any forced ones. Its value is `similarity − λ·sparsity`."""
 
     items: Ids
     size: int
@@ -54,8 +54,8 @@ class Forced(NamedTuple):
     """Former items that are now part of every choice."""
 
     choice: Choice
-    totals: Reals  # each item's similarity to the forced
-    paid: Mask  # the nodes that the forced has paid for
+    totals: Reals  # each remaining item's similarity to the forced items
+    paid: Mask  # the nodes that the forced items touch, which cost nothing more
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +71,12 @@ class Problem:
 
     @property
     def is_small(self) -> bool:
-        """Is it quicker to solve as it is than to narrow down first?"""
+        """Tell whether solving directly is quicker than reducing the problem first."""
         pairs = self.similarity.pair_count
         return len(self.similarity.class_of) + pairs / _PAIRS_LIKE_AN_ITEM <= _SMALL
 
     def choice(self, items: Ids, totals: Reals | None = None) -> Choice:
-        """Whoever has the items' `totals` already can spare the work."""
+        """Return the `Choice` of these items. Pass their `totals` if already computed."""
         totals = self.totals(items) if totals is None else totals
         size, pairs = len(items), float(self._shares(items, totals).sum())
         nodes, node_count = self._touched(items), 0
@@ -98,7 +98,7 @@ class Problem:
         return self.similarity.totals_to(items) + self._extras(items)
 
     def reduced(self, settled: Ids, left: Ids) -> "Problem":
-        """Add some edges to the forced, and keep as items only those `left`, numbered afresh."""
+        """Return the problem with the `settled` edges forced, and those `left` as its items."""
         assert self.graph is not None
         similarity = self.similarity.among(left)
         graph, nodes = compacted(self.graph, left)
@@ -128,8 +128,8 @@ class Problem:
     def pruned(self, items: Ids, prices: Prices) -> Ids:
         """Drop items that are in no best set at these prices, or at higher ones.
 
-        An item adds at most its total similarity to all that remain. If even at that it is not
-        worth its nodes, it goes, which lowers the others' totals.
+        An item adds at most its total similarity to all that remain. If even that does not cover
+        its own and its nodes' costs, it is dropped, which lowers the others' totals.
         """
         while before := len(items):
             items = self.profitable(items, self.totals(items), prices)
@@ -138,7 +138,7 @@ class Problem:
         return items
 
     def base_network(self, items: Ids, lambda_: float) -> tuple[Arcs, Reals]:
-        """Return the paper's network but for the class similarities: items first, then nodes."""
+        """Return the paper's arcs and supplies, without class similarity arcs. Items come first."""
         supply = self._shares(items, self.totals(items))
         if self.links:
             ends = self._links_among(self.links, items)
@@ -156,11 +156,11 @@ class Problem:
         return touched
 
     def _shares(self, items: Ids, totals: Reals) -> Reals:
-        """Share out the similarity that the items add: half of a pair goes to each of the two."""
+        """Return each item's share of similarity: half of a pair, or all if the other is forced."""
         return (totals + self.forced.totals.take(items) if self.forced else totals) / 2
 
     def _extras(self, items: Ids) -> Reals:
-        """Return every item's similarity to the forced, or that of its links to `items`."""
+        """Return every item's similarity to the forced items, or that of its links to `items`."""
         count = len(self.similarity.class_of)
         if not self.links:
             return self.forced.totals if self.forced else np.zeros(count)

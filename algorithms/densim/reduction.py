@@ -1,9 +1,9 @@
-"""Settle, once for a range of λ, the edges that all its solutions have and those that none has.
+"""Shrink the problem for a range of λ: force edges in all its solutions, and drop those in none.
 
 A solution is a best set when each node costs λ and each edge costs the solution's own value. The
 objective is supermodular, so lower prices only add to the best set. The best set at the range's
 highest prices thus lies inside each of its solutions, and that at the lowest holds them all. The
-first is forced. Only the edges between the two are undecided, and they get fewer as the range does.
+first is forced. Only the edges between the two are undecided, and a narrower range leaves fewer.
 
 At the highest prices no set would beat the empty one, so edges can be forced only with the help of
 lower bounds on their similarity to the solutions. docs/densim-method.md has the argument.
@@ -21,11 +21,11 @@ from .problem import Choice, Prices, Problem
 
 _STALLED = 0.85
 _FEW_UNDECIDED = 100
-_WORTH_A_PROOF = 0.4  # the share of the undecided edges that it would settle
+_WORTH_A_PROOF = 0.4  # prove a cut only if that would settle this share of the undecided edges
 
 
 class PriceRange(NamedTuple):
-    """The prices of some solutions lie between these."""
+    """Bounds on the prices (λ and the optimal value) of all solutions in a range of λ."""
 
     lowest: Prices
     highest: Prices
@@ -33,7 +33,7 @@ class PriceRange(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """The `problem` of choosing among the `undecided` edges. Those and `forced` have graph ids."""
+    """The `problem` of choosing among the `undecided` edges. They and `forced` use graph ids."""
 
     problem: Problem
     undecided: Ids
@@ -46,7 +46,7 @@ class Reduction:
         return cls(problem, problem.items, np.zeros(count, np.bool_), np.zeros(count))
 
     def to_local(self, choice: Choice) -> Choice:
-        """Renumber a choice's items. They are only a hint, since it may have others too."""
+        """Map a choice's items to this problem's ids. Settled edges are lost, so it is a hint."""
         if 16 * len(self.undecided) > choice.size:
             return replace(
                 choice, items=where(mask_of(choice.items, len(self.forced))[self.undecided])
@@ -68,7 +68,7 @@ class Reduction:
         )
 
     def narrowed(self, prices: PriceRange, control: Control) -> "Reduction":
-        """Force the edges that pay at their lower bounds, and drop those that never pay.
+        """Force edges that are profitable at their lower bounds, and drop those that never are.
 
         An edge adds at most its similarity to all the forced and undecided ones.
         """
@@ -85,7 +85,7 @@ class Reduction:
     def narrowed_by_cuts(
         self, prices: PriceRange, left: Choice, right: Choice, control: Control
     ) -> "Reduction":
-        """Narrow by minimum cuts, which cost about two solves. Some edges must be forced."""
+        """Narrow by minimum cuts, at the cost of about two solves. Requires some forced edges."""
         least = self._bound_on_best(prices.highest, right, control, inner=True)
         reduction = self._between(where(least.take(self.undecided)), self.problem.items)
         most = reduction._bound_on_best(prices.lowest, left, control, inner=False)

@@ -51,7 +51,7 @@ class Similarity:
 
     @classmethod
     def of_pairs(cls, class_of: Ids, pairs: ClassPairs, scale: float = 1.0) -> "Similarity":
-        """Take the pairs as they are. All their values count `scale` times."""
+        """Build from `pairs` without checking them. Every value is multiplied by `scale`."""
         made = cls.__new__(cls)
         made.class_of, made.pairs, made.scale = class_of, pairs, scale
         return made
@@ -65,7 +65,7 @@ class Similarity:
         return len(self.pairs.values)
 
     def among(self, items: Ids) -> "Similarity":
-        """Return the similarity of these items choice, numbered afresh."""
+        """Return the similarity of these items only, numbered afresh."""
         class_of, pairs = self.class_of.take(items), self.pairs
         if self.pair_count > _FEW_PAIRS:
             used = np.bincount(class_of, minlength=len(pairs.within)) > 0
@@ -101,14 +101,14 @@ class Similarity:
         return self.class_totals(sums).take(classes) - self.within.take(classes) * weights
 
     def squares_to(self, items: Ids, weights: Reals) -> Reals:
-        """Return for every item at least the weighted sum of its squared similarities to these."""
+        """Bound from above each item's weighted sum of squared similarities to `items`."""
         sums = np.bincount(self.class_of.take(items), weights, len(self.pairs.within))
         return (self._across(sums, 2, True) + self.within**2 * sums).take(self.class_of)
 
     def sums(self, weights: Reals, less: float | Reals = 0.0, power: int = 1) -> Reals:
         """For each class that has weight, sum weight × similarity^power over the similar classes.
 
-        Its own weight counts too, `less` some. The power is 0, 1 or 2.
+        The class itself counts too, with its weight reduced by `less`. The power is 0, 1 or 2.
         """
         return self._across(weights, power, False) + self.within**power * (weights - less)
 

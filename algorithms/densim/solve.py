@@ -67,7 +67,7 @@ def maximise(
 def local_search(
     problem: Problem, lambda_: float, starts: Sequence[Choice], control: Control
 ) -> Choice:
-    """Local search: take the items that pay at their similarity to the set, while that helps."""
+    """Return the best local optimum. Each step reselects items by their similarity to the set."""
 
     def top(best: Choice) -> Choice:
         if control.expired:
@@ -99,7 +99,7 @@ class _Search:
         self.best = max(known, key=lambda choice: choice.value(self.lambda_))
 
     def keep(self, among: Ids) -> bool:
-        """Narrow the search to those of `among` that could be in a better set. Are there any?"""
+        """Keep only the items of `among` that could be in a better set. Tell whether any remain."""
         best, lambda_ = self.best, self.lambda_
         value = best.value(lambda_)
         self.prune_at = value + _PRUNE_AGAIN * _size_of_terms(best, lambda_)
@@ -119,11 +119,12 @@ class _Search:
         )
 
     def try_to_prove(self) -> bool:
-        """Take the best union of cells. Then prove that no set is better, or refine the search."""
+        """Take the best union of cells. Return True if it is proved optimal, else refine."""
         before = self.best
         while self._take(self.cut.best_union(self._target(), noise(self.best, self.lambda_))):
             pass
-        if self.best is not before and self.cut.has_too_many_splits():  # most served a beaten set
+        # Most of the splits were made to prove a set that has now been beaten.
+        if self.best is not before and self.cut.has_too_many_splits():
             self.cut.forget_splits(but=self.best.items)
             return False
         if self.best.value(self.lambda_) > self.prune_at:

@@ -1,4 +1,4 @@
-"""How alike are items, by the tags that they share?
+"""Compute the similarity of items from the tags that they share.
 
 A class is a set of tags. Only classes that share a tag are paired, so the result stays sparse.
 """
@@ -17,7 +17,7 @@ from .similarity import ClassPairs, Similarity
 
 _STEPS_AT_ONCE = 1_000_000
 
-# Of two classes with a and b tags, of which they share some, out of a total in the graph.
+# The similarity of two classes with `a` and `b` tags, `shared` in common, of `total` in the graph.
 _MEASURES: dict[str, Callable[[Reals, Reals, Reals, int], Reals]] = {
     "jaccard": lambda shared, a, b, total: shared / (a + b - shared),
     "cosine": lambda shared, a, b, total: shared / np.sqrt(a * b),
@@ -29,7 +29,7 @@ _MEASURES: dict[str, Callable[[Reals, Reals, Reals, int], Reals]] = {
 
 
 class TagSets:
-    """The classes of some items. `tag_items` lists each tag's items."""
+    """Items grouped into classes by their set of tags. `tag_items` lists each tag's items."""
 
     def __init__(self, tag_items: Lists, item_count: int) -> None:
         self._class_of, examples = label_set_classes(tag_items, item_count)
@@ -44,9 +44,9 @@ class TagSets:
     def similarity(
         self, measure: str, least: float, control: Control, admit: Callable[[int], None]
     ) -> Similarity:
-        """Keep the pairs of at least `least`. Raises TimeoutError if time runs out.
+        """Return the similarity, with values below `least` as 0. Raise TimeoutError on timeout.
 
-        `admit` is told now and then how many pairs there are so far, and may refuse them.
+        `admit` is called with the count of class pairs so far, and may raise to stop.
         """
         lengths, later, values = [np.zeros(1, np.int64)], list[Ids](), list[Reals]()
         cursor, steps = self._classes.start.copy(), self._steps
@@ -68,7 +68,7 @@ class TagSets:
         return Similarity.of_pairs(self._class_of, pairs)
 
     def _measured(self, measure: str, least: float, shared: Reals, a: Reals, b: Reals) -> Reals:
-        with np.errstate(invalid="ignore"):  # 0 ÷ 0 is not at least anything
+        with np.errstate(invalid="ignore"):  # 0 ÷ 0 gives NaN, which fails the test below
             value = _MEASURES[measure](shared, a, b, self._tag_count)
         return np.where(value >= least, value, 0.0)
 
@@ -77,7 +77,10 @@ class TagSets:
 def _shared_tags(
     tags: Lists, classes: Lists, cursor: Counts, first: int, end: int, room: int
 ) -> tuple[Ids, Ids, Reals]:
-    """Pair some classes with the later ones. A tag's `cursor` is past the classes that are done."""
+    """Return the class pairs a < b that share tags, and how many, for a in range(first, end).
+
+    Each tag's `cursor` points past the classes that are done, and is advanced.
+    """
     earlier, later = np.empty(room + 1, np.int32), np.empty(room + 1, np.int32)
     shared, tally, count = np.empty(room, np.float64), np.zeros(len(tags.start), np.float64), 0
     for a in range(first, end):

@@ -63,7 +63,7 @@ class _Search:
         return Fraction(len(edges_within(self.dense, nodes)), int(nodes.sum()))
 
     def starts(self, parts: list[Ids], densest: Mask) -> list[Mask]:
-        """Return the best sets of the minimum-degree levels, and of ever wider surroundings."""
+        """Return start sets: the best at each minimum degree, and some grown around `densest`."""
         by_level, stack = [], self.stack
         sets = [np.searchsorted(self.names, part).astype(np.int32) for part in parts]
         while sets:
@@ -101,7 +101,7 @@ class _Search:
             nodes = nodes | joining
 
     def _trimmed(self, nodes: Mask) -> Mask:
-        """Drop nodes of low degree in batches. A batch that the set cannot spare is halved."""
+        """Drop low-degree nodes in batches. If dropping a batch does not help, try its halves."""
         degree, density = _neighbours_in(self.dense, nodes), self.density(nodes)
         weak = where(nodes & (degree < float(density)))
         # Those with few edges in the connected layer are the least likely to hold the set together.
@@ -122,7 +122,7 @@ class _Search:
     def _is_spared(
         self, before: Mask, after: Mask, batch: Ids, degree: np.ndarray, density: Fraction
     ) -> bool:
-        """A large batch must not take strong nodes with it: smaller ones may do without."""
+        """Tell whether `after` is denser and, for a batch over 1, lost no high-degree node."""
         loses_strong = len(batch) > 1 and (degree[before & ~after] > 2 * float(density)).any()
         return not loses_strong and self.density(after) > density
 

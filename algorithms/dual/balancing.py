@@ -8,7 +8,7 @@ from ..arrays import NONE, Counts, Ids, Mask, first_ids, where
 from ..jit import inner, kernel
 from ..structures.lists import Lists, group
 
-_NEARBY = 60  # outsiders that may join, beyond half the size of the set
+_NEARBY = 60  # the outsiders that may join are this many, plus half the size of the set
 _STEPS, _WORK = 400, 5_000_000
 
 
@@ -72,7 +72,7 @@ def _least(state: _Set, node: int, sign: int) -> int:
 
 @inner
 def _best_move(state: _Set, size: int, step: int) -> int:
-    """Of two sets with as sparse a layer, the one with fewer layers near that is the better."""
+    """Return the best non-tabu node to move. Having many layers near the sparsest is penalised."""
     best, highest = NONE, -np.inf
     for node in range(len(state.inside)):
         sign = -1 if state.inside[node] else 1

@@ -57,7 +57,7 @@ def _average_average(layers: Sequence[Graph], _: Control) -> BoundedSet:
 
 
 def _average_min(layers: Sequence[Graph], control: Control) -> BoundedSet:
-    """Branch on each layer's least degree in turn, from the highest down."""
+    """Solve `am` by branch and bound on each layer's minimum degree, from the highest down."""
     whole, count = stack_of(layers), len(layers)
     together = _min_min(layers, control)
     best, nodes = count * int(together.value), together.nodes
@@ -96,7 +96,7 @@ def _degrees_within(layer: Graph, nodes: Ids) -> np.ndarray:
 
 
 def _min_average(layers: Sequence[Graph], control: Control) -> BoundedSet:
-    """Blends of the layers give the bound. They and peeling give sets, to be polished."""
+    """Search for `ma`. Blends give the bound; they and peeling give starts for tabu search."""
     blends, every = Blends(layers), first_ids(len(layers))
 
     def value(candidate: Candidate) -> Fraction:
@@ -121,7 +121,7 @@ def _min_average(layers: Sequence[Graph], control: Control) -> BoundedSet:
 
 
 def _lowest_blend(blends: Blends, control: Control) -> Fraction:
-    """Reweighting comes near in few steps. From there, solving the game finds the lowest bound."""
+    """Return the lowest bound found, by multiplicative weights and then linear programming."""
     every, shares = first_ids(blends.layer_count), np.ones(blends.layer_count)
     found, bound = blends.densest(every, shares)
     for round_number in range(_BLENDS):

@@ -1,8 +1,8 @@
-"""How dense can one node set be in all of some layers? Blend the layers, and see.
+"""Bound a node set's least density over several layers, using blends: weighted means of layers.
 
 A set's least density is at most any weighted mean of its densities. So the densest subgraph of
-each blend is both a bound and a candidate. The best weights are the solution of a game between
-layers and node sets, and each candidate is a new move in it.
+each blend is both a bound and a candidate. The best weights solve a zero-sum game between
+layers and node sets, a linear program to which each candidate adds a constraint.
 """
 
 import math
@@ -22,7 +22,7 @@ from .balancing import balanced
 
 _FINEST_WEIGHT = 2**18
 _MOVES_KEPT = 200
-CLOSE_ENOUGH = 2e-6  # relative: weights are not fine enough to bring a bound nearer to its floor
+CLOSE_ENOUGH = 2e-6  # relative gap at which to stop: the rounded weights cannot close it further
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Blends:
         return self.seen[key]
 
     def densest(self, layers: Ids, shares: Reals) -> tuple[Candidate, Fraction]:
-        """Return a blend's densest set, and its density there. Some share must meet an edge."""
+        """Return a blend's densest set and its density. Some edge must get a positive weight."""
         weights = np.zeros(self.layer_count, np.int64)
         finest = 1 if shares.min() == shares.max() else _FINEST_WEIGHT
         weights[layers] = np.round(shares / shares.max() * finest)
@@ -63,7 +63,7 @@ class Blends:
         return found, Fraction(int(weights @ found.counts), int(weights.sum()) * len(found.nodes))
 
     def best_shares(self, layers: Ids) -> tuple[Reals, float]:
-        """Return the blend that the sets seen so far are thinnest in, and their best density there.
+        """Return the blend that minimises the best density of recent candidates, and that density.
 
         No blend of these layers gives a lower bound than that density.
         """

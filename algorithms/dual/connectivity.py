@@ -28,7 +28,7 @@ def k_edge_connected_subgraphs(graph: Graph, k: int) -> list[Ids]:
 
 
 def maximal_sets(stack: Stack, k: int, min_degree: int) -> list[Ids]:
-    """Peel and split until every piece is settled. Layer 0 is the one to be connected."""
+    """Return the maximal sets that are k-edge-connected in layer 0 with `min_degree` elsewhere."""
     k, min_degree = as_count(k, "k", 1), as_count(min_degree, "min_degree", 0)
     if max(k, min_degree) >= len(stack.nodes):
         return []
@@ -40,7 +40,7 @@ def maximal_sets(stack: Stack, k: int, min_degree: int) -> list[Ids]:
         count, own = len(stack.nodes), slice(stack.first_edge[1])
         neighbours = adjacency_on_two_cores(stack.source[own], stack.target[own], count)
         piece = split_into_pieces(neighbours, k, reach)
-        reach = min(4 * (reach + k), 8 * math.isqrt(own.stop))  # ever further, as cuts keep coming
+        reach = min(4 * (reach + k), 8 * math.isqrt(own.stop))  # search further in each round
         # A piece that lost no edge is k-edge-connected, and its degrees are as peeling left them.
         unsettled = _lost_an_edge(stack, piece, layer_count(stack) if min_degree else 1)
         settled = group(np.where(unsettled, NONE, piece), stack.nodes, count)

@@ -22,12 +22,12 @@ _ENDLESS = 2**62
 
 
 class _Paths(NamedTuple):
-    """A node's list of neighbours begins with those that a path of this attempt goes on to."""
+    """Path search state. A node's neighbour list starts with the edges that current paths use."""
 
     neighbours: Lists
     turn: Ids
-    piece: Counts  # the attempt that cut it off; meanwhile, that which has reached it
-    taken: Counts  # where those neighbours end, if `taken_in` is this attempt
+    piece: Counts  # the attempt that cut the node off; during an attempt, also marks it as visited
+    taken: Counts  # where a node's used edges end in its list, if `taken_in` is this attempt
     taken_in: Counts
     came_from: Counts
     came_by: Counts  # the slot in that node's list
@@ -37,8 +37,8 @@ class _Paths(NamedTuple):
 def split_into_pieces(neighbours: Lists, k: int, reach: int) -> Ids:
     """Return each node's piece, numbered from 0. This reorders each list of neighbours.
 
-    One cut can lay bare the next, all along a chain. Sets of about `reach` edges are followed up
-    at once, where each would otherwise take another call.
+    One cut can expose another, as along a chain. Pieces of up to about `reach` edges that are
+    exposed in this way are cut off in the same call, where each would otherwise need another.
     """
     degree = np.diff(neighbours.start)
     count = len(degree)
@@ -76,8 +76,10 @@ def _split(paths: _Paths, order: Counts, k: int, reach: int, bared: Counts, is_b
 
 @inner
 def _cut_off(paths: _Paths, node: int, k: int, attempt: int, earlier: int, patience: int) -> int:
-    """Look for a path through each edge in turn. With fewer than k, make a new piece of all that
-    the failed searches reached, leave that in the queue, and return its size.
+    """Look for k edge-disjoint paths from `node`, and return 0 if they exist.
+
+    Otherwise make a new piece of all that the failed searches reached, leave it in the queue, and
+    return its size.
     """
     start, neighbours = paths.neighbours
     own, found, stuck = paths.piece[node], 0, 1
@@ -107,7 +109,7 @@ def _cut_off(paths: _Paths, node: int, k: int, attempt: int, earlier: int, patie
 def _search(
     paths: _Paths, front: int, own: int, attempt: int, earlier: int, patience: int
 ) -> tuple[int, int]:
-    """Go breadth first to an earlier node, or to wherever patience runs out.
+    """Search breadth first for an earlier node, or stop at the node after `patience` edges.
 
     Return that node or NONE, and where the queue now ends.
     """
@@ -134,7 +136,7 @@ def _search(
 
 @inner
 def _take_path(paths: _Paths, first: int, node: int, attempt: int) -> None:
-    """Walk back along a path. Where an earlier one took an edge the other way, the two cancel."""
+    """Mark a path's edges as used. Where an earlier path used one the other way, they cancel."""
     start, neighbours = paths.neighbours
     while node != first:
         before, slot = paths.came_from[node], paths.came_by[node]

@@ -1,8 +1,8 @@
 """Dual-DWC: the highest minimum degree in some layers, subject to k-edge-connectivity in another.
 
 The paper peels one level at a time from the bottom, and decomposes at each. Here the search
-starts at the top. It cuts out the core for a high degree, and one peeling of all layers gives each
-node there the highest degree at which it could still count. It strides down those levels, so the
+starts at the top. It extracts the core for a high degree, and one peeling of all layers bounds the
+minimum degree of any set that holds each node. It descends those levels in doubling steps, so the
 decompositions see only small inner cores, and most of a large graph is never copied.
 """
 
@@ -73,7 +73,7 @@ def sweep(
 
 
 def _degree_bound(dense: Sequence[PeeledGraph]) -> int:
-    """A set of minimum degree d has more than d nodes of at least that degree."""
+    """Return an upper bound on the minimum degree: d needs over d nodes of degree at least d."""
     degree = reduce(np.minimum, (layer.strength for layer in dense)).astype(np.int64)
     at_least = np.bincount(degree)[::-1].cumsum()[::-1]
     return int(np.count_nonzero(at_least > np.arange(len(at_least)))) - 1
@@ -93,7 +93,7 @@ def _highest(
 
 
 def _highest_in(stack: Stack, k: int, floor: int, ceiling: int) -> DualSolution | None:
-    """Stride down from the top level to a degree that has sets, then bisect inside those."""
+    """Descend in doubling steps to a degree that has sets, then bisect inside those sets."""
     level = levels(stack, [k] + [RISING] * (layer_count(stack) - 1))
     degree, stride, sets = min(ceiling, int(level.max(initial=NONE))) + 1, 1, []
     while not sets:

@@ -43,7 +43,7 @@ def stack_of(layers: Sequence[Graph]) -> Stack:
 
 
 def core_stack(layers: Sequence[PeeledGraph], least: Sequence[int]) -> Stack:
-    """Stack what peeling to these degrees would leave, and a little more. No more is copied."""
+    """Stack a superset of the core with these minimum degrees, without copying the other edges."""
     while True:
         before = sum(layer.edge_count for layer in layers)
         enough = [layer.strength >= degree for layer, degree in zip(layers, least, strict=True)]

@@ -26,13 +26,13 @@ class Affinities(NamedTuple):
 
     start: Counts
     neighbours: Ids
-    affinity: Reals  # beside each neighbour
+    affinity: Reals  # parallel to `neighbours`
     strength: Reals  # of each node: the sum of its affinities
     exponent: float  # of a set's cost; see climb.py
 
 
 class Backbone:
-    """The edges that weigh more than the background, which in a sparse graph is all of them."""
+    """The edges heavier than their ends' strengths explain: in a sparse graph, nearly all."""
 
     def __init__(self, network: Network) -> None:
         graph, weight = network.graph, _excess(network)
@@ -47,9 +47,9 @@ class Backbone:
         self.plain = Affinities(start, others[places], weight[self._edges], strength, 1.0)
 
     def sharpened(self, wanted: Mask) -> Affinities:
-        """Return the sharpened affinities of the wanted nodes' edges. All others are 0."""
+        """Return sharpened affinities for the wanted nodes' edges and a sample; others are 0."""
         graph = self.graph
-        # The scale is taken from a sample, so that a search in a part of the graph has the same.
+        # A fixed sample sets the scale, so that it is the same whichever nodes are wanted.
         sample = first_ids(graph.edge_count)[:: graph.edge_count // 4096 + 1]
         needed = wanted[graph.source] | wanted[graph.target]
         needed[sample] = True
@@ -79,7 +79,7 @@ class Backbone:
 def _excess(network: Network) -> Reals:
     """Return each edge's evidence, less the share that the strengths of its ends explain.
 
-    That share counts as far as the graph is complete, so a sparse graph is left as it is.
+    That share is scaled by the fraction of node pairs that are edges: tiny in a sparse graph.
     """
     graph, weights = network.graph, network.weights
     strength = node_sums(graph, weights)

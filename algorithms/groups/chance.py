@@ -6,7 +6,8 @@ from ..arrays import Counts, Reals
 
 _MOST_GRAPHS, _RANDOM_EDGES = 16, 30_000
 _TAIL = 10  # the best chance groups, whose values give the tail's scale
-_UNSEEN = 2  # with 1, a tenth of pure noise would have a rate of 5% at some rank
+# A pseudo-count of chance groups. With 1, a tenth of noise-only graphs would reach a rate of 5%.
+_UNSEEN = 2
 _MOST_CHANCE = 0.4
 _SHORT_LIST = 8  # groups; such a list is never cut
 _BEST_FEW = 3
@@ -41,9 +42,9 @@ def listed_count(shares: Reals) -> int:
 
 
 def _unseen(values: Reals, sizes: Counts, pooled: Reals) -> Reals:
-    """Allow for more chance groups than were seen, with an exponential tail beyond the best.
+    """Return each group's pseudo-count of chance groups, decaying above the best random value.
 
-    Where none was seen, the tail falls with a group's likelihood ratio.
+    If the random graphs had no group, it is inversely proportional to the group's likelihood ratio.
     """
     if len(pooled) == 0:
         return _UNSEEN * np.exp(-values * sizes)

@@ -18,18 +18,18 @@ from ..structures.lists import Lists, members
 from .affinity import Affinities
 from .sets import joined, lists_of, only, packed, sizes_of
 
-_MEMBER_COST = 8.0  # in mean affinities: keeps out nodes that have too few edges to tell
+_MEMBER_COST = 8.0  # in mean affinities: keeps out nodes with too few edges to be informative
 _START = 20  # a start of one node takes in its closest neighbours, up to this size,
 _CLOSE = 0.5  # but none whose affinity is below this share of its mean one
 _GOOD_SHARE = 0.7  # of the best gain in the sweep before
 _MOST_TIMES_FOUND = 8
 _HUB = 10  # a hub has this many times the edges of a whole set,
 _HUB_DEGREE = 300  # and at least this many
-_BATCH = 256  # climbs between two looks at the clock
+_BATCH = 256  # climbs between checks of the time limit
 
 _NEARLY_ALL = 0.7  # of a set's pairs, or of an outsider's pairs with the members
-_JOINS = 0.85  # of a mean member's affinity inside
-_STAYS = 0.5  # of a mean member's edges inside
+_JOINS = 0.85  # an outsider needs this share of the members' mean affinity inside to join
+_STAYS = 0.5  # a member needs this share of the members' mean degree inside to stay
 
 
 class Limits(NamedTuple):
@@ -41,7 +41,7 @@ class Limits(NamedTuple):
 
 
 class _Neighbourhood(NamedTuple):
-    """The nodes that a climb has met, numbered from 0 so that a sweep reads them in a row."""
+    """The members and neighbours that a climb has seen, numbered from 0 for sequential access."""
 
     place: Ids  # of each node of the graph, or NONE
     node: Ids
@@ -221,7 +221,7 @@ def _degree(graph: Affinities, node: int) -> int:
 
 @inner
 def _is_hub(graph: Affinities, node: int, set_degree: int) -> bool:
-    """Say whether a node dwarfs a set. It never joins, or each small set would read its edges."""
+    """Tell whether a node's degree far exceeds a set's. Adding such nodes would be too slow."""
     return _degree(graph, node) > max(_HUB_DEGREE, _HUB * set_degree)
 
 

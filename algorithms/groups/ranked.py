@@ -31,7 +31,7 @@ _LARGEST = 1000  # nodes in a group, by default
 _RULE_FOR_CLIMBS = SelectionRule(votes_power=0.2, size_power=-0.6, new_edges=0.25)
 _FINAL_RULES = SelectionRule(size_power=0.5, overlap=0.75), SelectionRule()
 _CLIMBS_AGAIN = 8  # nodes in a set, at least
-_NEAR_SEEDS, _NEAR_ENDS = 300, 100_000  # how far a search around one node goes
+_NEAR_SEEDS, _NEAR_ENDS = 300, 100_000  # limits of `around`: seeds, and total degree of nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ def ranked_groups(
     from any one record. With `around`, the list has the groups that hold that node.
 
     `random_graph` takes a seed, and draws a graph with its weights and records from a null model,
-    or gives None if there is no fair one. With it, each group has its `chance`, and the list ends
+    or returns None if none is suitable. With it, each group has its `chance`, and the list ends
     where two fifths of it would be chance.
 
     >>> from itertools import combinations
@@ -147,7 +147,7 @@ class _Search:
         return self._groups(network, backbone.plain, backbone.sharpened(has_edges), seeds, report)
 
     def around(self, network: Network, node: int) -> Selected:
-        """Return the groups that hold the node, or else the best set that is made to hold it."""
+        """Return the groups that hold the node, or else the result of a climb forced to keep it."""
         backbone = Backbone(network)
         near = _nearest(backbone.plain, node)
         if len(near) < self.limits.fewest:
@@ -178,7 +178,7 @@ class _Search:
         return select(network, tidied(plain, limits, joined([loose, tight])), *_FINAL_RULES)
 
     def _averaged(self, network: Network, climbed: Lists) -> Lists:
-        """Select among the ends of climbs, and average each with those that resemble it."""
+        """Select among the climbs' results, and replace each by the consensus of similar ones."""
         best = select(network, climbed, _RULE_FOR_CLIMBS).nodes
         sets = consensus(best, climbed, network.graph.node_count)
         sizes = sizes_of(sets)
@@ -186,7 +186,7 @@ class _Search:
 
 
 def _nearest(graph: Affinities, node: int) -> Ids:
-    """Return nodes ring by ring, those most joined to the last one first, up to a limit."""
+    """Return nearby nodes breadth first. In a level, those best linked to the last come first."""
     neighbours, ring = Lists(graph.start, graph.neighbours), np.array([node], np.int32)
     degrees, rings = sizes_of(neighbours), [ring]
     taken, room = mask_of(ring, len(degrees)), _NEAR_ENDS

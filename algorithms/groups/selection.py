@@ -15,7 +15,7 @@ from ..structures.lists import Lists, members
 from .network import Network, largest_record
 from .sets import intersections, lists_of, packed, sizes_of
 
-_RECORD_DISCOUNT = 0.9  # not all of it, so that there is an answer where no record repeats another
+_RECORD_DISCOUNT = 0.9  # below 1, so that groups are still found if each rests on one record
 _MOST_OF_GRAPH = 0.8  # of its nodes: a larger set has too little outside it to be compared with
 _STAR = 0.8  # in a star of over three nodes, one has more than this share of the edges
 _FRAGMENT_INSIDE = 0.6  # of a fragment's nodes lie in the set that it is part of
@@ -79,7 +79,7 @@ def _best_first(sets: Counts, merit: Reals) -> Counts:
 
 
 def _distinct(sets: Lists, node_count: int) -> tuple[Lists, Counts]:
-    """Return each set once, and how often it came. A set's hash is the sum of its nodes' hashes."""
+    """Return the distinct sets and their counts. A set's hash is the sum of its nodes' hashes."""
     hashes = np.random.default_rng(0).integers(2**63, size=node_count)
     sums = np.diff(np.append(0, hashes[sets.items].cumsum())[sets.start])
     _, firsts, counts = np.unique(sums, return_index=True, return_counts=True)
@@ -111,7 +111,7 @@ def _scores(network: Network, sets: Lists) -> _Scores:
 
 
 class _Inner(NamedTuple):
-    """The edges inside each set. The other arrays are beside the sets' members."""
+    """The edges inside each set. The other arrays are parallel to the sets' `items`."""
 
     edges: Lists
     degree: Counts

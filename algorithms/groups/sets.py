@@ -39,7 +39,7 @@ def only(sets: Lists, wanted: Mask) -> Lists:
 
 
 def intersections(sets: Lists, others: Lists, node_count: int) -> tuple[Counts, Ids, Counts]:
-    """Return each pair of one of `sets` and one of `others` that meet, and the nodes they share."""
+    """Return the index pairs of `sets` and `others` that overlap, and each overlap's size."""
     met = lists_of(transposed(others, node_count), sets.items)
     return tally(sets.owners()[met.owners()], met.items)
 

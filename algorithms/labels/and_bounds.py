@@ -1,4 +1,4 @@
-"""Which edge sets may hold a subgraph that beats the best so far?
+"""Pruning for the exact conjunction search: find the edge sets that may hold a better subgraph.
 
 To beat density d, or to gain at α = d, an edge set must hold a (⌊d⌋ + 1)-core. Sharing each edge of
 that core between its ends then bounds what any subset can gain.
@@ -14,7 +14,7 @@ from ..jit import inner, kernel
 from ..structures.lists import Lists, members
 from .objective import Objective, beats
 
-_SWEEPS = 32  # what is left of a core after these only weakens the bound
+_SWEEPS = 32  # of peeling; stopping early leaves extra edges, which only weakens the bound
 
 
 class Judge(NamedTuple):
@@ -35,7 +35,10 @@ def judge_of(graph: Graph, objective: Objective, start: Subgraph | None) -> Judg
 
 
 def judged(judge: Judge, edge_sets: Lists, unchanged_size: int) -> tuple[Ids, int]:
-    """Return the sets that may hold a better subgraph, and the new best among them, if any."""
+    """Return the indices of the sets that may hold a better subgraph, and of the new best or NONE.
+
+    It updates `judge.best`. Sets of `unchanged_size` edges equal their parent, and are skipped.
+    """
     promising = np.zeros(len(edge_sets.start) - 1, np.bool_)
     improver = _judge_each(judge, edge_sets, unchanged_size, promising)
     return where(promising), improver
@@ -63,7 +66,7 @@ def _judge_each(judge: Judge, edge_sets: Lists, unchanged_size: int, promising: 
 
 @inner
 def _cut_to_core(judge: Judge, edges: Ids, least: int) -> tuple[int, int]:
-    """Leave the core's edges and degrees in `judge`. Count nodes before, and edges after."""
+    """Peel to the `least`-core in `judge`. Return the node count before, and edge count after."""
     degree, core, node_count, size = judge.degree, judge.core, 0, len(edges)
     for place in range(size):
         core[place], u, v = edges[place], judge.source[edges[place]], judge.target[edges[place]]
@@ -86,8 +89,10 @@ def _cut_to_core(judge: Judge, edges: Ids, least: int) -> tuple[int, int]:
 
 @inner
 def _gain_bound(judge: Judge, size: int, price: Objective) -> int:
-    """However each edge's gain is shared between its ends, no subset gains more than the nodes'
-    surpluses. Start with halves, in doubled units, and move what can be moved to a poorer end.
+    """Return an upper bound on the gain of any subset of the core.
+
+    However each edge's gain is split between its ends, the sum of the nodes' positive surpluses
+    is a bound. Start with halves, in doubled units, and then shift gain to ends with a deficit.
     """
     source, target, _, _, degree, surplus, core = judge
     for place in range(size):

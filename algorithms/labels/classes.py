@@ -17,7 +17,7 @@ def label_set_classes(label_items: Lists, item_count: int) -> tuple[Ids, Ids]:
 
 @kernel
 def _refined(label_items: Lists, item_count: int) -> Ids:
-    """Each label in turn moves its items from their class to a new one."""
+    """Return each item's class, by partition refinement with one label at a time."""
     class_of = np.zeros(item_count, np.int32)
     moves_to, used = np.full(len(label_items.items) + 1, NONE, np.int32), 1
     for label in range(len(label_items.start) - 1):

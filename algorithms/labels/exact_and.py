@@ -23,7 +23,7 @@ from .labelled_graph import LabelledGraph, LabelSolution, edge_labels, induced_e
 from .objective import Alpha, Objective, objective_of
 from .shortest import shortest_conjunction
 
-_BOUNDED_ALONE = 1000  # unfinished labels beyond these share one bound
+_BOUNDED_ALONE = 1000  # so many unfinished labels get a bound each; the rest share one
 
 
 class _Branch(NamedTuple):
@@ -85,8 +85,8 @@ def _branch_and_bound(
         labels, edges, candidates, implied = pending.pop()
         sizes = np.empty(len(candidates), np.int32)
         shared = _count_labels(labels_of, scratch, edges, candidates, sizes)
-        # A shared label from an earlier branch means that this closed set was visited there. With
-        # a limit on labels that is no use, since it may have needed too many.
+        # A shared label from an earlier branch means that this closed set was visited there. Under
+        # `max_labels` we cannot skip it, since that branch may have needed too many labels.
         if max_labels is None and shared > implied + np.count_nonzero(sizes == len(edges)):
             continue
         children = _children(labels_of, scratch, edges, candidates, sizes)
@@ -113,7 +113,7 @@ def _branch_and_bound(
 
 @kernel
 def _count_labels(labels_of: Lists, count: Ids, edges: Ids, candidates: Ids, sizes: Ids) -> int:
-    """Set on how many of the edges each candidate lies, and return how many labels lie on them all.
+    """Count each candidate's edges into `sizes`, and return how many labels lie on all `edges`.
 
     `count` has a 0 for each label, and is left that way.
     """
@@ -135,7 +135,7 @@ def _tally(labels_of: Lists, count: Ids, edges: Ids, step: int) -> int:
 
 
 def _children(labels_of: Lists, scratch: Ids, edges: Ids, candidates: Ids, sizes: Ids) -> Lists:
-    """Return each candidate's share of the edges."""
+    """Return, for each candidate label, those of `edges` that carry it."""
     start = np.zeros(len(candidates) + 2, np.int64)
     sizes.cumsum(out=start[2:])
     children = Lists(start[:-1], np.empty(start[-1], np.int32))
@@ -147,7 +147,7 @@ def _children(labels_of: Lists, scratch: Ids, edges: Ids, candidates: Ids, sizes
 
 @kernel
 def _share_out(labels_of: Lists, edges: Ids, place: Ids, children: Lists) -> None:
-    """Shifted by one place, a list's start serves as its cursor, and ends as the next start."""
+    """Append each edge to its candidate labels' lists. As in `group`, starts serve as cursors."""
     for edge in edges:
         for label in members(labels_of, edge):
             if place[label]:
@@ -158,7 +158,7 @@ def _share_out(labels_of: Lists, edges: Ids, place: Ids, children: Lists) -> Non
 def _bound(
     labelled: LabelledGraph, objective: Objective, reached: Fraction, unfinished: set[int]
 ) -> Fraction:
-    """No unfinished branch beats the best subgraph among the edges of its first label."""
+    """Return an upper bound, from the best subgraph within each unfinished branch's first label."""
     bound, counts = reached, labelled.edge_counts
     labels = sorted(unfinished, key=lambda label: -counts[label])
     groups = [labelled.label_edges.at(label) for label in labels[:_BOUNDED_ALONE]]

@@ -31,7 +31,7 @@ class ChainLink(Subgraph):
 def best_formula(labelled: LabelledGraph, *, alpha: Alpha = None) -> Subgraph | None:
     """Return the largest subgraph of the highest density, or α-density, that a formula induces.
 
-    No conjunction or disjunction of labels does better. None if no edge is worth its nodes.
+    No conjunction or disjunction of labels does better. None if no subgraph has a value ≥ 0.
 
     >>> from densegraph.algorithms import Graph
     >>> triangle_and_edge = Graph([0, 0, 1, 3], [1, 2, 2, 4])
@@ -96,7 +96,7 @@ class _Classes:
         return spanned_by(self.graph, where(chosen[self.of_edge]))
 
     def slope(self, inner: Mask, outer: Mask) -> Fraction:
-        """Return the α at which the two are worth the same."""
+        """Return the α at which `inner` and `outer` have equal edges − α·nodes."""
         nodes = int(self._covered(outer).sum() - self._covered(inner).sum())
         return Fraction(int(self.sizes[outer & ~inner].sum()), nodes)
 

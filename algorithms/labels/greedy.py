@@ -49,7 +49,7 @@ def greedy_or(labelled: LabelledGraph, *, alpha: Alpha = None) -> LabelSolution 
 def greedy(
     labelled: LabelledGraph, mode: Mode, alpha: Alpha = None, max_labels: int | None = None
 ) -> LabelSolution | None:
-    """Return the earliest best of the search's first `max_labels` steps."""
+    """Return the best subgraph of the first `max_labels` greedy steps; the earliest wins a tie."""
     objective = objective_of(labelled.graph, alpha)
     if max_labels is not None:
         as_count(max_labels, "max_labels", 1)
@@ -103,7 +103,7 @@ def largest_alpha(labelled: LabelledGraph, mode: Mode) -> LabelSolution | None:
 def in_turn(
     labelled: LabelledGraph, search: Callable[[LabelledGraph], LabelSolution | None]
 ) -> Iterator[LabelSolution]:
-    """Search anew without each answer's edges."""
+    """Yield edge-disjoint solutions, by searching again without the edges of each one."""
     while found := search(labelled):
         yield found
         used = mask_of(found.edges, labelled.graph.edge_count)

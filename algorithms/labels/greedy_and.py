@@ -20,9 +20,9 @@ from .objective import Objective, beats, rank
 class _Counters(NamedTuple):
     label_edges: Counts
     label_nodes: Counts
-    degree: Ids  # one for each node and label that meet: how many edges they share
+    degree: Ids  # for each (node, label) that occurs: the node's edges with that label
     pair_label: Ids
-    pair_degrees: Ids  # for each pair, where the degrees of its edge's two ends are
+    pair_degrees: Ids  # for each edge-label pair, the indices in `degree` of the edge's two ends
 
 
 def and_steps(labelled: LabelledGraph, objective: Objective) -> Steps:
@@ -52,7 +52,7 @@ def _best_label(edge_counts: Counts, node_counts: Counts, objective: Objective) 
 
 @kernel
 def _among(label_edges: Lists, remaining: Ids, edge_count: int) -> Lists:
-    """Keep only the remaining edges, numbered afresh. As bits, they fit in the cache."""
+    """Keep only the `remaining` edges, renumbered. A bit set of them fits in the CPU cache."""
     is_kept, new_id = np.zeros(edge_count // 64 + 1, np.int64), np.empty(edge_count, np.int32)
     for place, edge in enumerate(remaining):
         is_kept[edge >> 6] |= 1 << (edge & 63)

@@ -19,7 +19,7 @@ from .objective import Objective, rank
 
 
 class _Side(NamedTuple):
-    """The edges, or the nodes: they are counted in the same way."""
+    """Tracks which edges (or nodes) are still uncovered, and how many each label would add."""
 
     of_label: Lists
     labels_of: Lists
@@ -66,7 +66,7 @@ def _pick_labels(edges: _Side, nodes: _Side, candidates: _Candidates) -> Counts:
         label = _best(candidates, edge_count, node_count)
         if label == NONE:
             return steps[:step_count]
-        # A label that only lost edges got worse, so its place can wait until it seems the best.
+        # A label that only lost edges got worse, so its key is updated lazily, once it is on top.
         if candidates.heaps.tiebreak[label] != edges.new_count[label]:
             changed[0], changed_count = label, 1
             continue
@@ -90,7 +90,7 @@ def _cover_edges(edges: _Side, picked: int) -> None:
 
 @inner
 def _cover_nodes(side: _Side, picked: int, changed: Counts, is_changed: Ids) -> int:
-    """Take in the picked label's nodes, and list the labels that now add fewer."""
+    """Cover the picked label's nodes. List in `changed` the labels affected, and count them."""
     changed_count = 0
     for item in members(side.of_label, picked):
         if side.is_new[item]:
@@ -111,7 +111,7 @@ def _rerank(candidates: _Candidates, label: int, new_edges: int, new_nodes: int)
         if objective.edge_gain and new_edges and key[0] > heaps.numerator[label]:
             heap.improve(heaps, 0, label, key)
             return
-        if objective.edge_gain and heaps.top[0] != label:  # no better, so it too can wait
+        if objective.edge_gain and heaps.top[0] != label:  # no better: update it lazily
             return
         heap.remove(heaps, heap_of[label], label)
         _show_top(candidates, heap_of[label])

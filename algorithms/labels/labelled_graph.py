@@ -40,7 +40,7 @@ class LabelledGraph:
 
 
 def from_counters(graph: Graph, label_edges: Lists, node_counts: Ids) -> LabelledGraph:
-    """Build from trusted counters, at no cost for each pair."""
+    """Build from precomputed edge lists and node counts, without checking or scanning them."""
     labelled = object.__new__(LabelledGraph)
     labelled.graph, labelled.node_counts = graph, node_counts.astype(np.int64)
     labelled.label_edges = label_edges
@@ -79,7 +79,7 @@ def nodes_touched(edge_lists: Lists, source: Ids, target: Ids, node_count: int) 
 
 @kernel
 def _without_repeats(lists: Lists, item_count: int) -> Lists:
-    """This overwrites the items given."""
+    """Return the lists with repeats removed from each. This overwrites `lists.items`."""
     start, last_seen_in = np.zeros(len(lists.start), np.int64), np.full(item_count, NONE, np.int32)
     size = 0
     for owner in range(len(start) - 1):

@@ -81,7 +81,7 @@ def _toggle(choice: _Choice, label: int) -> None:
 def _count(cover: _Cover, label: int, change: int) -> None:
     for item in members(cover.of_label, label):
         cover.times[item] += change
-        if cover.times[item] == max(change, 0):  # it has just come, or just gone
+        if cover.times[item] == max(change, 0):  # it just became covered, or uncovered
             cover.size[0] += change
             for other in members(cover.labels_of, item):
                 cover.added_by[other] -= change

@@ -51,7 +51,7 @@ def rank(objective: Objective, edges: int, nodes: int) -> tuple[int, int, int]:
 
 @inner
 def beats(objective: Objective, size: tuple[int, int], other: tuple[int, int]) -> bool:
-    """Is the first (edges, nodes) strictly better? Any subgraph beats the empty one."""
+    """Tell whether the first (edges, nodes) is strictly better. Any subgraph beats an empty one."""
     if size[0] == 0 or other[0] == 0:
         return size[0] > 0
     numerator, denominator, _ = rank(objective, size[0], size[1])

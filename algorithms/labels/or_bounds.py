@@ -1,11 +1,11 @@
 """Upper bounds on the best disjunction that need no solver.
 
 An edge is in a subgraph only with its ends, and with all the nodes of one of its labels. So let
-each edge split a load of 1 between its ends and its labels, each of which must take that part whole
-and spread it over its own nodes. No subgraph then has more edges than its nodes have load.
+each edge split a load of 1 into three parts: one for each end, and one that each of its labels
+receives in full and spreads over its own nodes. No subgraph has more edges than its nodes' load.
 
 Any such spread gives a bound. The most even one solves the dual of the linear relaxation, and
-rounds of levelling come close to it in a small part of the simplex method's time.
+rounds of water-filling come close to it in a small part of the simplex method's time.
 """
 
 import math
@@ -22,7 +22,7 @@ from .labelled_graph import LabelledGraph, edge_labels, label_nodes
 from .objective import Objective
 
 _ROUNDS = 100
-_FIRST_SHARPNESS, _LAST_SHARPNESS = 10, 400  # how much more a higher level counts; it is annealed
+_FIRST_SHARPNESS, _LAST_SHARPNESS = 10, 400  # of the soft maximum in `_as_one_vessel`; annealed
 _ROUNDING = 1e-7
 
 
@@ -36,7 +36,7 @@ class _Spread(NamedTuple):
 
 
 def bound_by_single_labels(labelled: LabelledGraph, objective: Objective, most: int) -> Fraction:
-    """`most` labels have at most so many times their largest's edges, and at least its nodes."""
+    """Bound `most` labels by `most` times the edges of the largest one, on that label's nodes."""
     sizes = set(zip(labelled.edge_counts.tolist(), labelled.node_counts.tolist(), strict=True))
     return max(objective.value(most * edges, nodes) for edges, nodes in sizes if edges)
 
@@ -44,7 +44,7 @@ def bound_by_single_labels(labelled: LabelledGraph, objective: Objective, most: 
 def bound_by_loads(
     labelled: LabelledGraph, objective: Objective, control: Control, seconds: float
 ) -> Fraction:
-    """Level the loads for at most about `seconds`, and return the best bound on the way."""
+    """Balance the loads for at most about `seconds`, and return the lowest upper bound seen."""
     graph, labels_of, nodes_of = labelled.graph, edge_labels(labelled), label_nodes(labelled)
     spread = _Spread(
         load=np.zeros(graph.node_count),
@@ -70,7 +70,7 @@ def bound_by_loads(
 def _level_edges(
     spread: _Spread, source: Ids, target: Ids, labels_of: Lists, sharpness: float
 ) -> None:
-    """Pour each edge's load anew into three vessels: its two ends, and its labels as one."""
+    """Redistribute each edge's load by water-filling over its two ends and its labels as one."""
     load, kept, passed = spread.load, spread.kept, spread.passed
     for edge in range(len(source)):
         labels, u, v = members(labels_of, edge), source[edge], target[edge]
@@ -89,7 +89,7 @@ def _level_edges(
 
 @inner
 def _as_one_vessel(spread: _Spread, labels: Ids, sharpness: float) -> tuple[float, float]:
-    """Return a level and a width. All the labels rise together, so the highest count most."""
+    """Return the labels' combined level, which is a soft maximum, and their combined width."""
     top, weights, rise = 0.0, 0.0, 0.0
     for label in labels:
         top = max(top, float(spread.level[label]))
@@ -103,7 +103,7 @@ def _as_one_vessel(spread: _Spread, labels: Ids, sharpness: float) -> tuple[floa
 
 @inner
 def _level_of_three(first: float, second: float, third: float, third_width: float) -> float:
-    """Return the level after pouring in 1. It is the least over the sets that might be filled."""
+    """Return the level after water-filling a load of 1 over three levels, two of width 1."""
     low, high = min(first, second), max(first, second)
     poured = 1 + third * third_width
     return min(
@@ -117,7 +117,7 @@ def _level_of_three(first: float, second: float, third: float, third_width: floa
 
 @kernel
 def _level_labels(spread: _Spread, label_edges: Lists, nodes_of: Lists) -> None:
-    """Pour what each label is passed onto its least loaded nodes."""
+    """Spread the load that each label receives over its least loaded nodes, by water-filling."""
     load, share = spread.load, spread.share
     for label in range(len(spread.level)):
         nodes, first, amount = members(nodes_of, label), nodes_of.start[label], 0.0

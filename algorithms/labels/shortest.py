@@ -20,7 +20,11 @@ def shared_labels(labelled: LabelledGraph, edges: Ids) -> list[int]:
 
 
 def shortest_conjunction(labelled: LabelledGraph, labels: list[int], control: Control) -> list[int]:
-    """Each other edge must lack a chosen label: a set cover, and in practice a tiny one."""
+    """Return the fewest labels whose conjunction induces the same edges as `labels`.
+
+    Every other edge must lack a chosen label. That is a set cover problem, in practice a tiny one.
+    If its brief time limit runs out, the answer may not be the shortest.
+    """
     edges = induced_edges(labelled, labels, "and")
     shared = shared_labels(labelled, edges)
     alone = [label for label in shared if len(labelled.label_edges.at(label)) == len(edges)]

@@ -1,8 +1,8 @@
 """Branch and bound for the densest set of few nodes: take the most promising node, or rule it out.
 
-A free node can bring its weight to the taken nodes, and half that of its heaviest edges to other
-free ones. A branch ends when the best of those cannot make up for the density to beat. Some best
-set is connected, so only neighbours of the taken nodes are branched on.
+A free (undecided) node adds at most its weight to the taken nodes, plus half that of its heaviest
+edges to other free ones. A branch is pruned when even the best of these cannot beat the best
+density. Some best set is connected, so only neighbours of the taken nodes are branched on.
 """
 
 from typing import NamedTuple
@@ -18,12 +18,12 @@ _DEPTH, _SIZE, _TOTAL, _BEST_SIZE, _BEST_TOTAL = range(5)
 
 
 class Tree(NamedTuple):
-    """A search that can be left and taken up again."""
+    """The state of a search that can be paused and resumed."""
 
     state: Ids
     to_taken: Reals  # each node's weight to the taken nodes
     to_free: Reals
-    promise: Reals
+    promise: Reals  # an upper bound on each free node's gain
     top: Reals  # the highest promises, falling
     trail: Ids  # the nodes that are not free, in the order of deciding
     counts: Counts
@@ -41,7 +41,7 @@ def tree_of(links: Links, most: int, total: int, size: int) -> Tree:
 
 @kernel
 def explore(links: Links, tree: Tree, work: int) -> bool:
-    """Go on for about so much work, and say whether the search is over."""
+    """Continue the search for about `work` steps, and tell whether it has finished."""
     counts = tree.counts
     while work > 0:
         work -= 8 * len(tree.state)

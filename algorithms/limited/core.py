@@ -58,7 +58,7 @@ def links_of(core: Core) -> Links:
 
 
 def narrowed(core: Core, density: Fraction) -> Core:
-    """Drop weak nodes, in sweeps while that pays. In a best set, none is below the density."""
+    """Peel most nodes of weighted degree at most `density`. No denser optimum contains one."""
     while True:
         before, core = len(core.source), core.within(core.strengths() > int(density))
         if len(core.source) >= 0.98 * before:
@@ -75,7 +75,7 @@ def peeled_to(core: Core, most: int) -> Core:
 
 
 def bound_by_degrees(links: Links, most: int) -> Fraction:
-    """A set of s nodes has at most half the weight of their s − 1 heaviest edges each."""
+    """Return a density bound: in a set of s nodes, each has at most its s − 1 heaviest edges."""
     most, bound = min(most, len(links.neighbours.start) - 1), Fraction(0)
     if most < 2:
         return bound

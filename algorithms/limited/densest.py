@@ -1,4 +1,4 @@
-"""The densest subgraph of at most so many nodes.
+"""The densest subgraph with at most a given number of nodes.
 
 Peeling and tabu search find a good set. A better one would lie in a core of the graph, whose
 degrees bound it. Where that leaves a gap, branch and bound tries to close it.
@@ -88,7 +88,7 @@ class _Search:
         return self.value >= self.bound
 
     def swap(self) -> None:
-        """Walk from the best set, then from single nodes, the strong ones more likely first."""
+        """Run tabu search from the best set, then from random nodes, favouring heavy ones."""
         core, links, budget = self.core, self.links, Budget(self.control, _SWAP_WORK)
         walk, count = empty_walk(len(core.names)), len(core.names)
         luck = np.random.default_rng(0).random((_STARTS_FOR_EACH_NODE, count))

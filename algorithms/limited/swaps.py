@@ -9,12 +9,12 @@ from ..jit import inner, kernel
 from .core import Links
 
 _PATIENCE = 200  # swaps in a row that find nothing better
-_MOST_WORK = 100_000_000  # for one start, so that the caller can look at its clock
+_MOST_WORK = 100_000_000  # for one start, so that the caller can check its time limit
 _UNSEEN = -1
 
 
 class Walk(NamedTuple):
-    """The nodes seen so far, with the set's members first. The rest is by node."""
+    """Tabu search state. `seen` lists the members first; `link` and `rests_until` are by node."""
 
     seen: Ids
     link: Reals  # weight to the set
@@ -29,7 +29,7 @@ def empty_walk(count: int) -> Walk:
 
 @kernel
 def walk_from(links: Links, walk: Walk, start: Ids, most: int, seed: int) -> tuple[float, int, int]:
-    """Grow a set to `most` nodes, swap while that helps, and take it apart, the weakest first.
+    """Grow a set to `most` nodes, swap nodes while that helps, then peel it, the weakest first.
 
     Return the weight and size of the densest set on the way, now in `walk.best`, and the work.
     """
@@ -69,7 +69,7 @@ def walk_from(links: Links, walk: Walk, start: Ids, most: int, seed: int) -> tup
 
 @inner
 def _best_move(walk: Walk, low: int, high: int, sign: float, step: int, chance: int) -> int:
-    """Return the place of the node with the highest link × sign, and if possible not a resting one.
+    """Return the place of the non-tabu node with the highest link × sign, or else a random place.
 
     The scan begins at a random place, which breaks ties.
     """

@@ -39,7 +39,7 @@ class Network(NamedTuple):
 
 
 def network_of(arcs: Arcs, supply: Reals) -> Network:
-    """Build a network that has no flow yet. It takes `supply` over, as its excess."""
+    """Build a network that has no flow yet. `supply` becomes its excess array, without a copy."""
     return unfinished_network([arcs], supply, np.zeros(len(supply), np.uint32))[0]
 
 

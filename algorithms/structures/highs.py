@@ -15,7 +15,7 @@ def solve(
     program: dict[str, Any], seconds: float, tell: Callable[[News], None] | None = None
 ) -> News:
     """Return the best that is known after `seconds`, or sooner the optimum."""
-    # In 1.16.0 the public subclass prints a banner before it can be hushed.
+    # In 1.16.0 the public subclass prints a banner before its output can be turned off.
     highs: Any = highspy._Highs()  # pyright: ignore[reportAttributeAccessIssue]
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": program["gap"]}
     for name, value in (options | {"time_limit": float(seconds)}).items():

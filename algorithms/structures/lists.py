@@ -62,7 +62,7 @@ def transposed(lists: Lists, item_count: int) -> Lists:
     """Return, for each item, the lists that it is in."""
     if len(lists.items) < _FITS_THE_CACHE:
         return group(lists.items, lists.owners(), item_count)
-    # NumPy allocates these and not the kernels, because it asks the system for huge pages.
+    # These are allocated outside the kernels, because NumPy asks the system for huge pages.
     start, owners = np.zeros(item_count + 2, np.int64), np.empty(len(lists.items), np.int32)
     pairs = _in_blocks(lists, max(0, item_count.bit_length() - 8), np.empty(len(owners), np.int64))
     _place_owners(pairs, start, owners)
@@ -71,7 +71,7 @@ def transposed(lists: Lists, item_count: int) -> Lists:
 
 @kernel
 def _in_blocks(lists: Lists, shift: int, pairs: Counts) -> Counts:
-    """Sort (item, owner) pairs by the item's top 8 bits, so that the rest stays in the cache."""
+    """Bucket (item, owner) pairs by the item's top 8 bits, so the next pass is cache-friendly."""
     cursor = np.zeros(257, np.int64)
     for item in lists.items:
         cursor[unsigned((item >> shift) + 1)] += 1

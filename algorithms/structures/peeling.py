@@ -11,7 +11,7 @@ from ..arrays import NONE, Counts, Ids, unsigned, wide
 from ..jit import inner, kernel
 from .lists import Lists, members
 
-RISING = -1  # in place of a fixed least degree: the layer must keep up with the level
+RISING = -1  # in place of a fixed minimum degree: at level d, the layer requires degree d
 _PRESENT = -2
 _PREFETCH_AHEAD = 4
 

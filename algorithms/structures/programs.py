@@ -1,7 +1,7 @@
 """Integer programs on HiGHS, over variables from 0 to 1.
 
-HiGHS can go many seconds without a look at its clock, and cannot be stopped meanwhile. So only a
-small program is tried here, for a moment. Any other goes to a process that can be ended.
+HiGHS can run for many seconds without checking its time limit, and cannot be interrupted. So only a
+small program is tried in this process, briefly. Larger or unfinished ones go to a child process.
 """
 
 import math
@@ -20,7 +20,7 @@ _MOST_ENTRIES_HERE, _SECONDS_HERE = 30_000, 0.5
 
 @dataclass(eq=False)
 class Solved:
-    """`bound` is one that no solution exceeds: infinite if none is known, −∞ if there is none."""
+    """The best `values` found, and an upper `bound`: ∞ if unknown, −∞ if there is no solution."""
 
     values: Reals | None
     bound: float
@@ -60,7 +60,7 @@ class Program:
         return solved
 
     def solve_linear(self) -> Reals | None:
-        """Solve a small program that has no whole variables."""
+        """Solve a small program that has no integer variables."""
         from . import highs
 
         return highs.solve(self._packed(0.0, None), math.inf)[0]

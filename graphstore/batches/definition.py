@@ -37,7 +37,7 @@ class Export:
 
 @dataclass(frozen=True)
 class Batch:
-    """Each entry goes by its place, such as `nightly.toml, [[run]] 2`, for messages."""
+    """A batch's entries, keyed by their location for messages, such as `a.toml, [[run]] 2`."""
 
     file: Path | None
     ingests: dict[str, Ingest]
@@ -47,7 +47,7 @@ class Batch:
 
 @contextmanager
 def located(place: str) -> Iterator[None]:
-    """Say in which entry an error lies."""
+    """Prefix errors from the block with `place`, the location of a batch entry."""
     try:
         yield
     except StoreError:
@@ -66,7 +66,7 @@ def read_batch_file(path: Path) -> Batch:
     _limit_size(len(data), str(path))
     try:
         text = decode(File(str(path), file, data)).utf8.decode()
-    except DensegraphError:  # whose cure, --encoding, is for data files
+    except DensegraphError:  # its message suggests --encoding, which only ingest has
         raise DensegraphError(f"{path} is not readable as text. Save it as UTF-8.") from None
     batch = Batch(file, {}, {}, {})
     for place, section, entry in _entries(text, str(path)):
@@ -136,7 +136,7 @@ def _ingest(entry: Params, folder: Path, batch: Batch) -> Ingest:
 
 
 def _sources(files: list[str], folder: Path) -> list[Path]:
-    """An exported graph's folder is read whole, and not file by file."""
+    """Expand patterns and folders into files, unless one of them is an exported graph's folder."""
     named = [folder / expanded(file) for file in files]
     return named if any(map(is_exported, named)) else expand_paths(files, folder)
 

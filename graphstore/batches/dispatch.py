@@ -1,4 +1,4 @@
-"""Keep an executor busy with a batch's steps: in chunks, and again where a worker is lost."""
+"""Send a batch's steps to an executor in chunks, and retry those whose worker dies."""
 
 import math
 from collections import Counter, deque
@@ -15,7 +15,7 @@ from .executors.worker import Finished
 from .planning import Input, Step
 
 TRIES = 3
-_CHUNK_SECONDS = 0.2  # dwarfs the cost of sending a chunk, and is little to lose
+_CHUNK_SECONDS = 0.2  # far longer than sending a chunk, but cheap to redo if its worker dies
 _LARGEST_CHUNK = 200
 _LOOK_EVERY = 0.2
 _KILLER = (
@@ -27,7 +27,7 @@ Results = list[tuple[Step, Finished]]
 
 
 class Dispatcher:
-    """`steps` come in the order of their `input`, and `load` gives the tables of one."""
+    """Runs steps on an executor. They must be grouped by `input`, whose tables `load` returns."""
 
     def __init__(
         self, executor: Executor, steps: Sequence[Step], load: Callable[[Input], GraphTables]
@@ -39,7 +39,7 @@ class Dispatcher:
         self._chunk_sizes: dict[tuple[Input, str], int] = {}
 
     def results(self) -> Iterator[Results]:
-        """Yield what has finished since the last time, several times a second, until all has."""
+        """Yield each chunk's results as it finishes, and an empty list several times a second."""
         try:
             while self._queue or self._sent:
                 self._send_chunks()
@@ -58,7 +58,7 @@ class Dispatcher:
             ) from error
 
     def _send_chunks(self) -> None:
-        """Each worker has one chunk to compute and one waiting, so that it is never idle."""
+        """Submit up to two chunks for each worker, so that one is always waiting."""
         capacity = self._executor.capacity()
         while self._queue and len(self._sent) < 2 * capacity and not self._must_wait():
             chunk = self._take_chunk(capacity)
@@ -74,7 +74,7 @@ class Dispatcher:
             self._sent[future] = chunk
 
     def _must_wait(self) -> bool:
-        """A last try runs alone, so that no job is blamed for the crash of another."""
+        """Tell whether to delay the next chunk: a last try runs alone, so a crash is its own."""
         leaders = [self._queue[0], *(chunk[0] for chunk in self._sent.values())]
         return bool(self._sent) and any(self._losses[step] == TRIES - 1 for step in leaders)
 
@@ -101,7 +101,7 @@ class Dispatcher:
         return list(zip(chunk, finished, strict=True))
 
     def _resize_chunks(self, chunk: list[Step], seconds: float) -> None:
-        """Chunks grow by steps, since a few quick jobs say little about the next ones."""
+        """Aim at `_CHUNK_SECONDS` a chunk, but at most double it: later jobs may be slower."""
         fitting = int(len(chunk) * _CHUNK_SECONDS / max(seconds, 1e-6))
         self._chunk_sizes[_kind(chunk[0])] = max(1, min(fitting, 2 * len(chunk), _LARGEST_CHUNK))
 

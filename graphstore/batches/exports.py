@@ -12,7 +12,7 @@ from .definition import Export
 
 
 def check_query(connection: Connection, query: str) -> None:
-    """Find a query's wrong syntax and names without running it."""
+    """Raise if a query is not one SELECT, or has bad syntax or unknown names. It is not run."""
     try:
         kinds = [statement.type.name for statement in connection.extract_statements(query)]
         if kinds == ["SELECT"]:
@@ -34,7 +34,7 @@ def write_export(database: Database, export: Export, batch: int, seconds: float 
 
 
 def _params(query: str, batch: int) -> Row | None:
-    """`$batch` is the batch's number. DuckDB refuses a parameter that a query does not use."""
+    """Bind `$batch` to the batch's number, if the query uses it: DuckDB refuses unused ones."""
     with in_memory() as parser:
         (statement,) = parser.extract_statements(query)
         return {"batch": batch} if "batch" in statement.named_parameters else None

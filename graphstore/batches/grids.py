@@ -42,7 +42,7 @@ class Explain(NamedTuple):
 
 
 class Grid:
-    """Making one checks its parameters. Paths start at `folder`; without one they are refused."""
+    """A validated `[[run]]` entry. Paths are relative to `folder`, and refused if it is None."""
 
     def __init__(self, entry: Mapping[str, Any], folder: Path | None) -> None:
         grid = entry.get("grid", {})
@@ -97,7 +97,7 @@ class Grid:
                 raise DensegraphError(f"{name} must be a name in quotes. Put several in the grid.")
 
     def _check_parameters(self, analysis: Analysis) -> None:
-        """Try each value once. Patterns stand for themselves, since the graph may be unread."""
+        """Validate each grid value once. Patterns stay unexpanded, as no graph is read yet."""
         axes = self._expanded(analysis, layers=None)
         first = {name: values[0] for name, values in axes.items()}
         self._job(analysis, first)
@@ -165,7 +165,7 @@ def _parameters_of(keys: Params) -> Params:
 
 
 def _swept(values: list[Any], parameter: Parameter) -> list[Any]:
-    """In a grid, a range such as `1..10` is one run for each of its values."""
+    """Expand each range, such as `1..10`, into its values, so that each gets its own run."""
     sweep = replace(parameter, kind=_SWEEP_KINDS.get(parameter.kind, parameter.kind))
     numbers = []
     for value in values:

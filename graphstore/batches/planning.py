@@ -51,13 +51,13 @@ class Step:
 
     @property
     def key(self) -> tuple[str, str, str, str | None]:
-        """What two runs on one version of a graph must share to be the same."""
+        """The identity of a run on one version of a graph, used to merge and reuse runs."""
         return self.graph, self.job.analysis.name, params_text(self.job.params), self.pairs_digest
 
 
 @dataclass
 class Plan:
-    """`versions` holds the stored graphs that the batch uses, and `unstored` its new content."""
+    """What a batch will do. `versions` has its stored graphs, `unstored` those yet to be stored."""
 
     batch: Batch
     run_query: QueryRunner

@@ -1,4 +1,4 @@
-"""Store a batch's runs in groups while the next ones are being computed, and then its end."""
+"""Store a batch's runs, several at a time, while more are computed, and then its final status."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from ..db.runs import RunRecord
 from ..model.errors import KeptError, StoreError
 from ..model.outcome import failure
 
-_WRITE_EVERY = 1.0  # seconds of rest between writes, in which others get at the store
+_WRITE_EVERY = 1.0  # seconds between writes, so that other processes can use the store
 _MOST_WAITING = 20_000_000  # node and edge ids, past which computing waits for the store
 
 
@@ -36,7 +36,7 @@ class Running:
                 raise _Cancelled
 
     def cancel_check(self) -> Callable[..., None]:
-        """Return `stop_if_cancelled` for calling often: it asks the store once a second."""
+        """Return a throttled `stop_if_cancelled` that reads the store at most once a second."""
         asked_at = time.monotonic()
 
         def check(*_: object) -> None:
@@ -72,7 +72,7 @@ class Running:
 
 
 class Recorder:
-    """The store is used in a thread, where Ctrl-C cannot cut a write short."""
+    """Stores finished runs from a background thread, where Ctrl-C cannot interrupt a write."""
 
     def __init__(self, running: Running, fingerprints: dict[int, str]) -> None:
         self._running, self._fingerprints = running, fingerprints
@@ -105,7 +105,7 @@ class Recorder:
             self._thread.shutdown(wait=False)
         if self._kept:
             with suppress(StoreError), self._running.database.write(wait=_WRITE_EVERY):
-                pass  # which takes them in, if the store is free by now
+                pass  # any write first stores the kept results
             if self._running.lease in kept_leases(self._running.database.path):
                 raise self._kept
 
@@ -127,11 +127,11 @@ class Recorder:
         except _Cancelled:
             self._is_cancelled = True
         except StoreError:
-            pass  # a store that is held can be asked next time
+            pass  # the store is busy, so check for cancellation after the next write
         self._written_at = time.monotonic()
 
     def _deliver(self, group: list[RunRecord]) -> None:
-        """After one wait in vain for the store, runs are kept beside it with no more delay."""
+        """Store runs, or else keep them beside the store. After one failure, do not wait for it."""
         fingerprints = {each.graph_id: self._fingerprints[each.graph_id] for each in group}
         runs = FinishedRuns(self._running.lease, group, fingerprints)
         try:

@@ -43,7 +43,7 @@ def run_batch(
     started: Callable[[int], None] | None = None,
     limits: Limits = NO_LIMITS,
 ) -> Row:
-    """Return the batch's JSON once it has ended. A failed run is only reported.
+    """Run a planned batch and return its report. A failed run is listed there, and not raised.
 
     `started` is called with the batch's number. Kernels run only in the workers.
     """
@@ -142,7 +142,7 @@ def _compute(
     sound = [step for step in steps if step.error is None]
     unsound: Results = [(step, (now(), failure(step.error))) for step in steps if step.error]
     finished = len(plan.steps) - len(sound)
-    # Workers with no more to do are stopped first, so that the last write has the machine.
+    # Unless explanations need them, stop the workers before the last write, to free resources.
     workers = nullcontext() if any(step.explain for step in plan.steps) else closing(executor)
     with closing(Recorder(running, fingerprints)) as recorder, workers:
         recorder.add(_records(running.batch, plan, unsound))

@@ -1,4 +1,4 @@
-"""Batches that run by the clock."""
+"""Batches that run on a cron schedule. A slot is one time at which a schedule is due."""
 
 import builtins
 import logging
@@ -95,7 +95,10 @@ def fire(
     limits: Limits = NO_LIMITS,
     started: Callable[[int], None] | None = None,
 ) -> Row | None:
-    """Taking the slot and beginning its batch are one transaction, which one ticker wins."""
+    """Run a schedule if it is due, and return its batch, or else None.
+
+    One transaction advances the schedule and begins the batch, so only one process runs a slot.
+    """
     with held_lease(database.path) as lease:
         with database.write() as connection:
             if name not in due_schedules(connection, now()):
@@ -111,7 +114,7 @@ def fire(
 
 
 def _run(running: Running, schedule: Row, limits: Limits) -> None:
-    """A fault is stored with the batch, and must not keep other schedules from running."""
+    """Run a schedule's batch. Errors are stored with it, and only a `StoreError` is raised."""
     try:
         with running.ending():
             plan = _plan(running.database, schedule)
@@ -146,7 +149,7 @@ def _plan(database: Database, schedule: Row) -> Plan:
 
 
 def _move_to_next_slot(connection: Connection, schedule: Row) -> None:
-    """Counting from the present makes any number of missed slots one."""
+    """Set the next slot to the first after now, so that all missed slots give only one batch."""
     slot = next_slot(schedule["cron"], schedule["timezone"], now())
     set_next_slot(connection, schedule["schedule"], slot)
 

@@ -22,7 +22,7 @@ def next_slot(cron: str, timezone: str, after: datetime) -> datetime:
     except (CronSimError, ValueError) as error:
         raise DensegraphError(f"{error} in the cron expression {cron!r:.60}. {_FORM}") from None
     for slot in slots:
-        # In a repeated hour, cronsim may answer with that hour's first passing.
+        # When clocks go back, cronsim may return the repeated hour's earlier occurrence.
         if (moment := slot.astimezone(UTC).replace(tzinfo=None)) > after:
             return moment
     raise DensegraphError(f"The cron expression {cron!r:.60} never fires. {_FORM}")

@@ -22,7 +22,7 @@ _MOST_WINDOWS = 10_000
 
 
 def window_jobs(job: Job, graph: Row, steps: Params) -> Iterator[Job]:
-    """Yield the job for each window of `span` that starts `every` so often.
+    """Yield a job for each time window. Windows are `span` long and start `every` apart.
 
     The windows cover the job's own period, or else all the graph's events.
     """

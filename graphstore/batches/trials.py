@@ -48,7 +48,7 @@ def explain(
     seed: int,
     progress: Progress | None = None,
 ) -> list[Explanation]:
-    """Explain and store these solutions, or with None all. Those of one search share its trials.
+    """Explain `solutions` (all, if None) and store that. Those of one search share its trials.
 
     Ctrl-C stores the trials so far, and is raised again with the first `explanation` attached.
     """
@@ -92,7 +92,10 @@ class _Untestable(Exception):
 
 
 def _with_pairs(database: Database, job: Job, digest: str | None) -> Job:
-    """A stored query may have come from a request, so it is never run with the store's trust."""
+    """Reload the run's similarities, or raise `_Untestable` if they are gone or have changed.
+
+    A `pairs_query` is never run again, since it may be untrusted SQL from an HTTP request.
+    """
     try:
         if "pairs_query" not in job.params:
             job = with_pairs(job, partial(run_query, database))
@@ -108,7 +111,7 @@ def _with_pairs(database: Database, job: Job, digest: str | None) -> Job:
 
 @dataclass
 class _Trials:
-    """Only an unbroken row of trials from the first counts, or quick ones would be favoured."""
+    """One search's trials. Only a gapless prefix counts, or quick trials would be favoured."""
 
     asked: int | None
     seed: int

@@ -23,7 +23,7 @@ from ..model.rows import Row
 def to_networkx(
     connection: Connection, selection: Selection, *, stand_ins: bool = False
 ) -> "nx.Graph[str]":
-    """Several solutions give their union, in which each node and edge lists its `solutions`."""
+    """Return the selection as a graph. For a whole run, nodes and edges list their `solutions`."""
     network: nx.Graph[str] = nx.Graph()
 
     def note_solution(data: Row, row: Row) -> None:
@@ -47,10 +47,10 @@ def to_networkx(
 
 
 def write_network(network: "nx.Graph[str]", path: Path, format: str) -> None:
-    """Lists become text parted by semicolons, since neither Gephi nor Cytoscape reads them."""
+    """Write GraphML or GEXF. Lists become text, since neither Gephi nor Cytoscape reads lists."""
     spell = xml_token if format == "graphml" else xml_safe
     ids = {node: spell(node) for node in network}
-    # Readers would otherwise call a node by its coded id, or by one of its attributes.
+    # Readers would otherwise call a node by its escaped id, or by one of its attributes.
     labelled = format == "graphml" and any(
         ids[node] != node or not data.keys().isdisjoint(NAME_KEYS)
         for node, data in network.nodes.items()
@@ -77,7 +77,7 @@ def _attribute_name(key: str, format: str, spell: Callable[[str], str]) -> str:
 
 
 def _can_be_joined(network: "nx.Graph[str]", key: str) -> bool:
-    """Would ingest part these lists again as they were?"""
+    """Tell whether ingest would recover these lists after they are joined with semicolons."""
     lists = [own for *_, own in network.edges(data=key, default=[])]
     sheet = Sheet(key, pa.table({key: pa.array(map(";".join, lists), pa.large_string())}))
     try:

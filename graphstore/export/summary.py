@@ -1,4 +1,4 @@
-"""A run as a table with one row for each solution: a paper's supplement."""
+"""A run as a table with one row for each solution, suitable for a paper's supplement."""
 
 import numpy as np
 import pyarrow as pa

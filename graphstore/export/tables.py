@@ -1,4 +1,4 @@
-"""Write a table as CSV, JSON or Parquet: the one way that query results leave the product."""
+"""Write a table as CSV, JSON or Parquet."""
 
 import codecs
 import csv
@@ -20,7 +20,7 @@ from ..model.escapes import inert_cell
 from ..model.rows import jsonable
 
 TABLE_FORMATS = ("csv", "json", "parquet")
-_LIKE_A_COMMENT = re.compile(r"^(?:[#%]|//)[^,]*")  # a first cell that needs quotes to be read
+_LIKE_A_COMMENT = re.compile(r"^(?:[#%]|//)[^,]*")  # unquoted, such a row reads as a comment
 
 
 def table_format(path: Path, format: str | None = None) -> str:
@@ -42,7 +42,7 @@ def save_table(
 
 
 def _mark_as_utf8(path: Path) -> None:
-    """Excel garbles UTF-8 that has no BOM. Plain ASCII gets none, since it trips other readers."""
+    """Add a BOM, which Excel needs for UTF-8, unless the file is ASCII: it trips other readers."""
     marked = path.with_name("marked" + "_" * (path.name == "marked"))
     with path.open("rb") as file:
         if all(map(bytes.isascii, iter(lambda: file.read(2**20), b""))):
@@ -57,7 +57,7 @@ def _mark_as_utf8(path: Path) -> None:
 def write_table(
     table: pa.Table, file: IO[bytes], format: str, more: Iterable[pa.Table] = ()
 ) -> None:
-    """`more` are further parts of the table, which need not all be in memory at once."""
+    """Write `table` and then the parts in `more`, which need not all be in memory at once."""
     parts, names = chain([table], more), _distinct(table.column_names)
     if format == "parquet":
         import pyarrow.parquet as pq
@@ -85,7 +85,10 @@ def write_table(
 
 
 class _PlainLineEnds:
-    """Some Pythons quote a cell's carriage return only if lines end in one, so it is cut here."""
+    """A file for `csv.writer` that ends lines with LF and quotes a comment-like first cell.
+
+    The writer itself must use CRLF, or some Python versions would not quote a CR in a cell.
+    """
 
     def __init__(self, file: IO[str]) -> None:
         self._file = file
@@ -101,7 +104,7 @@ def table_rows(table: pa.Table) -> Iterator[tuple[Any, ...]]:
 
 
 def _portable(table: pa.Table) -> pa.Table:
-    """Spell out what Parquet or JSON has no form for: intervals, unions and empty structs."""
+    """Cast to text the types that Parquet or JSON lacks: intervals, unions and empty structs."""
     for index, field in enumerate(table.schema):
         if re.search("month_day_nano_interval|sparse_union<|struct<>", str(field.type)):
             table = table.set_column(index, field.name, _spelled(table.column(index)))

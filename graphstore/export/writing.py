@@ -1,4 +1,4 @@
-"""Write a run, a graph or the store to a file, which is then whole or absent."""
+"""Export a run, a graph or the store atomically, so that no partial file is left."""
 
 import json
 import logging
@@ -82,12 +82,12 @@ def _table(
 
 
 def _with_joined_members(table: pa.Table) -> pa.Table:
-    """Write each list of members as a reader of a spreadsheet expects it."""
+    """Join each list of members with semicolons, for spreadsheets."""
     if "members" not in table.column_names:
         return table
     lists = [list(map(str, each)) for each in table["members"].to_pylist()]
     if any(";" in name for names in lists for name in names):
-        return table  # and the lists stay JSON, which leaves no doubt
+        return table  # joining would be ambiguous, so the lists are written as JSON
     return table.drop_columns("members").append_column(
         "members", pa.array(map("; ".join, lists), pa.string())
     )
@@ -171,7 +171,7 @@ def _write_edges(database: Database, selection: Selection, path: Path, format: s
 def _write_in_parts(
     database: Database, selection: Selection, sizes: list[int], path: Path, format: str
 ) -> None:
-    """A long frontier's solutions may hold far more rows than its graph, or than memory."""
+    """Write edges a few solutions at a time, since a long frontier's may not fit in memory."""
 
     def part(first: int) -> pa.Table:
         with database.read() as connection:

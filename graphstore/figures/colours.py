@@ -7,12 +7,12 @@ from ..db.findings.drawn import Drawn
 from ..model.rows import Row
 
 INK, MUTED, FAINT = "#1c2530", "#5f6b7a", "#c5ccd6"
-# Told apart with common kinds of colour blindness too: six of Okabe and Ito's, and two of Tol's.
+# A colour-blind-safe palette: six colours from Okabe and Ito, and two from Tol.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9", "#d55e00", "#332288", "#cc79a7")
 
 
 def coloured_tags(drawn: Drawn, kind: str, first: Sequence[str] = ()) -> list[Row]:
-    """List the "labels" or "layers", after `first` those that are most typical of these edges.
+    """List the drawn "labels" or "layers" with colours: those in `first`, then the most typical.
 
     A colour goes by the tag's rank in the whole graph, so it is the same in every drawing.
     """

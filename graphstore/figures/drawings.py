@@ -80,7 +80,7 @@ def _panels(figure: Figure, count: int) -> list[Axes]:
 
 
 def _by_colour(solution: Row, drawn: Drawn) -> tuple[dict[str, tuple[str, list[Row]]], list[Row]]:
-    """Give each colour's label and edges, and the rest. Of two labels with a colour, one has it."""
+    """Return each colour's label and edges, and the remaining edges. No colour is used twice."""
     groups, rest = {}, drawn.edges
     for tag in coloured_tags(drawn, "labels", solution.get("labels", ()))[:_MOST_TRIED]:
         own = [edge for edge in rest if tag["name"] in edge["labels"]]
@@ -91,14 +91,14 @@ def _by_colour(solution: Row, drawn: Drawn) -> tuple[dict[str, tuple[str, list[R
 
 
 def _draw_edges(axes: Axes, at: Positions, edges: list[Row], colour: str, crowd: int) -> None:
-    """The more edges a picture has, the thinner and fainter each is."""
+    """Draw edges, thinner and fainter as `crowd`, the picture's edge count, grows."""
     weight = float(np.clip(12 / math.sqrt(crowd + 1), 0.3, 1))
     lines: Any = [(at[edge["source"]], at[edge["target"]]) for edge in edges]
     style = {"linewidths": 1.6 * weight, "alpha": 0.45 + 0.4 * weight, "zorder": 1}
     axes.add_collection(LineCollection(lines, colors=colour, **style))
     arcs = [line for line, edge in zip(lines, edges, strict=True) if edge["forward"]]
     arcs += [line[::-1] for line, edge in zip(lines, edges, strict=True) if edge["backward"]]
-    if arcs:  # a head alone, near its target, where no node covers it
+    if arcs:  # draw only arrowheads, short of the target so that its dot does not hide them
         start, end = np.swapaxes(arcs, 0, 1)
         head, step = start + 0.8 * (end - start), end - start
         size = {"width": 0.0022 * weight, "headwidth": 6, "headlength": 9, "headaxislength": 8}
@@ -141,7 +141,7 @@ def _finish(figure: Figure, solution: Row, drawn: Drawn, notes: list[str]) -> No
 
 
 def _name_nodes(figure: Figure, panels: list[Axes], at: Positions, drawn: Drawn) -> None:
-    """Name the busiest nodes, each above or below its dot if that covers no other name."""
+    """Name the nodes of highest degree, above or below their dots, where no names overlap."""
     figure.draw_without_rendering()  # the axes must have their final size
     most = _ALL_NAMED if len(drawn.nodes) <= _ALL_NAMED else _SOME_NAMED
     for axes in panels:

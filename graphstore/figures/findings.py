@@ -138,7 +138,7 @@ def _draw_densities(axes: Axes, rows: list[Row], words: dict[str, str]) -> None:
 
 
 def draw_timeline(figure: Figure, run: Row, rows: list[Row]) -> None:
-    """Show the longest tracks as lines, with a dot for each run whose area is the group's size."""
+    """Show the longest tracks as lines, with a dot at each run, sized by the group's nodes."""
     places = {number: at for at, number in enumerate(dict.fromkeys(row["run"] for row in rows))}
     tracks = defaultdict(list)
     for row in rows:

@@ -1,4 +1,4 @@
-"""Place nodes: where their attributes say, or else by springs, with the parts side by side."""
+"""Place nodes at their coordinates, or else by a spring layout with components side by side."""
 
 import math
 import re
@@ -25,7 +25,7 @@ _ROUNDS, _PARTING_ROUNDS = 120, 25
 
 
 def place_nodes(drawn: Drawn, aspect: float) -> tuple[Positions, Placing]:
-    """Springs fill an area about `aspect` times as wide as high, in the same way every time."""
+    """Return reproducible positions and the method used. `aspect` shapes a spring layout."""
     network: nx.Graph[str] = nx.Graph()
     network.add_nodes_from(node["node"] for node in drawn.nodes)
     network.add_edges_from((edge["source"], edge["target"]) for edge in drawn.edges)
@@ -48,7 +48,7 @@ def _own_point(node: Row, placing: Placing) -> Points | None:
         x, y = map(coordinate, _COORDINATES[placing])
     except ValueError:
         return None
-    # On a map, 0, 0 is what files have for a place that is not known.
+    # Files often give longitude 0, latitude 0 for an unknown place.
     is_sound = (
         abs(x) <= 360 and abs(y) <= 90 and (x or y) if placing == "map" else abs(x) + abs(y) < 1e15
     )
@@ -56,7 +56,7 @@ def _own_point(node: Row, placing: Placing) -> Points | None:
 
 
 def _unwrapped(known: Positions) -> Positions:
-    """Keep places on both sides of the date line together, where that halves the map."""
+    """Shift longitudes to 0..360 if that halves the map's width, as it may near the date line."""
     longitudes = np.array([point[0] for point in known.values()])
     if 2 * np.ptp(longitudes % 360) >= np.ptp(longitudes):
         return known
@@ -91,7 +91,7 @@ def _in_rows(network: "nx.Graph[str]", aspect: float) -> Positions:
 
 
 def _unit_disc(adjacent: NDArray[np.float32]) -> Points:
-    """Springs crowd a dense core into a dot, so nodes are spread by their rank from the centre."""
+    """Lay out a component in the unit disc, evening out radii so that a dense core is legible."""
     count = len(adjacent)
     if count <= 3 or (count <= 12 and adjacent.sum() == count * (count - 1)):
         angles = 2 * np.pi * np.arange(count) / count + 0.3
@@ -117,7 +117,7 @@ def _parted(points: Points) -> Points:
 
 
 def _sprung(adjacent: NDArray[np.float32]) -> Points:
-    """Fruchterman and Reingold's forces, with weaker springs at hubs so that clusters can part.
+    """Return a Fruchterman-Reingold layout, with weaker springs at hubs so that clusters separate.
 
     networkx's version needs SciPy from 500 nodes on, and many times the memory.
     """
@@ -137,7 +137,7 @@ def _sprung(adjacent: NDArray[np.float32]) -> Points:
 
 
 def _squared_distances(points: NDArray[Any]) -> NDArray[Any]:
-    """A little is added, so that rounding leaves none at or below zero."""
+    """Return all pairwise squared distances, plus 1e-4 so that rounding leaves them positive."""
     squares = np.square(points).sum(axis=1)
     distances = points @ (-2 * points.T)
     distances += squares[:, None] + 1e-4

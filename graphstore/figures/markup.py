@@ -110,7 +110,7 @@ def measure_columns(solutions: list[Row]) -> list[str]:
     """Return the measures worth a column, after the labels or the members that name each row."""
     names = dict.fromkeys(name for each in solutions for name in each)
     hidden = {"solution", "layers", "shared_labels", "formula", "main_labels", "main_layers"}
-    hidden |= {"name", "within"}  # which stand beside the members, and the number
+    hidden |= {"name", "within"}  # shown beside the members and the solution's number
     if "arcs" in names:
         hidden |= {"nodes", "edges", "density"}
     if all(each.get("value") == each["density"] for each in solutions):

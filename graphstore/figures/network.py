@@ -20,7 +20,7 @@ _PLACINGS = {
 
 
 def solution_network(database: Database, run: int, solution: int, kind: str) -> Row:
-    """`kind` is one of the drawings: subgraph or layers."""
+    """Return a solution's drawing as JSON data. `kind` is "subgraph" or "layers"."""
     with database.read() as connection:
         found, selection = select_run(connection, run, solution)
         chosen = found["solutions"][solution - 1]

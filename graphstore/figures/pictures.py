@@ -36,7 +36,7 @@ _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 def draw(
     database: Database, run: int, kind: str | None, solution: int | None, format: str
 ) -> Picture:
-    """With no `kind`, draw the solution if one is named, and else the run's chart if it has one."""
+    """Draw a run. With no `kind`, draw `solution` if given, or else the run's timeline or chart."""
     with database.read() as connection:
         found, selection = select_run(connection, run, solution)
         paint = _painter(connection, found, selection, _kind(connection, found, selection, kind))

@@ -1,4 +1,4 @@
-"""Join JavaScript modules into one plain script, which a report can hold and a page run at once."""
+"""Bundle JavaScript modules into one plain script, to embed in a report or serve to a page."""
 
 import re
 from functools import cache
@@ -10,7 +10,7 @@ _IMPORT = re.compile(r'^import [^;]*"([^"]+)";\n', re.MULTILINE)
 
 @cache
 def bundle(entry: Path) -> str:
-    """The modules come to share one scope, so no two may declare the same name."""
+    """Join `entry` and its imports. They share one scope, so no two may declare the same name."""
     sources: dict[Path, str] = {}
 
     def add(path: Path) -> None:

@@ -24,7 +24,7 @@ OPTIONS = (
 
 @dataclass(frozen=True)
 class Kind:
-    """`defaults` also says which options the kind takes. Its model has the kind's name."""
+    """A kind of graph, made by the function of the same name. `defaults` lists its options."""
 
     summary: str
     defaults: Mapping[str, float]

@@ -46,7 +46,7 @@ def generate_graph(kind: str, options: Mapping[str, Any]) -> tuple[GraphTables, 
 
 
 def planted_and(random: Generator, nodes: int, labels: int, noise: float) -> GraphTables:
-    """Nodes 0 to 19 have all the targets. Each of five cliques of ten lacks one."""
+    """Plant a clique on nodes 0 to 19 with all 5 target labels, and 5 decoys that each lack one."""
     cliques = [clique(0, 20)] + [clique(20 + 10 * index, 10) for index in range(_TARGETS)]
     carried = np.vstack([np.ones(_TARGETS, np.bool_), ~np.eye(_TARGETS, dtype=np.bool_)])
     targets = carried.repeat([pairs.shape[1] for pairs in cliques], axis=0)
@@ -54,7 +54,7 @@ def planted_and(random: Generator, nodes: int, labels: int, noise: float) -> Gra
 
 
 def planted_or(random: Generator, nodes: int, labels: int, noise: float) -> GraphTables:
-    """Each edge among nodes 0 to 39 has one of the targets."""
+    """Plant a clique on nodes 0 to 39, each of whose edges has one of the five target labels."""
     planted = clique(0, 40)
     targets = np.eye(_TARGETS, dtype=np.bool_)[random.permutation(planted.shape[1]) % _TARGETS]
     return _with_noise(random, planted, targets, nodes, labels, noise)
@@ -94,7 +94,7 @@ def random_similar(random: Generator, nodes: int, edges: int, share: float) -> G
 
 
 def five_blocks(random: Generator) -> GraphTables:
-    """Blocks 1 to 5 have 50 nodes each. Block i has i/10 of its pairs in G, (6 − i)/10 in H."""
+    """Draw blocks 1 to 5 of 50 nodes. Block i has edge probability i/10 in G, (6 − i)/10 in H."""
     pairs = clique(0, _BLOCKS * _BLOCK_SIZE)
     block, other = pairs // _BLOCK_SIZE + 1
     chances = np.where(block == other, [block / 10, (6 - block) / 10], [[2e-4], [0.1]])
@@ -108,7 +108,7 @@ def power_law(
     require_size(edges * labels_per_edge)
     pairs = weighted_pairs(random, _expected_degrees(nodes, exponent), edges)
     counts = 1 + random.poisson(labels_per_edge - 1, edges)
-    drawn = by_weight(random, 1 / np.arange(10, labels + 10), int(counts.sum()))  # as words are
+    drawn = by_weight(random, 1 / np.arange(10, labels + 10), int(counts.sum()))  # Zipf's law
     return graph_of(pairs, labels=_label_lists(counts, drawn, [f"w{i + 1}" for i in range(labels)]))
 
 

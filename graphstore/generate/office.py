@@ -33,7 +33,7 @@ def office_csv() -> str:
 
 
 def office_rows(random: Generator) -> list[Row]:
-    """Teams talk shop. A group across them plans a launch, in two words that others use too."""
+    """Draw the edges: a topic for each team, and a cross-team group on "deadline" and "launch"."""
     staff = [f"{team}-{number}" for team in _TEAMS for number in range(1, _TEAM_SIZE + 1)]
     launch_group = {f"{team}-{number}" for team in _TEAMS for number in (1, 2, 3)}
     rows = []

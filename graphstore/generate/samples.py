@@ -1,6 +1,6 @@
 """A sample of each kind of data that users bring, as pure noise or with planted groups.
 
-Noise has what makes its kind special, such as hubs or records, and nothing else: every row is drawn
+Noise has its kind's typical structure, such as hubs or records, and no other: every row is drawn
 independently, and so are its two topics. A planted group adds rows among its members, or makes
 their weights heavier, and its rows have a topic of their own: `planted1`, `planted2` and so on.
 """
@@ -89,7 +89,7 @@ class _Model:
         return self._ties(self._simple(np.ones(self.nodes))), {}
 
     def hubs(self) -> tuple[Columns, Columns]:
-        """The largest hub is joined to about a third of the nodes, and the rest fall off."""
+        """Draw power-law degrees, with one hub that is joined to about a third of the nodes."""
         activity = self.random.permutation(np.arange(1.0, self.nodes + 1) ** -0.7)
         activity[activity.argmax()] = max(1, activity.sum() / 12)
         return self._ties(self._simple(activity)), {}
@@ -166,7 +166,7 @@ class _Model:
         return np.hstack([np.empty((2, 0), np.int64), *blocks])
 
     def _weighted(self, pairs: Pairs) -> tuple[Columns, Columns]:
-        """An edge's mean weight is the product of its two nodes' levels."""
+        """Give the pairs weights, whose mean is the product of a random factor for each end."""
         means = self._levels(0.5)[pairs].prod(axis=0)
         means[self._group_holding(pairs) > 0] *= _PLANTED_WEIGHT
         return self._ties(pairs) | {"weight": self.noise(self.random, means)}, {}

@@ -1,4 +1,4 @@
-"""Draw random pairs, and build a graph from them. Pairs are two rows, the lower ids first."""
+"""Draw random pairs, and build a graph from them. `Pairs` is 2 × m, with the lower ids in row 0."""
 
 from typing import Any
 

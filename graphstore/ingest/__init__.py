@@ -1,1 +1,1 @@
-"""Ingest: files and tables in, one canonical graph out. `pipeline.read_graph` is the way in."""
+"""Turn files and tables into one canonical graph. The entry point is `pipeline.read_graph`."""

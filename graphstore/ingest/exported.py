@@ -1,4 +1,4 @@
-"""Read our own exports: undo a file's escapes, and add to a folder's edges what it keeps beside."""
+"""Read our own exports: undo a file's escapes, and restore an exported folder's side tables."""
 
 import os
 import re
@@ -40,7 +40,7 @@ _COLUMNS = re.compile("source|target|weight|records|solutions?|(label|layer)(s|_
 
 
 def take_as_export(sheet: Sheet) -> None:
-    """Know an export by its columns and by weights like 1.0, and give its names back."""
+    """If its columns and weights like 1.0 show an export, mark the sheet and unescape its names."""
     names = sheet.cells.column_names
     if not ({*_ENDS, "weight"} <= set(names) and all(map(_COLUMNS.fullmatch, names))):
         return
@@ -50,7 +50,7 @@ def take_as_export(sheet: Sheet) -> None:
     ):
         return
     sheet.is_export, format = True, sheet.format
-    if len(names) > 3 or sheet.nodes.listed:  # three bare columns may be anyone's
+    if len(names) > 3 or sheet.nodes.listed:  # any program may write just those three
         sheet.defaults["target_separator"] = NO_SEPARATOR
     if format == "csv":
         _respell_ends(sheet, "'", original_cell)
@@ -69,7 +69,7 @@ def _respell_ends(sheet: Sheet, sign: str, original: Callable[[str], str]) -> No
 
 
 def _respell_nodes(sheet: Sheet, reserved: set[str], original: Callable[[str], str]) -> None:
-    """A GraphML node whose id is coded has its name as its label."""
+    """Unescape node and attribute names. A GraphML node with an escaped id takes its label."""
     given, sheet.nodes = sheet.nodes, Nodes()
     names = {node: original(node) for node in given.names}
     for node in given.listed:

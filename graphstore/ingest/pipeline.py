@@ -1,4 +1,4 @@
-"""From files and tables to one graph: read, choose columns, make records, build, account."""
+"""Read files and tables, choose their columns, make records, build the graph and summarize it."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -104,7 +104,7 @@ def _has_text_ids(sheet: Sheet, roles: Roles) -> bool:
 
 
 def _keeping_stand_ins(base: GraphTables, parts: list[Records]) -> GraphTables:
-    """Where labels served as layers too, or the reverse, new ones must not take that away."""
+    """Copy stored labels that stand in for layers, or the reverse, so that new tags add to them."""
     if any(len(part.labels.lists.codes) for part in parts):
         base = replace(base, own_labels=base.labels)
     if any(len(part.layers.lists.codes) for part in parts):
@@ -115,7 +115,7 @@ def _keeping_stand_ins(base: GraphTables, parts: list[Records]) -> GraphTables:
 def _placed(
     part: Records, name: str, count: int, params: Params, base: GraphTables | None, summary: Summary
 ) -> Records:
-    """Make each of several sources a layer, and put tags where the stored graph has its own."""
+    """Make an input a layer if needed, or swap its labels and layers to match the stored graph."""
     has_labels, has_layers = len(part.labels.lists.codes) > 0, len(part.layers.lists.codes) > 0
     only_labels = base is not None and bool(base.own_labels) and not base.own_layers
     only_layers = base is not None and bool(base.own_layers) and not base.own_labels

@@ -1,4 +1,4 @@
-"""What every reader returns, and what it is given."""
+"""`Sheet`, which every reader returns, and `Context`, which every reader is given."""
 
 import os
 import re
@@ -74,8 +74,8 @@ class Sheet:
     # What its rows mean.
     roles: Roles = field(default_factory=dict)  # what the format fixes; headers give the rest
     defaults: Params = field(default_factory=dict)  # options that hold unless the user gave them
-    id_columns: dict[str, str] = field(default_factory=dict)  # who each name is, by its role
-    caption: str | None = None  # the column that says what a row is, where none is the text
+    id_columns: dict[str, str] = field(default_factory=dict)  # by role: the column with its ids
+    caption: str | None = None  # the column that describes a row, if none has the role `text`
     sides: tuple[str, str] | None = None  # prefixes, where sources and targets are numbered apart
     nodes: Nodes = field(default_factory=Nodes)
     node_count: int | None = None  # where the file says it: those with no edge count too
@@ -121,12 +121,12 @@ class Sheet:
             self.defaults["directed"] = True
 
     def query_option(self, select: str = "*", where: str | None = None, join: str = "") -> str:
-        """Spell the `--query` on this sheet that a message offers."""
+        """Return a `--query` option on this sheet, for a message to suggest."""
         parts = ["SELECT", select, "FROM", sql_name(self.table or "input"), join]
         return query_option(" ".join(filter(None, [*parts, where and f"WHERE {where}"])))
 
     def pass_over(self, titles: Sequence[str]) -> None:
-        """Account for the lines above a table."""
+        """Count the title lines above a table as skipped, and add a note."""
         self.other_lines["title"] += len(titles)
         if titles:
             self.note(f"what stands above the table was passed over, from {titles[0]!r:.60}.")
@@ -154,7 +154,7 @@ class Sheet:
         self.cells = self.cells.rename_columns(list(unique))
 
     def fill(self, rows: Sequence[Mapping[str, Any]], lines: Sequence[int] | None = None) -> None:
-        """Hold rows that were parsed one by one. A value is text, or a list of text."""
+        """Set the cells from rows parsed one by one. A value is text, or a list of text."""
         names = dict.fromkeys(name for row in rows for name in row)
         if not rows:
             raise self.error("there are no edges, so the graph would be empty.")
@@ -166,7 +166,7 @@ class Sheet:
     def fill_edges(
         self, rows: Sequence[Mapping[str, Any]], lines: Sequence[int] | None = None
     ) -> None:
-        """Hold rows that have a `source` and a `target`."""
+        """Set the cells from rows with a `source` and a `target`, and give those their roles."""
         self.fill(rows, lines)
         self.roles |= {"source": ["source"], "target": ["target"]}
 
@@ -197,7 +197,7 @@ def _keywords() -> frozenset[str]:
 
 @lru_cache(maxsize=50_000)
 def header_key(header: str) -> str:
-    """Reduce a header to what matters: `:START_ID(User)` and ` Start id` are both `startid`."""
+    """Normalize a header for comparison: `:START_ID(User)` and ` Start id` are both `startid`."""
     untyped = re.sub(r"(?<=\w):(int|long|float|double|string|date|datetime)(\[\])?$", "", header)
     bare = re.sub(r"^.*:(?=(START_ID|END_ID|TYPE)\b)|(?<=ID)\(.*\)", "", untyped[:200])
     bare = f"{bare}id" if bare.lower() in ("_start", "_end") else bare  # Neo4j's export

@@ -26,7 +26,7 @@ def download(services: Services, name: str, **what: str | int | None) -> FileRes
 
 
 class _TemporaryFileResponse(FileResponse):
-    """Removes its folder even if the client leaves, which a background task would not."""
+    """Deletes its temporary folder even if the client disconnects, unlike a background task."""
 
     def __init__(self, path: Path, folder: ExitStack) -> None:
         super().__init__(path, filename=path.name, media_type=MEDIA_TYPES[path.suffix[1:]])

@@ -90,6 +90,6 @@ def drop_graph(services: Served, request: Request, graph: str, runs: bool = Fals
 
 
 def _refuse_others(request: Request, known: str) -> None:
-    """Passing over `version=1` or `dry_run=true` would send or remove what was not meant."""
+    """Refuse other query parameters: ignoring `version` or `dry_run` would do the wrong thing."""
     for name in request.query_params.keys() - {known}:
         raise HTTPException(400, f"This route takes the parameter {known}, but not {name!r:.60}.")

@@ -1,4 +1,4 @@
-"""The web pages. They only show; their forms call the API."""
+"""The web pages. These routes only display data: their forms make changes through the API."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The SQL console. Its cells are spelled here, since a browser would round large integers."""
+"""The SQL console. Cells are formatted on the server, since JavaScript rounds large integers."""
 
 from decimal import Decimal
 from typing import Any

@@ -7,7 +7,7 @@ from ...graphstore.model.parameters import Params
 from ...graphstore.model.rows import Row
 from ...graphstore.model.times import SECONDS
 
-_LABELS_OF_TEXT = 3  # with more to an edge, labels describe it together, as words do
+_LABELS_OF_TEXT = 3  # above this many labels per edge, they are like words, so AND suits them
 _STEPS = SECONDS | {"month": 2.6e6, "quarter": 7.9e6}
 
 
@@ -63,7 +63,7 @@ def questions_for(graph: Row) -> list[Question]:
 
 
 def tracking_batch(graph: Row) -> str | None:
-    """Write the batch that follows a timed graph's groups through at most about 40 windows."""
+    """Return a batch that tracks groups. Its step gives up to about 40 windows, or is a year."""
     if graph["first_time"] == graph["last_time"]:
         return None
     seconds = (graph["last_time"] - graph["first_time"]).total_seconds()

@@ -78,7 +78,7 @@ def news_part(services: Served, run: Number) -> Response:
 def compare_page(
     services: Served, run: int, solution: int, other_run: int, other: int | Literal[""] = ""
 ) -> Response:
-    """With no `other` solution, take the one that is most alike."""
+    """Compare two solutions. `other` defaults to the most similar solution of `other_run`."""
     if other == "":
         with services.database.read() as connection:
             other = lookups.closest_solution(connection, run, solution, other_run)

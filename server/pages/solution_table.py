@@ -1,4 +1,4 @@
-"""A run's solutions as a table that sorts and filters. The address holds all that was chosen."""
+"""A run's solutions as a table that sorts and filters. All its state is in the URL."""
 
 import operator
 import re
@@ -31,7 +31,7 @@ _COMPARISON = re.compile(f"(.*?)({'|'.join(_TESTS)})(.*)")
 
 @dataclass(frozen=True)
 class Choices:
-    """`sort` is a column, after a minus if falling. `find` is a name, or such as `nodes > 5`."""
+    """The table's state. `sort` is like `nodes` or `-nodes`, `find` a name or like `nodes > 5`."""
 
     solution: int | None = None
     sort: str = ""
@@ -40,7 +40,7 @@ class Choices:
     node: str = ""
 
     def address(self, **changes: object) -> str:
-        """Another choice goes back to the page of the table that holds the chosen solution."""
+        """Return the query string with `changes`. `page` resets to the chosen solution's page."""
         chosen = vars(self) | {"page": None} | changes
         return "?" + urlencode({name: value for name, value in chosen.items() if value})
 

@@ -31,7 +31,7 @@ ROLES = {
     "weight": "Weight",
     "time": "Time",
 }
-# The options that stand in sight below the first rows, and their words.
+# The flags that are always shown below the preview's rows, and their captions.
 SWITCHES = {
     "no_header": "The first row is data",
     "directed": "Each row has a direction",

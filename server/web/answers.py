@@ -1,4 +1,4 @@
-"""Give the API's answers again for as long as nothing that they depend on has changed."""
+"""Cache the API's GET responses until the store or a run's progress changes."""
 
 import asyncio
 from collections.abc import Callable
@@ -9,13 +9,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ..settings import MEGABYTE
 
 _MOST_ANSWERS, _LARGEST_ANSWER = 128, MEGABYTE // 2
-_AWAIT_SECONDS = 2.0  # for the same request's answer, before making one's own
+_AWAIT_SECONDS = 2.0  # how long to wait for an identical request that is in progress
 
 _Answer = list[Message]
 
 
 class RememberedAnswers:
-    """It stands behind the guard. `state` changes with all that a GET shows, or is None."""
+    """Caching middleware, inside `Guard`. A change in `state()` clears it, and None bypasses it."""
 
     def __init__(self, app: ASGIApp, state: Callable[[], object | None]) -> None:
         self._app, self._state = app, state

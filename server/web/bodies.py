@@ -9,9 +9,9 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 
 class AssumeJson:
-    """Read a script's POST as JSON whatever its stated type, since `curl -d` calls it a form.
+    """Treat a POST with a bearer token as JSON, since `curl -d` labels its body as a form.
 
-    FastAPI insists on the type to keep out other sites' forms, which cannot send this header.
+    FastAPI checks the content type to block cross-site forms, but those cannot send a token.
     """
 
     def __init__(self, app: ASGIApp) -> None:

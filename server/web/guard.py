@@ -1,4 +1,4 @@
-"""What each request passes first: the token, where it comes from, and its size."""
+"""Middleware that checks each request's token, origin and size."""
 
 import hashlib
 import secrets
@@ -69,12 +69,12 @@ class Guard:
 
 
 def _cookie_name(request: Request) -> str:
-    """Browsers share cookies between ports, so two servers on one machine need two names."""
+    """Return a cookie name for this host and port, since browsers share cookies between ports."""
     return f"densegraph_{hashlib.sha256(request.headers.get('host', '').encode()).hexdigest()[:8]}"
 
 
 def _is_cross_site(request: Request) -> bool:
-    """Another site may link to a page, and do nothing else. Programs send none of these headers."""
+    """Tell whether a browser sent this from another site, other than by following a link."""
     headers = request.headers
     if site := headers.get("sec-fetch-site"):
         is_link = request.method == "GET" and headers.get("sec-fetch-dest") == "document"

@@ -1,4 +1,4 @@
-"""What of HTTP FastAPI leaves to us: HEAD, `Accept`, media types, and slashes in names."""
+"""HTTP details that FastAPI does not handle: HEAD, `Accept`, media types, and slashes in names."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 from starlette.convertors import Convertor, register_url_convertor
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-# Python's own table defers to the system's, and on Windows any program may have changed that.
+# Not `mimetypes`, which reads the system's table: on Windows any program may have changed that.
 MEDIA_TYPES = {
     "arrow": "application/vnd.apache.arrow.stream",
     "csv": "text/csv",

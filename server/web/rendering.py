@@ -44,7 +44,7 @@ _STATUSES = {
 
 
 def _unflagged(message: str) -> str:
-    """Word the command line's flags in a message as the names of the pages' fields."""
+    """Replace each `--some-flag` in a message by the name of its form field, “some flag”."""
     flags = r"(?<![\w'\"-])--([a-z][a-z-]*)"
     return re.sub(flags, lambda flag: f"“{flag[1].replace('-', ' ')}”", message)
 

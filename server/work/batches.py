@@ -40,7 +40,7 @@ class BatchWork:
         repeat(self._tick, _TICK_EVERY, "schedules")
 
     def post(self, text: str, force: bool) -> int:
-        """Return a batch's number once it has been found sound and has begun."""
+        """Validate and start a batch in the background, and return its number once it has begun."""
         begun = Future[int]()
 
         def carry_out() -> None:
@@ -60,12 +60,12 @@ class BatchWork:
             status = read_batch(connection, batch)["status"]
         if status in ("done", "failed"):
             raise ConflictError(f"Batch {batch} has ended already: it is {status}.")
-        if overdue := self._overdue.get(batch):  # first, since its own query may hold the store
+        if overdue := self._overdue.get(batch):  # first: the batch may be locking the store
             threading.Timer(_GRACE_SECONDS, overdue.set).start()
         stop_batch(self._database, batch, "cancelled", _CANCELLED)
 
     def add_schedule(self, name: str, text: str, cron: str, timezone: str) -> Row:
-        """Checking a schedule expands its grids, which is too much work for the server itself."""
+        """Add a schedule in a child process, since validating it expands its grids."""
         with self._places.taken(), self._child() as child:
             return child.call(schedule_text, self._database, name, text, cron, timezone)
 
@@ -81,7 +81,7 @@ class BatchWork:
     def _oversee(
         self, work: Callable[..., Any], *args: Any, started: Callable[[int], None] | None = None
     ) -> None:
-        """Have a child carry out a batch, whose number it tells."""
+        """Run a batch in a child, which reports its number. Kill it if it ignores a cancel."""
         batch, overdue = 0, threading.Event()
 
         def watch(told: int | None) -> None:

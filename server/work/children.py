@@ -34,7 +34,7 @@ class Child:
     def call(
         self, function: Callable[..., Result], *args: Any, watch: Watcher = lambda news: None
     ) -> Result:
-        """Return `function(*args)`, or raise what it raised. That leaves the process running."""
+        """Return `function(*args)` from the child, or raise its error, which the child survives."""
 
         def watch_unless_stopping(news: Any) -> None:
             _raise_if_stopping()
@@ -59,7 +59,7 @@ class Child:
 
 
 class Pool:
-    """A few children that requests take turns on. The one used last, and so warm, goes first."""
+    """A pool of child processes. The last one used is reused first, since it is warm."""
 
     def __init__(self, work: str, size: int, memory: float) -> None:
         self._idle = LifoQueue[Child]()

@@ -33,7 +33,7 @@ class FileWork:
         return self._call(_preview, append_to, files, options)
 
     def export(self, path: Path, what: Params) -> None:
-        """`what` has the keywords of `Store.export`."""
+        """Write an export to `path`. `what` has the keywords of `Store.export`."""
         self._call(_export, path, what)
 
     def _call(self, function: Callable[..., Result], *args: Any) -> Result:
@@ -82,7 +82,7 @@ def _preview(database: Database, append_to: str, files: list[Path], options: Par
 
 
 def _first_table(files: list[Path], options: Params) -> Row | None:
-    """Show the table even where the options do not fit it, since they are mended there."""
+    """Preview the table, with only the parsing options if the rest fail, so they can be fixed."""
     from ...graphstore.ingest.preview import preview_table
 
     shaping = {name: options[name] for name in _SHAPING_OPTIONS if name in options}

@@ -1,4 +1,4 @@
-"""Work that goes on for as long as the server does, whatever happens to one round of it."""
+"""Background tasks that repeat until the server stops, even after an error."""
 
 import logging
 import threading

@@ -1,4 +1,4 @@
-"""Compute the queued runs. Each worker is a thread here, and a warm child for the kernels."""
+"""Compute the queued runs. Each worker is a thread with a long-lived child process for kernels."""
 
 import threading
 from contextlib import closing
@@ -92,7 +92,7 @@ class Workers:
         return [(run, held.progress) for run, held in self._claims.copy().items() if held.progress]
 
     def _follow_store(self) -> None:
-        """Any server may queue or cancel. A busy store holds up this thread, and not the runs."""
+        """Poll for runs that any server queued or cancelled, so that workers need not poll."""
         claims = list(self._claims.values())
         with self._database.read() as connection:
             for held in claims:
@@ -126,7 +126,7 @@ class Workers:
             self._database.deliver(finished)
         except KeptError:
             raise
-        except StoreError as error:  # a disk too full for the result may have room to say so
+        except StoreError as error:  # a disk too full for the result may still fit the error
             record.outcome = failure(error)
             self._database.deliver(finished)
 

@@ -34,12 +34,12 @@ _LOCK_DOWN = f"""
 """
 _READING = (["SELECT"], ["EXPLAIN"], ["MULTI"])  # the last is a PIVOT
 _BATCH_ROWS = 2048
-_LINGER = 0.03  # starting DuckDB costs many small queries, so the store stays open for the next one
+_LINGER = 0.03  # seconds to keep the store open: opening it takes as long as many small queries
 _LOOK_EVERY = 0.2
 
 
 class Sandbox:
-    """Queries run side by side, each in a child that stays warm."""
+    """Runs untrusted queries concurrently, each in a child process from a pool."""
 
     def __init__(self, database: Database, seconds: float) -> None:
         self._database, self._seconds = database, seconds
@@ -73,7 +73,7 @@ class Sandbox:
 
     @contextmanager
     def _admitted(self) -> Iterator[None]:
-        """While a writer waits, queries take turns, or overlapping ones would keep it out."""
+        """Admit a query. While a writer waits, admit one at a time, so that it is not starved."""
         with self._changed:
             while self._running and self._database.is_awaited():
                 self._changed.wait(_LOOK_EVERY)

@@ -1,4 +1,4 @@
-"""Figures, networks and explanations. They are made in children, and the latest are kept."""
+"""Figures, networks and explanations, made in child processes. Recent ones are cached."""
 
 import json
 from collections.abc import Callable
@@ -21,7 +21,7 @@ _KEPT = 48
 class ViewWork:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database, self._timeout = database, settings.timeout
-        # Apart, so that a drawing waits neither for matplotlib nor for someone's trials.
+        # Separate pools, so that a drawing waits neither for matplotlib nor for someone's trials.
         self._figures, self._drawings, self._trials = (
             Pool(work, 1, settings.memory * GIGABYTE)
             for work in ("figure", "drawing", "explanation")
@@ -38,7 +38,7 @@ class ViewWork:
         return self._call(self._drawings, _neighbourhood, graph, node)
 
     def explanation(self, run: int, solution: int) -> Row:
-        """Return what is stored, or else what needs no trials. Nothing is written."""
+        """Return the stored explanation, or else compute one without trials. Nothing is written."""
         return self._of_run(self._drawings, _explanation, run, solution)
 
     def changes(self, run: int, against: int | None) -> Row:
@@ -54,7 +54,7 @@ class ViewWork:
         return self._trials.call(_explain, self._database, run, options, watch=watch)
 
     def _of_run(self, pool: Pool, function: Callable[..., Result], run: int, *what: Any) -> Result:
-        """A finished run never changes, but its explanations do, and the runs beside it."""
+        """Call `function`, cached until the run's explanations or its graph's other runs change."""
         with self._database.read() as connection:
             state = finished_beside(connection, run)
         return self._kept(state, pool, function, run, *what)

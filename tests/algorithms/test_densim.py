@@ -265,6 +265,21 @@ def test_the_baselines_are_densest_subgraphs_of_their_complete_graphs(edges, see
     assert (found.edges.tolist() if found else []) in inside
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_baselines_are_optimal_where_classes_have_little_similarity(seed):
+    """Edges that meet then decide the answer, and those differ within a class."""
+    chance = random.Random(seed)
+    for _ in range(100):
+        edges = chance.sample(list(combinations(range(8), 2)), 6)
+        similarity = Similarity([chance.randrange(2) for _ in edges], [], [], [])
+        best = max(
+            sum(bool({*a} & {*b}) for a, b in combinations(part, 2)) / size
+            for size in range(1, 7)
+            for part in combinations(edges, size)
+        )
+        assert bl_sim(graph_of(edges, 8), similarity, 1, Control()).value == pytest.approx(best)
+
+
 @given(edge_lists(7, most=8), st.integers(0, 999), st.integers(0, 4))
 def test_a_stopped_baseline_bounds_the_optimum(edges, seed, looks):
     graph, case = graph_of(edges, 7), Case(len(edges), 3, random.Random(seed))

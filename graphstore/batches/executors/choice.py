@@ -1,4 +1,4 @@
-"""The one interface of local processes and of a cluster, and the choice between them."""
+"""The interface that the local and cluster executors share, and the choice between them."""
 
 from concurrent.futures import Future
 from contextlib import closing
@@ -43,7 +43,7 @@ def checked_workers(workers: int | None, cluster: str | None) -> int | None:
 def open_executor(
     workers: int | None, cluster: str | None, limits: Limits = NO_LIMITS
 ) -> closing[Executor]:
-    """`limits` bind this machine's workers. A cluster has its own."""
+    """Open a cluster executor if `cluster` is given, else a local one, to which `limits` apply."""
     workers = checked_workers(workers, cluster)
     if cluster is None:
         return closing(LocalExecutor(workers, limits))

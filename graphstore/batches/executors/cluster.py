@@ -49,7 +49,7 @@ class ClusterExecutor:
             raise
 
     def capacity(self) -> int:
-        """Workers may come and go, so they are counted again now and then."""
+        """Return the cluster's thread count, refreshed now and then since workers come and go."""
         if time.monotonic() - self._counted_at >= _RECOUNT_EVERY:
             threads = sum(self._connected().nthreads().values())
             if not threads and self._threads:
@@ -62,7 +62,7 @@ class ClusterExecutor:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             if tables is not self._tables:
-                # Scattered data would die with its worker. A task's result, Dask makes again.
+                # Dask recomputes a lost task's result, but scattered data dies with its worker.
                 self._sent = client.submit(pickle.loads, pickle.dumps(tables), pure=False)
                 self._tables = tables
             work = VERSION, self._sent, pickle.dumps(jobs)
@@ -74,7 +74,7 @@ class ClusterExecutor:
         dask_log = logging.getLogger("distributed.client")
         was_disabled, dask_log.disabled = dask_log.disabled, True  # it warns of each chunk given up
         try:
-            with suppress(OSError):  # a silent scheduler drops a lost client's work by itself
+            with suppress(OSError):  # on a timeout, the scheduler drops our work by itself later
                 self._client.close(timeout=1)
         finally:
             dask_log.disabled = was_disabled
@@ -85,7 +85,7 @@ class ClusterExecutor:
         return self._client
 
     def _require_same_release(self) -> None:
-        """Ask the code itself: the metadata of an install from a clone may be long out of date."""
+        """Raise if a worker's `VERSION` differs. Package metadata can be stale in a clone."""
         name = "densegraph.graphstore.model.version:VERSION"
         found = self._client.run(pkgutil.resolve_name, name, on_error="return")
         for worker, version in found.items():
@@ -99,7 +99,7 @@ async def _result_of(chunk: Awaitable[list[Finished]]) -> list[Finished]:
 
 
 def _compute_pickled(release: str, tables: GraphTables, jobs: bytes) -> list[Finished]:
-    """Jobs travel as bytes, or Dask would search through each one for references to its tasks."""
+    """Compute a chunk on a worker. Jobs come pickled, or Dask would scan each for task keys."""
     if release != VERSION:  # on a worker that joined after the batch began
         raise DensegraphError(f"A worker has densegraph {VERSION}. Install {release} there.")
     return compute(tables, pickle.loads(jobs))

@@ -8,7 +8,7 @@ from ...model.errors import DensegraphError, over_time
 
 
 class Limits(NamedTuple):
-    """The seconds that a job may take, compiling apart, and the bytes of its worker's memory."""
+    """The most seconds for a job, not counting compilation, and the most bytes for its worker."""
 
     seconds: float | None = None
     memory: float = math.inf
@@ -22,7 +22,7 @@ class OverTimeError(DensegraphError):
 
 
 class TimeLimit:
-    """A child's watcher that counts the time from its first call, and raises once that is up."""
+    """A `watch` callback for a child process that raises once `seconds` have been counted."""
 
     def __init__(self, seconds: float, work: str) -> None:
         self._left, self._last = seconds, None

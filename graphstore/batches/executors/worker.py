@@ -21,7 +21,7 @@ def compute(tables: GraphTables, jobs: list[Job]) -> list[Finished]:
 
 
 def compute_reporting(tables: GraphTables, job: Job) -> Outcome:
-    """In a child process, compute a job and keep telling the parent of its `Control`."""
+    """In a child process, compute a job and send its progress (a `Control`) to the parent."""
     tell(Control())
     return watch_engine(lambda control: attempt(job, tables, control), tell)
 

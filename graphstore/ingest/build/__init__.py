@@ -1,1 +1,1 @@
-"""Records to a graph's tables, in SQL, with the summary."""
+"""Build a graph's tables from records, and summarize what was read."""

@@ -16,7 +16,7 @@ AMOUNT_COLUMNS = {"records", "label_weights", "layer_weights", "label_records", 
 
 @dataclass(frozen=True)
 class Amounts:
-    """Each weight is of one record, or of `counts` of them. A count of 0 is unknown."""
+    """Weights, each of one record or merged from `counts` records. A count of 0 means unknown."""
 
     weights: Array
     counts: Array | None = None
@@ -51,7 +51,7 @@ class Amounts:
 
 @dataclass(frozen=True)
 class Tagging:
-    """Each record's labels, or its layers. They have the record's amount, unless their `own`."""
+    """Each record's labels or layers. A tag has its record's amount, unless `own` is set."""
 
     lists: Lists
     own: Amounts | None = None
@@ -79,7 +79,7 @@ def exported_counts(sheet: Sheet, roles: Roles) -> Array | None:
 
 
 def exported_tagging(sheet: Sheet, roles: Roles, role: str, edges: Amounts) -> Tagging | None:
-    """Read an export's `layers` with its `layer_weights`, or the same of labels."""
+    """Read an export's `layers` and `layer_weights`, or its `labels` and `label_weights`."""
     if roles.get(role) != [f"{role}s"] or not _has(sheet, roles, f"{role}_weights"):
         return None
     lists = read_lists(sheet, f"{role}s", None, "--label-separator")

@@ -1,7 +1,7 @@
-"""Find the stored nodes that appended ones are, where files give them both ids and names.
+"""Match appended nodes to stored ones, where the files give both ids and names.
 
-Nodes go by name. But a name that two ids share becomes `Ann (1)`, which depends on who else is in
-the file, and ids may either hold across files or be counted anew in each.
+Nodes are identified by name. But a name that two ids share becomes `Ann (1)`, which depends on
+who else is in the file, and ids may be stable across files or be renumbered in each.
 """
 
 from dataclasses import replace
@@ -18,9 +18,10 @@ Identity = tuple[str, str]  # a name as the file gave it, and an id
 def matched_to_stored(
     parts: dict[str, Records], base: GraphTables, listed: bool, lasting: bool, notes: list[str]
 ) -> dict[str, Records]:
-    """A provider's ids are `lasting`, and those `listed` in a table of nodes may be.
+    """Rename the new nodes to the stored nodes that they match.
 
-    Graph files count their own.
+    `lasting` says that the ids are stable across files, as a data provider's are. `listed` says
+    that they come from a table of nodes, and so may be. Graph files number their nodes anew.
     """
     owners = base.nodes["node"].take(base.attributes["node_id"])
     if not (identities := _identities(base.attributes.append_column("node", owners))):

@@ -1,4 +1,4 @@
-"""Keep what merging rows into undirected edges loses: each row's direction and time, and sides."""
+"""Keep what merging rows into edges loses: each row's direction and time, and each node's side."""
 
 from dataclasses import replace
 

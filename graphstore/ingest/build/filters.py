@@ -22,13 +22,13 @@ from .records import Records
 def apply_filters(
     db: Connection, records: Ranked, parts: Sequence[Records], options: Params
 ) -> tuple[Ranked, Counter[str]]:
-    """Return the records that are left, and how many each filter took."""
+    """Return the records that are left, and how many each filter removed."""
     before = len(records)
     if options["min_records"]:
         records = _of_frequent_pairs(db, records, options["min_records"])
     between = len(records)
     if options["min_label_share"]:
-        share = Fraction(str(options["min_label_share"]))  # 0.07 of 100 is 7, and no more
+        share = Fraction(str(options["min_label_share"]))  # as floats, 0.07 * 100 is over 7
         rows = [part.row_labels for part in parts if part.row_labels]
         records = _with_common_labels(db, records, rows, share)
     taken = {"too few records": before - between, "no label left": between - len(records)}
@@ -36,7 +36,7 @@ def apply_filters(
 
 
 def _of_frequent_pairs(db: Connection, records: Ranked, least: int) -> Ranked:
-    """A row of one of our exports stands for as many records as it says, if it knows."""
+    """Keep the pairs with at least `least` records. An exported row may count as several."""
     sql = "SELECT pair FROM records GROUP BY pair HAVING sum(greatest(count, 1)) >= $least"
     counted = pa.table({"pair": records.pairs, "count": records.amounts.records})
     frequent = query(db, sql, records=counted, least=least)

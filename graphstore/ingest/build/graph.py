@@ -49,7 +49,7 @@ class Tally:
     merged: int
     self_loops: int
     skipped: Counter[str]
-    mirrored: bool  # nearly every pair came once in each direction, and was summed
+    mirrored: bool  # nearly every pair came once in each direction, and the two were summed
     isolated: pa.Array  # the nodes that were named, and have no edge
 
 
@@ -120,7 +120,7 @@ def _records(record_of_row: Array, records: Ranked) -> Array:
 
 
 def _spellings(parts: Sequence[Records], labels: Tags) -> pa.Table:
-    """List how the stemmed labels are spelled. A stored spelling outlasts an append."""
+    """List how the stemmed labels are spelled. In an append, the stored spelling wins."""
     given = {label: word for part in parts[::-1] for label, word in part.spellings.items()}
     names = labels.names if given else []
     rows = [{"label": name, "display": given[name]} for name in names if name in given]

@@ -39,7 +39,7 @@ _ORDER = """
 def with_kept_rows(
     db: Connection, graph: GraphTables, parts: Sequence[Records], filtered: bool
 ) -> tuple[GraphTables, Array]:
-    """Add the parts' kept rows as records. Also return the record of each row, and then -1.
+    """Add the parts' kept rows as records. Also return each row's record id, with -1 appended.
 
     `filtered` says that some of the rows' pairs may not be edges.
     """
@@ -89,7 +89,7 @@ def _tag_uses(uses: Lists, first: int, tags: Tags) -> pa.Table:
 
 
 def _by_id(uses: pa.Table, first: int, names: pa.Array, stored: pa.ChunkedArray) -> pa.Table:
-    """Count rows from `first`, and put for each code the id of its name, if the graph has it."""
+    """Offset rows by `first`, and replace codes by stored ids. Drop names that the graph lacks."""
     ids = pc.index_in(names, stored.cast(names.type).combine_chunks()).take(uses["code"])
     uses = uses.set_column(0, "row", pc.add(uses["row"], pa.scalar(first, pa.int32())))
     return uses.set_column(1, "id", ids).drop_null()

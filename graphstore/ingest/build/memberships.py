@@ -12,7 +12,7 @@ from ..values.cells import TEXT, Lists, numpy
 from ..values.lists import NO_SEPARATOR, read_lists
 from .rows import Rows, plain_texts
 
-# People who sat on a board in different layers, such as years, never met.
+# A unit is one group in one layer: people who sat on a board in different years never met.
 _UNITS = """
     SELECT row, (dense_rank() OVER (ORDER BY groups.code, layers.code) - 1)::INTEGER AS unit,
         groups.code AS name, layers.code AS layer

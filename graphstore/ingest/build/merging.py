@@ -24,7 +24,7 @@ _RANGE_ROWS = 1_000_000
 
 
 def chosen_merge(given: str | None, base: GraphTables | None) -> str:
-    """An append merges as the stored graph did, since its records cannot be merged anew."""
+    """Return the merge rule. An append can change it only if no stored records were merged."""
     if base is None or given in (None, base.merge):
         return base.merge if base else given or "sum"
     if (Amounts.of_edges(base).records != 1).any():
@@ -38,7 +38,7 @@ def chosen_merge(given: str | None, base: GraphTables | None) -> str:
 def merged(
     keys: Array, amounts: Amounts, merge: str, placing: bool = False
 ) -> tuple[Array, Amounts, Array]:
-    """Return the distinct keys in order, their amounts, and if `placing`, each record's place.
+    """Return the sorted distinct keys, their amounts and, if `placing`, each record's key index.
 
     Keys are merged one range at a time, so that the sorting needs little memory.
     """
@@ -62,7 +62,7 @@ def merged(
 
 
 def ahead(work: Callable[[int], Result], count: int) -> Iterator[Result]:
-    """Give the results in order, with only the next two being worked on meanwhile."""
+    """Yield `work(i)` for each i below `count`, in order, computing the next two in threads."""
     with ThreadPoolExecutor(2) as pool:
         begun = deque[Future[Result]]()
         for number in range(count):
@@ -73,7 +73,7 @@ def ahead(work: Callable[[int], Result], count: int) -> Iterator[Result]:
 
 
 def ranges(keys: Array) -> Array:
-    """Number the ranges so that each has about as many records."""
+    """Split the keys by value into ranges of about equal size, and return each key's range."""
     count, numbers = min(len(keys) // _RANGE_ROWS + 1, 255), np.empty(len(keys), np.uint8)
     sample = np.sort(keys[:: 1 + len(keys) // 10_000])
     limits = sample[np.arange(1, count) * len(sample) // count]
@@ -85,7 +85,7 @@ def ranges(keys: Array) -> Array:
 def _in_order(rows: Array, keys: Array, weights: Array) -> tuple[Array, Array]:
     """Sort rows by key, and mark each key's first.
 
-    Repeats go by weight, so that their sum has the same bits for any order of rows.
+    Repeats are sorted by weight, so that their sum has the same bits for any order of rows.
     """
     rows = rows[keys[rows].argsort()]
     is_first = run_starts(keys[rows])

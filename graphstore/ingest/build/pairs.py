@@ -81,7 +81,7 @@ def _ditto_advice(sheet: Sheet, column: str) -> str:
 
 
 def _note_rounded_ids(sheet: Sheet, column: str, names: pa.Array) -> None:
-    """pandas and Excel make floating-point numbers of long ids, which keep only 15 or 16 digits."""
+    """Add a note if long ids lost digits by being saved as floats, as pandas and Excel do."""
     is_float = pa.types.is_floating(sheet.cells[column].type)
     pattern = r"^\d(\.\d+)?[eE]\+(1[1-9]|2\d)$" + (r"|^\d{17,}$" if is_float else "")
     if rounded := names[:1000].filter(pc.match_substring_regex(names[:1000], pattern)):
@@ -122,7 +122,7 @@ def row_nodes(rows: Array, codes: Array, joins_all: Array | bool) -> pa.Table:
 def _wanted_pairs(
     rows: Rows, sizes: Array, partners: Array, pairs: Array, options: Params
 ) -> Array:
-    """Apply --max-members and --fractional, and say what long lists cost before they are paired."""
+    """Apply --max-members and --fractional, and return each row's pair count. Raise if too many."""
     if options["max_members"]:
         rows.skip(sizes > options["max_members"], "too many members")
     if options["fractional"]:
@@ -146,7 +146,7 @@ def _wanted_pairs(
             f"one {longest} of the {total:,} ({sheet.place(rows.in_sheet(row))}). "
             f"{cure}; to weigh them down, --fractional."
         )
-        if most >= _GREAT_MANY_PAIRS:  # at once, since memory may not last until the summary
+        if most >= _GREAT_MANY_PAIRS:  # log it now: memory may run out before the summary
             log.warning("%s", sheet.notes[-1])
     return counts
 

@@ -23,7 +23,7 @@ _BLOCK_ROWS = 500_000
 
 @dataclass(frozen=True)
 class Ranked:
-    """Records by rank. The codes of `labels` and `layers` are ranks too."""
+    """Records with names replaced by ranks. The codes of `labels` and `layers` are ranks too."""
 
     pairs: Array
     amounts: Amounts
@@ -68,7 +68,7 @@ class Ranked:
 
 def rank_records(parts: Sequence[Records]) -> tuple[list[Ranked], pa.Array]:
     """Return each part without its self-loops, and the nodes' names by rank."""
-    with scratch_database() as db:  # its own, since only closing it gives the memory back
+    with scratch_database() as db:  # a separate one: only closing it frees its memory
         nodes, node_ranks = _rank(db, [part.nodes for part in parts])
         labels = _ranked_tags(db, [part.labels for part in parts])
         layers = _ranked_tags(db, [part.layers for part in parts])

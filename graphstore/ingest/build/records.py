@@ -208,13 +208,13 @@ def _tagging_of_events(tags: Tags, count: int) -> Tagging:
     if tags.of_events is None:
         return Tagging(Lists.none(count))
     of_events = to_numpy(tags.of_events)
-    # One set more than there are, which is empty, and which the number -1 picks.
+    # Add an empty set at the end, for the events with no tags, whose set id is -1.
     sets, _ = _lists(tags, tags.sets, "set_id", empty := int(of_events.max()) + 2)
     return Tagging(sets.take(of_events % empty))
 
 
 def _restore_mirrors(sheet: Sheet, roles: Roles) -> None:
-    """With sides or direction, the entries below a symmetric matrix's diagonal are edges too."""
+    """Put back a symmetric matrix's skipped mirror entries, for a two-mode or directed graph."""
     if sheet.skipped["mirror entry"]:
         source, target = roles["source"][0], roles["target"][0]
         above = numpy(pc.not_equal(sheet.cells[source], sheet.cells[target]))
@@ -227,7 +227,7 @@ def _restore_mirrors(sheet: Sheet, roles: Roles) -> None:
 def _python_nodes(
     sheet: Sheet, roles: Roles, pairs: Pairs, names: pa.Array
 ) -> tuple[pa.Array | None, dict[int, Any]]:
-    """Spell the nodes that came from Python, and list those that spelling may not bring back."""
+    """Return each Python node's literal, and by code the objects that it may not rebuild."""
     if sheet.objects is None:
         return None, {}
     numbers = pa.array([], TEXT)
@@ -261,7 +261,7 @@ def _edgeless(sheet: Sheet, pairs: Pairs) -> tuple[str, ...]:
 
 
 def _check_names(sheet: Sheet, names: pa.Array) -> None:
-    """A name that spans lines and holds the separator is rows swallowed by stray quotes."""
+    """Raise if a name spans lines and holds the separator, which suggests an unclosed quote."""
     if (separator := sheet.separator) not in (None, " "):
         spanning = names.filter(pc.match_substring(names, "\n")).to_pylist()
         if name := next((name for name in spanning if separator in name), None):

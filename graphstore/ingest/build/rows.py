@@ -1,4 +1,4 @@
-"""What each row of a sheet says beside its nodes: its weight, its tags, its text and its place."""
+"""Read what each row of a sheet has besides its nodes: weight, tags, text, time and line."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Rows:
         return row if self.starts is None else int(self.starts[row])
 
     def as_records(self) -> pa.Table:
-        """A table with no lines counts its rows from 1. Those of a query have no fixed order."""
+        """Return each row's input, line (else its row number; null for a query's rows) and text."""
         sheet = self.sheet
         rows = np.arange(len(self)) if self.starts is None else self.starts
         lines = rows + 1 if sheet.lines is None else sheet.lines[rows]

@@ -14,7 +14,7 @@ from .graph import Tally
 
 @dataclass
 class Summary:
-    """Always, rows + extra_pairs = distinct + merged + self_loops + the sum of skipped."""
+    """The counts of an ingest. rows + extra_pairs = distinct + merged + self_loops + skipped."""
 
     rows: int = 0
     records: int = 0
@@ -26,7 +26,7 @@ class Summary:
     notes: list[str] = field(default_factory=list)
 
     def add_input(self, sheet: Sheet, roles: Roles) -> None:
-        """Call this before the rows become records, when only the reader has skipped any."""
+        """Count an input's rows. Call it before making records, which adds to `sheet.skipped`."""
         rows = sheet.cells.num_rows + sheet.skipped.total()
         used = {name for names in roles.values() for name in names}
         used |= AMOUNT_COLUMNS if sheet.is_export else set()

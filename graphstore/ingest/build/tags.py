@@ -42,7 +42,7 @@ def read_tags(sheet: Sheet, roles: Roles, options: Params) -> tuple[Lists, Lists
 
 
 def _joined(parts: list[Lists], sheet: Sheet) -> Lists:
-    """A row that names a tag twice gives it its weight once."""
+    """Combine each row's tags from all columns, without repeats, so that none is weighed twice."""
     tags = Lists.union(parts, sheet.cells.num_rows)
     tags = tags.without_repeats() if tags.counts.max(initial=0) > 1 else tags
     return replace(tags, codes=spilled(tags.codes))

@@ -1,4 +1,4 @@
-"""From paths, patterns and archives to decoded bytes."""
+"""Turn paths, patterns and archives into decoded bytes."""
 
 from dataclasses import dataclass
 from pathlib import PurePath

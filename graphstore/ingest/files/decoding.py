@@ -1,4 +1,4 @@
-"""Turn text as people save it into UTF-8 with plain line ends."""
+"""Convert text in any common encoding to UTF-8 with Unix line ends."""
 
 import codecs
 import re
@@ -39,7 +39,7 @@ class Text(NamedTuple):
 
 
 def decode(file: File, encoding: str | None = None) -> Text:
-    """Decode by the byte-order mark, else as told, else as UTF-8, else by the likeliest page."""
+    """Decode by the byte-order mark, else by `encoding`, else by the likeliest encoding."""
     data, notes = file.data, ()
     encoding = _marked(data) or encoding or _unmarked_utf16(data) or _declared(data)
     if encoding is None and b"\0" in data.rstrip(b"\0\x1a"):
@@ -122,7 +122,7 @@ def _declared(data: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """UTF-8 with a few bad bytes is damaged, and must not pass for a code page."""
+    """Tell whether the data is UTF-8, allowing for a few damaged bytes."""
     if data.isascii():
         return True
     text = data.decode("utf-8", "replace")
@@ -140,7 +140,7 @@ def _code_page(data: bytes) -> str:
     words = _foreign_words(data)
     if 3 * sum(bool(_FOREIGN_WORD.search(word)) for word in words) > len(words):
         if all(re.fullmatch(_CYRILLIC_WORD, word) for word in words) and len(words) < 20:
-            return "cp1251"  # too little for statistics, but with capitals where Russian has them
+            return "cp1251"  # too few words for statistics, but their letter case fits Russian
         from charset_normalizer import from_bytes
 
         lines = re.findall(rb"(?m)^[^\n\x80-\xff]*[\x80-\xff].*", data[: limits.MEGABYTE])

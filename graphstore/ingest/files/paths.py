@@ -37,7 +37,7 @@ def _matches(pattern: str, base: Path) -> list[Path]:
 
 
 def _globbed(pattern: str, base: Path) -> list[Path]:
-    """A folder that exists is taken as it is, though its name has a `[` or a `?`."""
+    """Expand a glob pattern. Leading folders that exist are literal, even with `[` or `?`."""
     folders = [each for each in Path(pattern).parents if os.path.isdir(base / each)]  # noqa: PTH112
     for folder in folders[:1]:
         only_folders = "/" * pattern.endswith(("/", os.sep))

@@ -1,10 +1,10 @@
-"""Know the files that come with a file of edges, and are no layers of the graph."""
+"""Recognize the files that accompany a file of edges, and must not be read as layers."""
 
 import re
 from collections.abc import Collection, Container
 from pathlib import PurePath
 
-# What comes along in a download or a folder, and is never the data. The hidden is not worth a note.
+# Files in a download or a folder that are never data. HIDDEN ones are skipped without a note.
 HIDDEN = re.compile(r"(?i)(^|/)(\.|~\$|__MACOSX/|_SUCCESS$|thumbs\.db$|desktop\.ini$)")
 BYSTANDER = re.compile(
     HIDDEN.pattern + r"|(^|/)(?![^/]*\.(csv|tsv|edges|edgelist|parquet|graphml|gml|net)(\.\w+)?$)"
@@ -19,7 +19,7 @@ _SMALL_WORDS = re.compile(
     r" (the|an?|of|and|in|is|are|for|by|with|to|from|this|each) ", re.IGNORECASE
 )
 _FIELD = re.compile(r"[^\W\d][\w ]{2,40}(: | = )\S")
-# The name of such a file, and that of the edges which must lie beside it.
+# Each maps a side file's name to the name of the file of edges that must lie beside it.
 _METADATA = {
     r"(?:ent|rel)\.([^.]+)\..+": r"out.\1",  # KONECT
     r"(.+)\.(?:node|link|graph)_(?:labels|attrs|idx)": r"\1.edges",  # Network Repository
@@ -42,7 +42,7 @@ def is_metadata(path: PurePath, given: Container[PurePath]) -> bool:
 
 
 def is_prose(text: str) -> bool:
-    """Know a description by its sentences and its lines like `Nodes: 34`, with no column in it."""
+    """Tell whether text is a description, with sentences or lines like `Nodes: 34`, not a table."""
     lines = [line for line in map(str.strip, text.split("\n")[:60]) if line[:1] not in "#%"]
     if any(10 * sum(mark in line for line in lines) > 8 * len(lines) > 16 for mark in "\t,;|"):
         return False

@@ -35,7 +35,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def open_files(path: Path | str, passed_over: list[str] | None = None) -> list[File]:
-    """Read a file, or standard input. An archive gives its members, and names those left out."""
+    """Read a file or standard input, and unpack it. Skipped members are added to `passed_over`."""
     name = "standard input" if path == STANDARD_INPUT else str(path)
     try:
         if path == STANDARD_INPUT:

@@ -17,7 +17,7 @@ from ..files.decoding import check_line_lengths
 from ..sheet import Context, Sheet
 from .papers import Fields, Paper, fill_papers
 
-# The library logs each broken entry, which the summary tells of already.
+# Silence the library's log of broken entries, which the summary reports already.
 logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
 
 _FIELDS = Fields(authors="author", title="title", year="year")
@@ -63,7 +63,7 @@ def _without_trailing_comments(text: str) -> str:
 def _papers(sheet: Sheet, text: str) -> Iterator[tuple[int, Paper]]:
     macros, broken = _Macros(sheet), []
     for found in parse_string(text, parse_stack=[]).blocks:
-        # A key that is used twice spoils no paper.
+        # An entry with a duplicate key is still read.
         block = getattr(found, "ignore_error_block", None) or found
         line = (found.start_line or 0) + 1
         try:
@@ -83,7 +83,7 @@ def _papers(sheet: Sheet, text: str) -> Iterator[tuple[int, Paper]]:
 
 
 class _Macros:
-    """What @string defines. All uses share one allowance, since each may double the last."""
+    """The @string macros. Their total expansion is limited, since each may double the last."""
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
@@ -105,7 +105,7 @@ class _Macros:
 
 
 def _pieces(value: str) -> Iterator[str]:
-    """Split a value at `#`. Where a comma is missing, it has run on into the next field."""
+    """Split a value at `#`. Raise ValueError if a missing comma ran it into the next field."""
     depth, quoted, start = 0, False, 0
     for mark in re.finditer(r'(?<!\\)[{}"#=]|\Z', value):
         if mark[0] in ("{", "}"):
@@ -167,7 +167,7 @@ def _plain(text: str) -> str:
 
 @lru_cache(maxsize=10_000)
 def _letters(markup: str) -> str:
-    """Decode one command at a time: the library is slow, and the same few come again."""
+    """Decode one LaTeX command. It is cached, since the library is slow and commands repeat."""
     if len(markup) == 1:
         return " " if markup == "~" else ""
     try:

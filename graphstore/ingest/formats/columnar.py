@@ -49,7 +49,7 @@ def read_arrow(file: File, context: Context) -> Sheet:
 
 
 def table_sheet(origin: str, table: pa.Table) -> Sheet:
-    """Hold a typed table, in the few layouts that every Arrow function takes."""
+    """Return a typed table as a sheet, cast to the few types that every Arrow function takes."""
     table.validate(full=True)
     while any(pa.types.is_struct(field.type) for field in table.schema):
         table = table.flatten()
@@ -66,7 +66,7 @@ def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _plainer(kind: pa.DataType) -> pa.DataType:
-    """Go one step at a time, since Arrow cannot decode a dictionary of string views."""
+    """Simplify a type by one step only, since Arrow cannot decode a dictionary of string views."""
     if isinstance(kind, pa.DictionaryType):
         values = _plainer(kind.value_type)
         return values if values == kind.value_type else pa.dictionary(kind.index_type, values)

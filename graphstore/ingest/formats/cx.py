@@ -50,7 +50,7 @@ def _object(value: Any) -> _Element:
 
 
 def _of_version_1(aspects: _Aspects, kind: str) -> _Described:
-    """An attribute is an element of its own, which is a property of (`po`) nodes or edges."""
+    """Pair nodes or edges with their CX attributes, which are elements that name owners in `po`."""
     by_owner = defaultdict(dict)
     for each in aspects[f"{kind}Attributes"]:
         for owner in as_list(each.get("po")):
@@ -63,7 +63,7 @@ def _of_version_1(aspects: _Aspects, kind: str) -> _Described:
 
 
 def _of_version_2(aspects: _Aspects, kind: str) -> _Described:
-    """An element holds its values (`v`), whose declarations give aliases (`a`) and defaults."""
+    """Pair nodes or edges with their CX2 values (`v`), with declared aliases (`a`) and defaults."""
     declared = {
         name: _object(about)
         for each in aspects["attributeDeclarations"]

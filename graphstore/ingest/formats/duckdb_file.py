@@ -75,7 +75,7 @@ def _opened(file: File, context: Context) -> Iterator[tuple[Connection, Tables]]
 
 
 def _tables(db: Connection) -> Tables:
-    """Leave out generated columns, whose expressions could call a macro."""
+    """List the tables and their columns, except generated ones, which could call a macro."""
     tables = {}
     for name, schema, table, sql in db.execute(_TABLES, [PRIVATE_SCHEMA]).fetchall():
         columns = column(db, _COLUMNS, schema, table)

@@ -1,4 +1,4 @@
-"""GML. NetworkX's reader refuses many real files, for repeated labels, edges or accents."""
+"""Read GML. NetworkX's reader is not used: it refuses repeated labels or edges, and accents."""
 
 import html
 import re

@@ -11,7 +11,7 @@ from ..values.cells import Lists
 
 
 def is_gmt(file: File) -> bool:
-    """Without the suffix: rows of many lengths, whose second cells are addresses or empty."""
+    """Recognize GMT by its content: rows of many lengths, whose second cells are URLs or empty."""
     rows = [line.rstrip().split("\t") for line in opening(file).split("\n")[:-1][:100]]
     described = all(len(row) > 2 and re.fullmatch(r"(https?://\S+)?", row[1]) for row in rows)
     return described and len(set(map(len, rows))) > 2 and max(map(len, rows)) > 9

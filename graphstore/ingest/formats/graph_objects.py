@@ -24,7 +24,7 @@ def read_networkx(sheet: Sheet, graph: Any, two_mode: bool) -> None:
 
 
 def read_igraph(sheet: Sheet, graph: Any, two_mode: bool) -> None:
-    """A vertex goes by its name if it has one, else by its index."""
+    """Fill the sheet from an igraph graph. A vertex with no name is named by its index."""
     key = next((key for key in ("_nx_name", "name") if key in graph.vs.attributes()), None)
     nodes = {}
     for vertex in graph.vs:
@@ -41,7 +41,7 @@ def _fill(
     two_mode: bool,
     directed: bool,
 ) -> None:
-    """`nodes` has each node's object and attributes, under the key that the edges use."""
+    """Fill the sheet. `nodes` has each node's object and attributes, by the key that edges use."""
     ids = dict(zip(nodes, _distinct_names([node for node, _ in nodes.values()]), strict=True))
     sheet.objects = {ids[key]: node for key, (node, _) in nodes.items() if node is not ids[key]}
     ends, rows = [], []
@@ -67,7 +67,7 @@ def _free_name(end: str, taken: set[str]) -> str:
 
 
 def _distinct_names(nodes: list[Any]) -> list[str]:
-    """Only nodes that print alike change: to their `repr`, as 1 and '1', and else by a number."""
+    """Name each node uniquely. Those that print alike, as 1 and '1', get a `repr` or a number."""
     names = [(text_of(node) or "").strip() for node in nodes]
     uses = Counter([*names, ""])
     spelled = {

@@ -16,7 +16,7 @@ _WRAPPERS = ("data", "rows", "records", "results")
 
 
 def rows_in(sheet: Sheet, document: dict[str, Any], options: Params) -> list[Any] | None:
-    """Return None if the object is just one row, as a line of JSON Lines is."""
+    """Return the object's rows, or None if it is just one row, as a line of JSON Lines is."""
     parts, by_column = list(document.values()), _have_ends(document, options)
     if not by_column and (wrapped := _wrapped(sheet, document)):
         return wrapped
@@ -47,14 +47,14 @@ def _all_are(values: Any, kind: type) -> bool:
 
 
 def _are_alike(parts: list[Any]) -> bool:
-    """The columns of a table have the same rows."""
+    """Tell whether all parts have the same keys or length, as the columns of a table do."""
     shapes = (part.keys() if isinstance(part, dict) else len(part) for part in parts)
     first = next(shapes)
     return all(shape == first for shape in shapes)
 
 
 def _wrapped(sheet: Sheet, document: dict[str, Any]) -> list[Any] | None:
-    """Find rows that stand beside their headers, their schema or a page number."""
+    """Return the rows that a key like `data` holds, beside headers, a schema or a page number."""
     names, rows = document.get("columns"), document.get("data")
     if not (isinstance(names, list) and isinstance(rows, list) and _all_are(rows, list)):
         tables = [key for key, value in document.items() if _all_are(value, dict)]
@@ -71,7 +71,7 @@ def _by_rows(columns: dict[str, Any], keys: Iterable[Any]) -> list[dict[str, Any
 
 
 def _lists_neighbours(document: dict[str, Any]) -> bool:
-    """Some neighbours have lists of their own. What is shaped like a table must be a matrix."""
+    """Tell whether the object maps nodes to neighbours, as an adjacency list or a square matrix."""
     parts = list(document.values())
     named = [name for part in parts for name in part]
     if not _all_are(named, str):
@@ -97,7 +97,7 @@ def _edges_to_neighbours(sheet: Sheet, document: dict[str, Any]) -> list[dict[st
 
 
 def _is_no_edge(data: Any) -> bool:
-    """As in a matrix."""
+    """Tell whether a value means no edge, as in a matrix: 0, null, false or NaN."""
     if isinstance(data, str) and is_number(data):
         return not data.lower().partition("e")[0].strip("+-0.")
     return data is None or data is False or data == "NaN"

@@ -42,7 +42,7 @@ def read_json(file: File, context: Context) -> Sheet:
 
 
 def _rows_of(sheet: Sheet, document: Any, options: Params) -> list[Any] | None:
-    """Return the rows of a whole document. One line of JSON Lines has none."""
+    """Return the rows of a whole document, or None if it is just one line of JSON Lines."""
     if not isinstance(document, dict):
         return document if isinstance(document, list) and not _is_row_of_cells(document) else None
     if (rows := rows_in(sheet, document, options)) is not None:
@@ -63,7 +63,7 @@ def _is_row_of_cells(value: Any) -> bool:
 
 
 def _fill_grid(sheet: Sheet, rows: list[Any], lines: list[int] | None, skip: int) -> None:
-    """Arrays of single values are read as the same table would be in a delimited file."""
+    """Fill the sheet from arrays of single values, as if they were rows of a delimited file."""
     sheet.other_lines["skip"], rows = skip, rows[skip:]
     sheet.lines = np.array(lines[skip:]) if lines else None
     if not any(rows):
@@ -137,7 +137,7 @@ def _adjacent(graph: dict[str, Any]) -> list[Any]:
 
 
 def _lifted(element: Any) -> Any:
-    """Graphology and others keep a node's name and an edge's weight one level down."""
+    """Move nested attributes, where Graphology and others keep names and weights, up one level."""
     for key in ("attributes", "properties", "metadata") if isinstance(element, dict) else ():
         if isinstance(element.get(key), dict):
             element = element.pop(key) | element

@@ -18,7 +18,7 @@ from .papers import describe_records
 
 # Neighbouring words in one charset go together, since a letter's bytes may be split between them.
 _ENCODED_WORDS = re.compile(r"=\?([^?\s]+)\?[bBqQ]\?[^?]*\?=(?:=\?\1\?[bBqQ]\?[^?]*\?=)*")
-# What mail programs mean by the charsets that they name.
+# Mail programs often name a charset, but write a superset of it.
 _SUPERSETS = {
     "iso-8859-1": "cp1252",
     "us-ascii": "cp1252",
@@ -31,7 +31,7 @@ _SUPERSETS = {
     "windows-874": "cp874",
     "tis-620": "cp874",
 }
-# Not every program escapes a body's `From `, so a header must follow it.
+# Some programs do not escape `From ` in a body, so it starts a message only if a header follows.
 _SEPARATOR = re.compile(rb"(?m)^From (?:(?=.*\d:\d\d).*+|\S* *)\n(?:>From .*\n)*(?=[!-9;-~]+:)")
 # Newer Pythons give no address at all from a list that has one fault.
 _LENIENT: dict[str, Any] = {"strict": False} if hasattr(utils, "supports_strict_parsing") else {}
@@ -60,7 +60,7 @@ def read_mbox(file: File, context: Context) -> Sheet:
 
 
 def _bytes(file: File, context: Context) -> bytes:
-    """Each message has its own encoding, unless an editor saved the whole file as UTF-16."""
+    """Return the bytes with Unix line ends. Only UTF-16 is recoded: messages differ in encoding."""
     if b"\0" in file.data[:8]:
         return context.open_text(file)[1].utf8
     data = file.data.removeprefix(b"\xef\xbb\xbf")
@@ -152,7 +152,7 @@ def _date(header: str) -> str | None:
 
 
 def _mind_mailing_lists(sheet: Sheet, rows: list[dict[str, Any]]) -> None:
-    """A list's archive names no recipient, or only the list. Its network is who answers whom."""
+    """For a mailing list's archive, join senders to those whom they answer, or suggest that."""
     if not any(row["replied_to"] for row in rows):
         return
     hub, count = next(

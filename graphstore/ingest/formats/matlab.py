@@ -56,13 +56,13 @@ def _check_size(sheet: Sheet, data: bytes, sizes: Iterator[int]) -> None:
 
 
 def _unpacked_sizes(data: bytes) -> Iterator[int]:
-    """Look through the variables a piece at a time, before SciPy holds them whole."""
+    """Yield the unpacked sizes of compressed data, piece by piece, and check other variables."""
     order = {b"IM": "<", b"MI": ">"}.get(data[_HEADER_BYTES - 2 : _HEADER_BYTES])
     start = _HEADER_BYTES
     while order and start + 8 <= len(data):
         kind, size = struct.unpack_from(f"{order}II", data, start)
         body, start = memoryview(data)[start + 8 : start + 8 + size], start + 8 + size
-        if kind == _COMPRESSED:  # and so has a checksum
+        if kind == _COMPRESSED:  # its checksum shows damage, so its types need no check
             unpack = zlib.decompressobj().decompress
             yield from (len(unpack(body[at : at + 2**14])) for at in range(0, len(body), 2**14))
         elif kind == _MATRIX:
@@ -70,7 +70,7 @@ def _unpacked_sizes(data: bytes) -> Iterator[int]:
 
 
 def _check_types(body: memoryview, order: str) -> None:
-    """SciPy looks up a part's type without a check, so a damaged one would end the process."""
+    """Raise if a data element has an unknown type, on which SciPy would crash the process."""
     at = 0
     while at + 8 <= len(body):
         tag, size = struct.unpack_from(f"{order}II", body, at)
@@ -83,7 +83,7 @@ def _check_types(body: memoryview, order: str) -> None:
 
 
 def _leaves(name: str, value: Any) -> _Named:
-    """Open structures and cell arrays, as in `Problem.A` and `views/2`."""
+    """Yield the arrays inside structures and cell arrays, named like `Problem.A` and `views/2`."""
     if hasattr(value, "indptr"):
         check_indices(value)
     if not hasattr(value, "dtype"):

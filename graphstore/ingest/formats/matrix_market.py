@@ -85,7 +85,7 @@ def _coordinate_entries(
 def _array_entries(
     sheet: Sheet, values: Array, sizes: list[int], banner: str
 ) -> tuple[Array, Array, Array]:
-    """An array goes column by column, and a symmetric one holds only its lower triangle."""
+    """Return the entries of a dense array, stored by columns (if symmetric, the lower triangle)."""
     height, width = sizes
     if "symmetric" in banner:
         side = height - ("skew" in banner)

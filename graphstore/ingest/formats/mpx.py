@@ -72,7 +72,7 @@ def _read_actors(sheet: Sheet, sections: defaultdict[str, Rows]) -> None:
 
 
 def _names_two_layers(row: list[str], layers: set[str], usually: bool) -> bool:
-    """Files mix `actor, actor, layer` with `actor, layer, actor, layer`, whatever their #TYPE."""
+    """Tell whether a row is `actor, layer, actor, layer`. Files mix forms, whatever their #TYPE."""
     one, two = len(row) > 2 and row[2] in layers, len(row) > 3 and {row[1], row[3]} <= layers
     return usually if one == two else two
 

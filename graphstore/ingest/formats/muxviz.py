@@ -48,7 +48,7 @@ def read_muxviz(file: File, context: Context) -> Sheet:
 
 
 def _find(config: File, path: str, context: Context) -> File | None:
-    """Paths start from muxViz's own folder, which may be above the config, or long gone."""
+    """Find a file that the config names. Its path starts at muxViz's folder, which may be gone."""
     parts = re.split(r"[/\\]", path)
     shortened = ["/".join(parts[start:]) for start in range(len(parts))][-10:]
     from_above = ["../" * levels + "/".join(parts) for levels in (1, 2, 3)]

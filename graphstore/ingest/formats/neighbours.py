@@ -36,7 +36,7 @@ def read_sif(file: File, context: Context) -> Sheet:
 
 
 def _is_header(row: list[str], context: Context) -> bool:
-    """Hetionet and Pathway Commons give the suffix to tables. `node1 pp node2` is an edge."""
+    """Tell whether a row is a header, as in the .sif tables of Hetionet and Pathway Commons."""
     typed = len(row) > 2 and header_key(row[1]).endswith("type") and vocabulary.paired_nodes(row)
     return typed or is_named_header(row, context.options)
 

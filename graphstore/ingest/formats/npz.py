@@ -33,7 +33,7 @@ def read_npz(file: File, context: Context) -> Sheet:
 
 
 def _arrays(sheet: Sheet, data: bytes) -> dict[str, Array]:
-    """The size of what is packed was checked when the file was opened."""
+    """Load the arrays, except pickles. Their unpacked size was checked when the file was opened."""
     if not data.startswith(b"PK"):
         return {"matrix": np.load(io.BytesIO(data), allow_pickle=False)}
     arrays = {}

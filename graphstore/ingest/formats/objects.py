@@ -91,7 +91,7 @@ def _is_matrix(frame: Any, options: Params) -> bool:
 
 
 def _names(sheet: Sheet, values: Any) -> list[str]:
-    """Write values as text, and remember those that were not."""
+    """Return values as text, and keep in `sheet.objects` those that were not strings."""
     names = [(text_of(value) or "").strip() for value in values]
     others = {name: own for name, own in zip(names, values, strict=True) if type(own) is not str}
     sheet.objects = (sheet.objects or {}) | others

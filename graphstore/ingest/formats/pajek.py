@@ -95,7 +95,7 @@ def _networks(sheet: Sheet, sections: list[_Section]) -> list[_Network]:
 
 
 def _number(word: str) -> str:
-    """Write a vertex's number in one way."""
+    """Normalize a vertex's number, by dropping its sign and leading zeros."""
     return str(abs(int(word))) if re.fullmatch(r"-?[0-9]{1,18}", word) else word
 
 

@@ -1,4 +1,4 @@
-"""What papers and mail share: people are the nodes, and a title is the text and the labels."""
+"""Helpers for papers and mail: people are the nodes, and the words of a title are the labels."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ class Fields(NamedTuple):
 
 
 def fill_papers(sheet: Sheet, found: Iterable[tuple[int, Paper]], fields: Fields) -> None:
-    """Hold papers, each given with its line, as rows whose authors are joined."""
+    """Fill the sheet with papers, each given with its line. Authors get the role `members`."""
     lines, papers = [], []
     for line, paper in found:
         authors = map(plain_byline, paper.get(fields.authors, []))
@@ -39,7 +39,7 @@ def fill_papers(sheet: Sheet, found: Iterable[tuple[int, Paper]], fields: Fields
 
 
 def describe_records(sheet: Sheet, title: str, time: str) -> None:
-    """Fix the roles that headers would otherwise suggest: a report's `type` is no label."""
+    """Set the time and text roles, and stop others being guessed: a report's `type` is no label."""
     sheet.roles |= {"label": [], "layer": [], "weight": []}
     if sheet.cells[time].null_count < sheet.cells.num_rows:
         sheet.roles["time"] = [time]

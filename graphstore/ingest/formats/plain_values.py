@@ -31,7 +31,7 @@ def flattened(data: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _flattened_list(name: str, items: Any) -> dict[str, list[str]]:
-    """A list of objects, such as a tweet's mentions, gives one list for each of their keys."""
+    """Flatten a list to text. A list of objects, such as mentions, gives one list for each key."""
     lists: dict[str, list[str]] = {}
     for item in sorted(items, key=str) if isinstance(items, set | frozenset) else items:
         if isinstance(item, list):  # such as a name in parts

@@ -43,7 +43,7 @@ def sandbox() -> Iterator[Connection]:
 def run_query(
     db: Connection, sql: str, asked: Statement, tables: Mapping[str, Sheet], decimal: str | None
 ) -> Sheet:
-    """Return the query's rows, with all else that its tables' files told."""
+    """Return the query's rows as a sheet, which inherits its tables' nodes, roles and notes."""
     typed, spellings = _typed(tables, asked, decimal)
     for name, cells in typed.items():
         db.register(name, cells)
@@ -85,7 +85,7 @@ def _typed(
                 numbers[table, name] = _numbers(
                     tables[table], trimmed, decimal, spellings[key], key in asked.counted
                 )
-    # Or a join of numbers to text would match 7 with 007.
+    # Same-named columns stay text if any of them does, or a join would match 7 with 007.
     mixed = {name.lower() for (_, name), each in numbers.items() if each is None}
     columns |= {key: each for key, each in numbers.items() if key[1].lower() not in mixed}
     typed = {
@@ -96,7 +96,7 @@ def _typed(
 
 
 def _as_written(result: pa.Table, spellings: dict[str, Spellings], asked: Statement) -> pa.Table:
-    """Give a column of fractions that only passed through the query its own text back."""
+    """Restore the original text of float columns that passed through the query unchanged."""
     everyone = {number: text for own in spellings.values() for number, text in own.items()}
     for place, (name, column) in enumerate(zip(result.column_names, result.columns, strict=True)):
         if everyone and pa.types.is_float64(column.type):
@@ -120,7 +120,7 @@ def _numbers(
     spellings: Spellings,
     is_counted: bool,
 ) -> pa.Array | None:
-    """Read a column as numbers if it is, and note in `spellings` how each fraction was written."""
+    """Return a column as numbers, or None if it is text. Keep each float's text in `spellings`."""
     codes, values = distinct(cells)
     values = pc.if_else(pc.is_in(pc.utf8_lower(values), pa.array(MISSING, TEXT)), None, values)
     if pc.any(pc.match_substring_regex(values, r"(?i)^[-+]?(0\d|\d{19}|true|false)")).as_py():
@@ -174,11 +174,11 @@ def _inherit(result: Sheet, sheets: list[Sheet]) -> None:
         result.other_lines += sheet.other_lines
         result.notes += sheet.notes
     separators = {sheet.separator for sheet in sheets}
-    if len(separators) == 1 and None not in separators:  # which tells what 1.234 means
+    if len(separators) == 1 and None not in separators:  # the separator decides how 1.234 is read
         result.separator = separators.pop()
     names = set(result.cells.column_names)
     readings = [each for each in sheets if each.roles]
-    if len(readings) == 1:  # what its format fixed holds for the columns that are left
+    if len(readings) == 1:  # the roles set by its format hold for the columns that remain
         sheet = readings[0]
         made = {header_key(name) for name in names - set(sheet.cells.column_names)}
         result.roles = {

@@ -76,7 +76,7 @@ def read_query(
 
 
 def _read_table(file: File, context: Context, headers: set[str]) -> Sheet:
-    """A table that holds no edges gives few signs of a header, but the query may name its cells."""
+    """Read a file as a table. Take its first row as the header if the query names a cell of it."""
 
     def is_named(sheet: Sheet) -> bool:
         return not headers.isdisjoint(filter(None, map(header_key, sheet.cells.column_names)))

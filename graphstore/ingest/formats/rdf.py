@@ -45,7 +45,7 @@ def read_rdf(file: File, context: Context) -> Sheet:
 @dataclass
 class _Names:
     sheet: Sheet
-    allowance: int  # for all names together, since a long prefix is packed text
+    allowance: int  # bytes left for all names, since prefixes can expand a small file hugely
     scoped: bool  # whether there are other files, whose blank nodes are their own
     blanks: dict[str, str] = field(default_factory=dict)
 

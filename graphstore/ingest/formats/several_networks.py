@@ -42,7 +42,7 @@ def fill_matrices(sheet: Sheet, matrices: Mapping[str, Entries], square: bool) -
         sheet.roles["layer"] = ["layer"]
     if not sheet.cells.num_rows:
         raise sheet.error("every entry is 0, so the graph would be empty.")
-    sheet.format = None  # the file's own is more telling than `matrix`
+    sheet.format = None  # so that the summary names the file's format, not `matrix`
 
 
 def with_ends(attributes: Mapping[str, Any], ends: dict[str, str]) -> dict[str, Any]:
@@ -61,7 +61,7 @@ def fill_networks(sheet: Sheet, networks: Sequence[Network]) -> None:
 
 
 def _as_layer(network: Network) -> Nodes:
-    """Each network may number its nodes anew, so only their names join them."""
+    """Make a network's edges a layer, and return its nodes by name, since ids differ by network."""
     ends = (edge[end] for _, edge in network.edges for end in ("source", "target"))
     names = unique_names(ends, network.nodes.names)
     for _, edge in network.edges:

@@ -28,7 +28,7 @@ _NO_VIEWS = "A view is code, which is never run. Give its SELECT as --query."
 
 
 class _Key(NamedTuple):
-    """What a column refers to."""
+    """The table and column that a foreign key refers to."""
 
     table: str
     column: str | None
@@ -79,7 +79,7 @@ def read_sqlite_tables(
 
 
 def require_no_log(file: File, context: Context, suffixes: list[str]) -> None:
-    """Refuse a database whose last changes are in a log. That lies beside the file a link names."""
+    """Refuse a database whose last changes are in a log beside it, or beside its link's target."""
     real = Path(file.path).resolve() if context.follow_paths else file.path
     for path in {f"{each}{suffix}" for each in (file.path, real) for suffix in suffixes}:
         found = context.companion(file, path)
@@ -92,7 +92,7 @@ def require_no_log(file: File, context: Context, suffixes: list[str]) -> None:
 
 @contextmanager
 def _opened(file: File, context: Context) -> Iterator[sqlite3.Connection]:
-    """Open a copy in memory, which cannot keep a write-ahead log, so its header must deny one."""
+    """Open a copy in memory, with the header's write-ahead log flags cleared, as that requires."""
     context.companion(file, f"{file.path.name}-shm")
     require_no_log(file, context, ["-wal", "-journal"])
     try:
@@ -132,7 +132,7 @@ def _matching(columns: Sequence[str], name: str | None) -> str | None:
 
 
 def _ends(table: Table) -> Sequence[str] | None:
-    """Find the ends by their usual names, else as two that refer to one table, or to any."""
+    """Find the ends by their usual names, else as two foreign keys, preferably to one table."""
     referring = [column for column in table.columns if column in table.keys]
     uses = Counter(key.table for key in table.keys.values())
     alike = [column for column in referring if uses[table.keys[column].table] > 1]
@@ -183,7 +183,7 @@ def _read_table(db: sqlite3.Connection, file: File, name: str, table: Table) -> 
 
 
 def _column(values: list[Any]) -> pa.Array:
-    """A column may mix types. Where it does, it is text."""
+    """Return a column as integers or floats if all its values are, and else as text."""
     kinds = set(map(type, values)) - {type(None)}
     if kinds in ({int}, {float}):
         return pa.array(values)
@@ -193,7 +193,7 @@ def _column(values: list[Any]) -> pa.Array:
 
 
 def _text(value: Any) -> str | None:
-    """A short blob may be an id. A long one, such as a picture, goes by its digest."""
+    """Return a value as text: a short blob, which may be an id, in hex; a long one as a digest."""
     if not isinstance(value, bytes):
         return text_of(value)
     return value.hex() if len(value) <= 32 else hashlib.sha256(value).hexdigest()

@@ -19,9 +19,10 @@ _NUMBERS = {"INTEGER", "NUMERIC"}
 
 @dataclass
 class Statement:
-    """Names, in lower case. The `computed` columns are ordered, or used as numbers would be.
+    """The tables and columns that a query names, in lower case, and how it uses the columns.
 
-    Of those, the `counted` ones meet a number. `textual` ones are given to a function of text.
+    `computed` columns are sorted, compared by order or `counted`. `counted` ones are compared with
+    a number or passed to a function such as `sum`. `textual` ones are used as text.
     """
 
     tables: set[str] = field(default_factory=set)
@@ -30,7 +31,7 @@ class Statement:
     computed: set[str] = field(default_factory=set)
     counted: set[str] = field(default_factory=set)
     textual: set[str] = field(default_factory=set)
-    aliases: set[tuple[str, str]] = field(default_factory=set)  # each with the name that it takes
+    aliases: set[tuple[str, str]] = field(default_factory=set)  # (alias, column)
     orders_unnamed: bool = False  # by position or by ALL, so that any column may be meant
 
 

@@ -15,7 +15,7 @@ _FIELDS = Fields(authors="AU", title="TI", year="PY")
 
 class _Dialect(NamedTuple):
     field: str  # the pattern of a line that has a tag
-    stray: str  # the start of a line that has none, and yet does not look like a continuation
+    stray: str  # how a line starts that has no valid tag, but looks like no continuation
     first: str  # the tag that starts a paper
     by_line: str  # tags that have an item on each line
     by_semicolon: str  # tags whose items are parted by `;`

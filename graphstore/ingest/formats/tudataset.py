@@ -13,7 +13,7 @@ from ..tables.matrix import without_mirrors
 from ..values.cells import TEXT, distinct, numpy, pc
 
 _EDGE = r'^"?(?P<source>[0-9]{1,15})[",;\s]+(?P<target>[0-9]{1,15})[",;]*$'
-_MOST_ATTRIBUTES = 20  # more are a vector of features, which describe nothing to a reader
+_MOST_ATTRIBUTES = 20  # more would be a feature vector, of no use as attributes
 
 
 def is_tudataset(file: File) -> bool:

@@ -139,7 +139,7 @@ def _header(sheet: Sheet, text: str) -> _Header:
 
 
 def _labels(sheet: Sheet, text: str, size: int) -> list[str]:
-    """Some programs leave the quotes off labels with spaces. Their count shows what parts them."""
+    """Split the text into labels: at spaces or, if that gives too many, at line ends or commas."""
     words = _words(text)
     if len(words) <= size or not size:
         return words
@@ -197,7 +197,7 @@ def _listed(
 
 
 def _matrices(sheet: Sheet, header: _Header, layout: str, rows: _Rows) -> list[Entries]:
-    """Read by counting words, since a row may wrap over lines."""
+    """Read full or triangular matrices by counting words, since a row may wrap over lines."""
     height, width = header.rows.size, header.columns.size
     words = [(line, word) for line, each in rows for word in each if word != "!"]
     shape = f"{header.matrices.size:,} × {height:,} × {width:,}"
@@ -245,7 +245,7 @@ def _keys(labels: list[str]) -> list[str]:
 
 
 def _has_one_mode(sheet: Sheet, header: _Header) -> bool:
-    """A square matrix may have two kinds of node too, if no row is named as a column is."""
+    """Tell whether rows and columns are the same nodes: the matrix is square, and labels agree."""
     rows, columns = set(_keys(header.rows.labels)), set(_keys(header.columns.labels))
     if header.rows.size != header.columns.size:
         return False

@@ -44,7 +44,7 @@ def fill_variables(sheet: Sheet, found: Variables, wanted: str | None, first: in
 
 
 def check_indices(matrix: Any) -> None:
-    """SciPy's compiled code trusts them, and its own check passes over a matrix that is empty."""
+    """Raise if a sparse matrix has bad indices. SciPy's own check skips an empty matrix."""
     matrix.check_format()
     if (np.diff(matrix.indptr) < 0).any():
         raise ValueError("the rows of a sparse matrix are out of order.")
@@ -65,7 +65,7 @@ def _is_square(array: Any) -> bool:
 
 
 def _lists_edges(array: Any) -> bool:
-    """Know m × 2 or 2 × m whole numbers, or m × 3 with weights."""
+    """Tell whether an array is an edge list: m × 2 or 2 × m integers, or m × 3 with weights."""
     if _is_sparse(array) or array.ndim != 2 or _is_square(array) or array.dtype.kind == "b":
         return False
     rows = array.T if array.shape[0] == 2 < array.shape[1] else array
@@ -87,7 +87,7 @@ def _graphs(variables: Variables) -> list[str]:
 
 
 def _slices(name: str, array: Any) -> Iterator[tuple[str, Any]]:
-    """A stack of square matrices is n × n × k in MATLAB, and k × n × n in NumPy."""
+    """Yield a matrix, or each one in a stack, which is n × n × k (MATLAB) or k × n × n (NumPy)."""
     if array.ndim == 2:
         yield name, array
     elif array.ndim == 3 and array.shape[1] in (array.shape[0], array.shape[2]) and array.size:
@@ -104,7 +104,7 @@ def _entries(sheet: Sheet, matrix: Any, first: int) -> Entries:
         rows, columns = np.nonzero(matrix)
         values = matrix[rows, columns]
     values = values.astype(float)
-    values[np.isinf(values) & (rows == columns)] = 0  # as Fisher's transform leaves them
+    values[np.isinf(values) & (rows == columns)] = 0  # Fisher's z of a correlation of 1
     return rows.astype(np.int64) + first, columns.astype(np.int64) + first, values
 
 

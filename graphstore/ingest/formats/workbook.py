@@ -62,7 +62,7 @@ def _as_damage(sheet: Sheet) -> Iterator[None]:
 
 
 def _check_extent(sheet: Sheet, data: bytes) -> None:
-    """A sheet is held as a full rectangle, so one far-off cell could take all the memory."""
+    """Refuse a sheet that spans too many cells, since it is loaded as a full rectangle."""
     if not data.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -115,7 +115,7 @@ def _choose_rows(sheet: Sheet, file: File, context: Context) -> Rows:
 
 
 def _filled_down(rows: Rows, merged: list[tuple[_Place, _Place]]) -> Rows:
-    """A cell that is merged over several rows holds for each, unless it is a tall header."""
+    """Copy each merged cell's value down to all the rows that it spans, except in the header."""
     first = next((index for index, row in enumerate(rows) if filled(row) > 1), len(rows))
     if first < len(rows) and _is_header(rows[first]):
         first += 1

@@ -102,7 +102,7 @@ class _Graph:
             )
 
     def close_directions(self, graph: _Element) -> None:
-        """Note which of a graph's edges are directed, by their own word or else by its default."""
+        """Record whether a graph's edges are directed, by their own attribute or its default."""
         default = graph.attributes.get("edgedefault", graph.attributes.get("defaultedgetype"))
         self.directions |= {
             (own or default) in ("true", "directed") for own in self._own_directions
@@ -163,7 +163,7 @@ def read_graphml(file: File, context: Context) -> Sheet:
 
 
 def _add_keys(sheet: Sheet, ids: list[str]) -> None:
-    """Ids that repeat are a NetworkX multigraph's keys. As words, they name its relations."""
+    """Add a column `key` if edge ids repeat, as a NetworkX multigraph's do. Words become labels."""
     names = sheet.cells.column_names
     repeated = all(ids) and len(set(ids)) < len(ids)
     if repeated and "key" not in names and not "".join(ids).isdigit():
@@ -213,7 +213,7 @@ def _values_over_time(graph: _Graph, element: _Element) -> dict[str, list[dict[s
 
 
 def _edge_records(edge: _Element, weights: list[dict[str, str]]) -> list[dict[str, str]]:
-    """An edge that changes over time is one record for each of its weights, or of its spells."""
+    """Return one record for each of a dynamic edge's weights, or else for each of its spells."""
     periods = weights or [spell.attributes for spell in edge.below("spell")] or [{}]
     return [
         {"weight": period.get("value", edge.attributes.get("weight", "1"))}

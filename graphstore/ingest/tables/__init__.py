@@ -1,1 +1,1 @@
-"""From a grid of text to a table: where it starts, its header, a matrix's margins."""
+"""Turn a grid of text into a table: find its start, its header, or a matrix's node names."""

@@ -101,7 +101,7 @@ def _separator(head: Lines, options: Params) -> str:
 
 
 def _likeliest(lines: list[str], shapes: dict[str, tuple[int, int]]) -> str:
-    """Choose the separator that gives the most rows one width. Names hold spaces, so it is last."""
+    """Choose the separator that gives the most rows one width. Space is last, as names hold it."""
     best = max(_SEPARATORS[:-1], key=lambda mark: shapes[mark][0])
     rows, spaced_rows = shapes[best][0], shapes[SPACES][0]
     if best == ";" and _shape([re.sub(r",[ \d]", "", line) for line in lines], ",") >= (rows, 3):
@@ -128,7 +128,7 @@ def _locate_table(
     dialect = Dialect(separator, _shape(body, separator)[1], numbered)
     rows = {number: split_line(line, separator) for number, line in head.items()}
     if not all(map(_is_marked, body)):
-        # Where no name in the table starts like a comment, nor does one in the lines above it.
+        # If no cell of the table starts with #, % or //, lines above it that do are comments.
         top = next(number for number, line in head.items() if not _is_marked(line))
         tagged = any(any(map(_is_marked, row)) for number, row in rows.items() if number >= top)
         for number, line in head.items():

@@ -51,7 +51,7 @@ def interpret(sheet: Sheet, file: File, context: Context) -> Sheet:
 
 
 def _lists_nodes(sheet: Sheet, told_format: str | None) -> bool:
-    """A matrix too may have `id` in its corner, but then its columns are named as its rows are."""
+    """Tell whether this is a table of nodes, and not a matrix that has `id` in its corner."""
     return (
         told_format != "matrix"
         and is_node_table(head_rows(sheet, 1)[0])

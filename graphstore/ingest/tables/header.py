@@ -19,7 +19,7 @@ from .splitting import SPACES, split_line
 
 TITLE_ROWS = 12
 _TRIPLE_HEADERS = (["h", "r", "t"], ["s", "p", "o"])  # apart, these letters mean other things
-_PROSE = {"the", "an", "of", "and", "each", "this", "that", "are"}  # no column is called so
+_PROSE = {"the", "an", "of", "and", "each", "this", "that", "are"}  # words that are never headers
 
 Row = Sequence[str]
 
@@ -69,13 +69,13 @@ def find_start(rows: Sequence[Row], options: Params) -> int:
 
 
 def _is_like_others(row: Row, rows: Sequence[Row]) -> bool:
-    """`bait` and `prey` may be values, in which case other rows have them too."""
+    """Tell whether a seeming header like `bait`, `prey` is data, since other rows have it too."""
     ends = vocabulary.named_ends(row)
     return ends is not None and sum(other != row and ends[0] in other for other in rows) > 1
 
 
 def _is_heading(row: Row) -> bool:
-    """Know a title in several cells, such as `Calls in March` beside `Printed: 1 April`."""
+    """Tell whether a row is a title in several cells, like `Calls in March`, `Printed: 1 April`."""
     cells = [cell.strip() for cell in row if cell.strip()]
     return any(" " in cell for cell in cells[:1]) and any(": " in f"{cell} " for cell in cells)
 
@@ -111,7 +111,7 @@ def take_header(sheet: Sheet, options: Params) -> bool:
 
 
 def _only_counts_columns(first: Row, second: Row) -> bool:
-    """Know the headers that pandas and R make up, perhaps after a blank over the row numbers."""
+    """Tell whether a row is a default header of pandas (0, 1, ...) or R (V1, V2, ...)."""
     names = list(first if first[0] else first[1:])
     data = second[len(first) - len(names) :]
     if len(names) < 2:
@@ -138,7 +138,7 @@ def use_first_row_as_header(sheet: Sheet) -> None:
 
 
 def _over_row_names(sheet: Sheet, first: list[str | None]) -> list[str | None]:
-    """R writes no header over its row names. Any other header that is too short is a fault."""
+    """Shift a header that is one short past R's row numbers. Raise for any other short header."""
     names = [row[0] for row in head_rows(sheet)]
     counting = all(name.isdigit() and len(name) < 19 for name in names)
     spaced = sheet.separator in ("\t", " ") and first.count(None) == 1
@@ -181,7 +181,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_header(sheet: Sheet, first: Row, body: Sequence[Row], options: Params) -> bool:
-    """Judge a first row that has none of the usual names."""
+    """Tell whether a first row that has none of the usual names is a header."""
     if _wanted(options):
         return True
     if are_export_rows([first, *body]):
@@ -207,7 +207,7 @@ def _comes_again(sheet: Sheet, first: Row) -> bool:
 
 
 def _named_alike(pair: tuple[str, str], body: Sequence[Row]) -> bool:
-    """`n1,n2` above `n3,n4` is an edge, as is `a,b` above `c,d`."""
+    """Tell whether the pair is named like the cells below it, as `n1,n2` above `n3,n4` is."""
 
     def stem(name: str) -> str:
         return re.sub(r"\d+$|.$", "", header_key(name), count=1)
@@ -217,7 +217,7 @@ def _named_alike(pair: tuple[str, str], body: Sequence[Row]) -> bool:
 
 
 def _is_stranger(sheet: Sheet, first: Row, body: Sequence[Row], told: bool) -> bool:
-    """Words that never come again are a header, or an edge that is alone. Tell if they are rare."""
+    """Tell whether a first row whose words never recur is a header, or raise a question."""
     uses = Counter(cell for row in body for cell in row if cell)
     others_alone = any(all(uses[cell] <= 1 for cell in row) for row in body)
     # With a third column and no options, a row that is taken for an edge would be refused anyway.
@@ -245,7 +245,7 @@ def _is_stranger(sheet: Sheet, first: Row, body: Sequence[Row], told: bool) -> b
 
 
 def _stands_out(name: str, cells: Row) -> bool:
-    """Know `lender` above capitalised names, or `Gene` above ids that all have a digit."""
+    """Tell whether a name is unlike all cells below it, in lacking their capital or their digit."""
     tests = (lambda cell: cell[0].isupper(), lambda cell: any(map(str.isdigit, cell)))
     below = [cell for cell in cells if cell]
     return bool(name and below) and any(all(map(has, below)) and not has(name) for has in tests)

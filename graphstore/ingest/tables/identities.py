@@ -49,7 +49,7 @@ def name_by_ids(tables: Tables, options: Params) -> None:
 def _identified(
     sheet: Sheet, role: str, names: Lists, spellings: dict[str, Counter[str]]
 ) -> list[list[str]]:
-    """Return each row's ids, and count their spellings. A name with no id is its own."""
+    """Return each row's ids, and count their spellings. A name with no id serves as its own id."""
     texts, starts = names.names.take(names.codes).to_pylist(), offsets_of(names.counts).tolist()
     cells, rows, unpaired = sheet.cells[sheet.id_columns[role]], [], 0
     cells = cells.cast(pa.list_(TEXT)) if is_list(cells) else as_text(cells)

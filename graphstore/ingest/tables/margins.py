@@ -31,7 +31,7 @@ def find_names(sheet: Sheet) -> tuple[list[str] | None, list[str] | None]:
 
 
 def has_short_header(sheet: Sheet) -> bool:
-    """R leaves out the corner."""
+    """Tell whether the first row lacks its corner cell, as R writes a matrix."""
     *names, last = (column[0].as_py() for column in sheet.cells.columns)
     return sheet.padded and last is None and all(names) and not any(map(is_entry, names))
 
@@ -61,7 +61,7 @@ def is_numbering(cells: Sequence[str]) -> bool:
 
 
 def loose(name: str) -> str:
-    """R and pandas put an X or a V before a header that is a number, and dots for spaces."""
+    """Normalize a name, ignoring the leading X or V and the dots that R adds to headers."""
     return header_key(name).lstrip("xv")
 
 
@@ -84,7 +84,7 @@ def _are_ids(column: list[str], width: int) -> bool:
 
 
 def _whole_numbers(cells: Sequence[str]) -> list[int] | None:
-    """A data frame writes 7 as 7.0, if its column ever had a gap."""
+    """Return the cells as integers, or None if any is not one. 7.0 counts as 7."""
     if all(re.fullmatch(r"[0-9]{1,18}(\.0+)?", cell) for cell in cells):
         return [int(cell.partition(".")[0]) for cell in cells]
     return None

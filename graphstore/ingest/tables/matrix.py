@@ -25,7 +25,7 @@ _TOTALS = ("total", "totals", "sum", "grandtotal", "all")
 
 
 def take_matrix(sheet: Sheet, options: Params) -> bool:
-    """If the grid is a matrix, put its entries in its place, and say so."""
+    """If the grid is a matrix, replace it by a row for each entry and return True."""
     told = options["format"] == "matrix"
     if not told and (options["format"] not in (None, "excel") or not _may_be_matrix(sheet)):
         return False
@@ -171,7 +171,7 @@ def fill_entries(sheet: Sheet, rows: Array, columns: Array, values: Array, squar
 def without_mirrors(
     sheet: Sheet, rows: Array, columns: Array, values: Array
 ) -> tuple[Array, Array, Array]:
-    """In a symmetric matrix, an entry and its mirror are one record, and weigh as one."""
+    """Drop the entries below the diagonal if the matrix is symmetric, so that each counts once."""
     if not _is_symmetric(rows, columns, values):
         return rows, columns, values
     upper = rows <= columns

@@ -45,7 +45,7 @@ def _values(sheet: Sheet, column: str) -> set[str]:
 
 
 def _restore_first_row(table: Sheet, ends: set[str]) -> None:
-    """Where the supposed header starts with a node, the table has none, and that row is data."""
+    """Put the supposed header back as a row of data, if it starts with a node."""
     first, *others = headers = table.cells.column_names
     if table.other_lines["header"] and first in ends and not vocabulary.says_nodes(first):
         row = pa.table({name: pa.array([name.removeprefix(UNNAMED)], TEXT) for name in headers})

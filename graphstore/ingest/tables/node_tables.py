@@ -80,7 +80,7 @@ def _texts(sheet: Sheet, column: str) -> list[str]:
 
 
 def take_node_rows(sheet: Sheet, roles: Roles) -> None:
-    """Neo4j and Cytoscape write nodes and edges in one table. A node's row has no ends."""
+    """Move rows with no ends to `sheet.nodes`. Neo4j and Cytoscape mix nodes in with edges."""
     id_column = _id_column(sheet.cells.column_names)
     columns = [id_column or "", *roles.get("source", []), *roles.get("target", [])]
     if not id_column or len(set(columns)) < 3:

@@ -1,4 +1,4 @@
-"""Among the tables of an archive or a folder, tell the edges from those that only come along."""
+"""Among the tables of an archive or a folder, tell the tables of edges from the others."""
 
 import os
 from collections.abc import Sequence
@@ -47,7 +47,7 @@ def choose_tables(
 
 
 def _comes_along(sheet: Sheet, edges: list[Sheet], options: Params, sources: Sequence[Any]) -> bool:
-    """A table is meant to be read if it was given by name, is like the edges, or outweighs them."""
+    """Tell whether a table may be skipped: not given by name, unlike the edges, not far larger."""
     paths = [expanded(each) for each in sources if isinstance(each, str | os.PathLike)]
     inside = sheet.origin.startswith(tuple(f"{path}{os.sep}" for path in paths))
     alike = any(sheet.cells.column_names == each.cells.column_names for each in edges)
@@ -56,7 +56,7 @@ def _comes_along(sheet: Sheet, edges: list[Sheet], options: Params, sources: Seq
 
 
 def _with_join(error: DensegraphError, sheets: list[Sheet]) -> DensegraphError:
-    """Tables that differ, and share a column that is the key of one, are meant to be joined."""
+    """Add a suggested join to the error, if two different tables share a column that is a key."""
     for one, two in permutations([sheet for sheet in sheets[:_COMPARED] if sheet.table], 2):
         names = one.cells.column_names
         shared = [name for name in two.plain_columns() if name in names and not name.isdigit()]
@@ -78,7 +78,7 @@ def _lacks_the_ends(sheet: Sheet, options: Params) -> bool:
 
 
 def _is_sure(sheet: Sheet, roles: Roles, options: Params) -> bool:
-    """Ends that are merely the first two columns, or the two that are left, are not."""
+    """Tell whether the ends are known from options, format or headers, and not merely guessed."""
     ends = [*roles.get("source", []), *roles.get("target", [])]
     if names_the_ends(sheet.cells.column_names, options):
         return True

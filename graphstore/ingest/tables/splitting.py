@@ -104,7 +104,7 @@ def _names(width: int) -> list[str]:
 
 
 def text_table(rows: Sequence[Sequence[str | None]]) -> pa.Table:
-    """Hold rows of one width, in columns numbered from 1."""
+    """Return rows of one width as a table of text, with columns numbered from 1."""
     columns = [pa.array(column, TEXT) for column in zip(*rows, strict=True)]
     return pa.table(columns, names=_names(len(columns)))
 

@@ -11,7 +11,7 @@ Rows = list[list[str]]
 
 
 def is_triangle(lines: Iterable[str], separator: str) -> bool:
-    """Judge by the top of a file. Its first line may be a header."""
+    """Tell whether a file's first lines look like a triangular matrix, perhaps below a header."""
     rows = _split(lines, separator)[1:]
     if len(rows) < 3 or _steps(rows) not in ({1}, {-1}):
         return False
@@ -50,7 +50,7 @@ def fill_triangle(sheet: Sheet, lines: Iterable[str], separator: str) -> bool:
 
 
 def _split(lines: Iterable[str], separator: str) -> Rows:
-    """A spreadsheet pads the short rows with separators."""
+    """Split lines into cells, without the separators that a spreadsheet pads short rows with."""
     trimmed = (line.rstrip(f" {separator}") for line in lines)
     return [split_line(line, separator) for line in trimmed if line.strip()]
 
@@ -60,7 +60,7 @@ def _steps(rows: Rows) -> set[int]:
 
 
 def _check_diagonal(sheet: Sheet, entries: Rows, lower: bool) -> None:
-    """With no header, only a diagonal of one value shows which node each entry belongs to."""
+    """Raise unless the diagonal is evident: its entries are all equal, or one row is empty."""
     if not all(entries):
         return
     if len({row[-1 if lower else 0] for row in entries}) > 1:

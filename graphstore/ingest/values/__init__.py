@@ -1,1 +1,1 @@
-"""From a column of text to names, lists, weights, times or words."""
+"""Parse columns of text as names, lists, weights, times or words."""

@@ -14,7 +14,7 @@ from .times import are_numbers, cell_errors, seconds_of, time_values
 from .weights import CellError
 
 _FIRST_MONDAY = 4 * SECONDS["day"]
-_FEW_DAYS = 1_000_000  # seconds, which would all fall in one month
+_FEW_DAYS = 1_000_000  # in seconds; smaller numbers would all fall in January 1970
 
 
 def time_layers(sheet: Sheet, column: str, options: Params) -> Lists:

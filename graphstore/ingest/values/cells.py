@@ -48,7 +48,7 @@ def whole(column: Column) -> pa.Array:
 
 
 def as_text(column: Column) -> Column:
-    """Write values as people would: a data frame's id 7.0 is 7, and its NaN is no name."""
+    """Cast a column to text. The float 7.0 becomes `7`, and NaN becomes null."""
     if pa.types.is_floating(column.type):
         column = pc.if_else(pc.is_nan(column), None, column)
         exact = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 2.0**63))
@@ -120,7 +120,7 @@ def _small_numbers(column: Column) -> Array | None:
 
 
 def alike(value: Any, count: int) -> Array:
-    """Repeat a value in an array that takes no memory, as most weights and counts can be."""
+    """Return a read-only array that repeats one value, and takes no memory."""
     return np.broadcast_to(value, count)
 
 

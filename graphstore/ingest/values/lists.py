@@ -110,7 +110,7 @@ def _parts_terms(cells: list[str], separator: str) -> bool:
 
 
 def _as_plain_list(cells: pa.Array) -> pa.Array:
-    """Bylines read `Ann Lee, Bo Day and Cy Fox`, or in PubMed, `Lee A, Day B; Some Group.`."""
+    """Separate authors by commas alone, in bylines like `A Lee and B Day` or `Lee A; A Group.`."""
     if not _any_holds(cells, r"\.\s*,"):  # else the last full stop is an initial's
         cells = pc.replace_substring_regex(cells, r"(\PL\p{Lu}+|\pL{3})\.$", r"\1")
     return pc.replace_substring_regex(cells, r",? (and|&) |;", ", ")
@@ -171,7 +171,7 @@ def _any_holds(names: pa.Array, pattern: str) -> bool:
 
 
 def _evident_separator(sheet: Sheet, column: str, names: pa.Array, flag: str) -> str | None:
-    """Split where the header promises lists. Where only the values suggest them, ask."""
+    """Return the separator if the header implies lists. Raise to ask if it is in doubt."""
     promised = flag == "--member-separator" or header_key(column).endswith(_PLURALS)
     for separator in ";|, " if promised and flag == "--label-separator" else ";|,":
         holders = names.filter(pc.match_substring(names, separator)).to_pylist()
@@ -199,13 +199,13 @@ def _evident_separator(sheet: Sheet, column: str, names: pa.Array, flag: str) ->
 
 
 def _are_bibtex(cells: list[str]) -> bool:
-    """Know `Lee, Ann and Day, Bo` from `Ann Lee, Bo Day and Cy Fox`."""
+    """Tell whether cells are like `Lee, Ann and Day, Bo`, and not `Ann Lee, Bo Day and Cy Fox`."""
     names = [name for cell in cells if " and " in cell for name in cell.split(" and ")]
     return 4 * sum(name.count(",") == 1 for name in names) > 3 * len(names)
 
 
 def _look_like_lists(holders: list[str], names: pa.Array, separator: str, flag: str) -> bool:
-    """The pieces of a list turn up alone, or in many other lists; those of `Smith, J.` do not."""
+    """Tell whether cells are lists, whose pieces recur alone or elsewhere, unlike `Smith, J.`."""
     pieces = {piece.strip() for cell in holders for piece in cell.split(separator)} - {""}
     alone = len(pieces & set(names.to_pylist()))
     if len(pieces) > 1 and all(re.search("^#|@", piece) for piece in pieces):
@@ -221,7 +221,7 @@ def _look_like_lists(holders: list[str], names: pa.Array, separator: str, flag: 
 
 
 def are_sentences(cells: Sequence[str], separator: str = ";") -> bool:
-    """Sentences have small words like `the`, and several words between their separators."""
+    """Tell whether cells are sentences: with stop words, and several words between separators."""
     cells = sorted(cells)[:: 1 + len(cells) // _SAMPLE_TEXTS]
     wordy = sum(not STOP_WORDS.isdisjoint(cell.split()) for cell in cells)
     words, pieces = (
@@ -245,7 +245,7 @@ def likely_separator(cells: list[str], promised: bool) -> str | None:
 
 
 def lists_neighbours(rows: Sequence[Sequence[str]]) -> bool:
-    """In an adjacency list each node heads one row, and many of its neighbours head others."""
+    """Tell whether rows are an adjacency list: first cells are unique, and recur as neighbours."""
     heads = [row[0].rstrip(":") for row in rows]
     named = {cell for row in rows for cell in row[1:] if cell}
     return len(set(heads)) == len(heads) and 5 * len(named.intersection(heads)) > min(

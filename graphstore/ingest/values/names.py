@@ -34,7 +34,7 @@ def unique_names(ids: Iterable[str], names: Mapping[str, str]) -> dict[str, str]
     chosen = {each: names.get(each, each) for each in (*names, *ids)}
     while True:
         uses = Counter(chosen.values())
-        # An id with no name of its own keeps its text, and the others make way.
+        # An id with no name of its own keeps its text, and names that clash with it get a suffix.
         shared = [each for each in names if uses[chosen[each]] > 1 and chosen[each] != each]
         if not shared:
             return chosen

@@ -72,7 +72,7 @@ def time_values(sheet: Sheet, column: str) -> tuple[Array, pa.Array]:
 
 @contextmanager
 def cell_errors(sheet: Sheet, column: str, codes: Array) -> Iterator[None]:
-    """Report a value that cannot be read at the first row that has it."""
+    """Turn a CellError into an error that names the first row with the unreadable value."""
     try:
         yield
     except CellError as error:

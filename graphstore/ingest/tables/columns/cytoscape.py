@@ -32,7 +32,7 @@ def split_edge_names(sheet: Sheet) -> None:
 
 
 def _parts(sheet: Sheet, row: int, name: str, kind: str | None) -> tuple[str, ...]:
-    """A node's name may have brackets too, so the interaction's own column comes first."""
+    """Split `a (pp) b` in three. Try the known interaction first, since names may have brackets."""
     source, found, target = name.partition(f" ({kind}) ")
     if kind and found:
         return source, kind, target

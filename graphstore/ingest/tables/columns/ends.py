@@ -52,7 +52,7 @@ def _may_be_left(column: Profile) -> bool:
 
 
 def _described(columns: Profiles, pair: Pair, names: list[str]) -> Pair | None:
-    """Find the firms of which `country1` and `country2` are only the countries."""
+    """Find two columns that `pair` only describes, such as the firms of `country1`, `country2`."""
     if vocabulary.named_ends(pair):
         return None
     others = [
@@ -69,7 +69,7 @@ def _weakness(columns: Profiles, pair: Pair) -> tuple[bool, bool]:
 
 
 def _are_untidy(columns: Profiles, pair: Pair) -> bool:
-    """A mark for a missing id would become a hub, and a list of aliases is no name."""
+    """Tell whether either column has marks for a missing id, or lists of aliases like `a|b`."""
     marks = pa.array(["-", "\\N"], TEXT)  # not NA, which is also Namibia
     return any(
         pc.any(pc.is_in(as_text(columns.sheet.cells[name]), marks)).as_py()
@@ -79,7 +79,7 @@ def _are_untidy(columns: Profiles, pair: Pair) -> bool:
 
 
 def _is_doubtful(columns: Profiles, pair: Pair, names: list[str]) -> bool:
-    """The less that the headers say, the less it takes for other columns to cast doubt on them."""
+    """Tell whether `pair` is too doubtful to take. Vaguer headers need less evidence against."""
     if _lists_friends(columns, names):
         return True
     if len(names) < 4 or header_key(pair[0]) in ("source", "startid"):
@@ -97,7 +97,7 @@ def _is_doubtful(columns: Profiles, pair: Pair, names: list[str]) -> bool:
 
 
 def _lists_friends(columns: Profiles, names: list[str]) -> bool:
-    """Under `name,friend1,friend2`, the friends have rows of their own. Numbers may be edge ids."""
+    """Tell whether this is an adjacency list like `name,friend1,friend2`, with text for names."""
     if len(names) != 3 or not vocabulary.are_numbered(names[1:]):
         return False
     owners = columns[names[0]]

@@ -50,12 +50,12 @@ def guess_columns(sheet: Sheet, file_name: str, told_format: str | None) -> list
 
 
 def are_bare(names: list[str]) -> bool:
-    """Tell whether columns go by their numbers. Of two, both are the ends."""
+    """Tell whether there are three or more columns, all named only by their numbers."""
     return len(names) > 2 and all(map(str.isdigit, names))
 
 
 def no_roles(profiles: Profiles) -> ColumnsQuestion:
-    """Refuse a table with no header, and show the options that most likely read it."""
+    """Return the error for a table with no header, with the options that most likely read it."""
     sheet = profiles.sheet
     readings = _of_formats(profiles) or _by_position(profiles)
     ways = "can be read in several ways" if readings[1:] else "do not say what their columns are"
@@ -104,14 +104,14 @@ def _by_position(profiles: Profiles) -> list[Reading]:
 
 
 def _likely_pairs(profiles: Profiles, columns: list[Profile]) -> list[tuple[int, int]]:
-    """Two ends share most of their values, and more of them than two columns of classes do."""
+    """Return up to three pairs of columns that may be the ends, ranked by their shared values."""
 
     def likeness(u: int, v: int) -> float:
         shared = columns[u].values & columns[v].values
         return columns[u].overlap(columns[v]) * np.log1p(len(shared))
 
     def breadth(u: int, v: int) -> float:
-        """Where no columns share any, those with the most names are likeliest."""
+        """Score a pair by its number of distinct values, for when no columns share any."""
         return min(len(columns[u].values), len(columns[v].values))
 
     fit = [
@@ -129,7 +129,7 @@ def _likely_pairs(profiles: Profiles, columns: list[Profile]) -> list[tuple[int,
 
 
 def _is_extended(columns: list[Profile]) -> bool:
-    """In `node layer node layer weight`, a row stays in its layer or joins a node to itself."""
+    """Tell whether rows are `node layer node layer weight`: most keep their layer or their node."""
     if len(columns) not in (4, 5) or not all(column.numeric for column in columns[4:]):
         return False
     rows = list(zip(*(column.cells for column in columns[:4]), strict=True))
@@ -175,7 +175,7 @@ def _evident(columns: list[Profile]) -> list[str] | None:
 
 
 def _by_ends(columns: list[Profile]) -> list[str] | None:
-    """Two columns that share most of many names are the ends, if the others explain themselves."""
+    """Return roles if two adjacent columns share many names, and the rest fit a known layout."""
 
     def are_ends(first: int) -> bool:
         source, target = columns[first : first + 2]
@@ -193,7 +193,7 @@ def _by_ends(columns: list[Profile]) -> list[str] | None:
 
 
 def _of_edges_file(columns: list[Profile], file_name: str) -> list[str] | None:
-    """muxViz and Network Repository write `node node weight`."""
+    """Return roles if this is a `.edges` file of `node node weight`, as muxViz writes."""
     if not file_name.lower().endswith(".edges") or len(columns) != 3 or not columns[2].numeric:
         return None
     source, target, weight = columns
@@ -216,7 +216,7 @@ def _with_others(columns: list[Profile], u: int, v: int) -> list[list[str]]:
 
 
 def _with_last_column(roles: list[str], columns: list[Profile]) -> list[str]:
-    """Keep the time of a labelled event, or the label of a timed one."""
+    """Give one remaining column the role of time or label, if it fits and no other has it."""
     if len(columns) == len(roles) + 1:
         (last, *_) = _roles_of(columns[-1], len(roles))
         if last in ("time", "label") and last not in roles:

@@ -17,7 +17,7 @@ _ONE_MODE = ("konect", "multiplex", "extended", "muxviz")  # formats that would 
 
 
 def hold_no_names(columns: Profiles, pair: Pair) -> bool:
-    """`from` and `to` may be dates or years, and `source` may be where all the data came from."""
+    """Tell whether the columns hold no nodes, but constants, spans of years, amounts or dates."""
     first, second = (columns[name] for name in pair)
     constant = len(first.cells) > 10 and len(first.values) == len(second.values) == 1
     years = first.years and second.years and never_fall(columns, pair)
@@ -32,7 +32,7 @@ def never_fall(columns: Profiles, pair: Pair) -> bool:
 
 
 def collapse(columns: Profiles, pair: Pair) -> str | None:
-    """Say how these ends leave next to nothing of the rows, if they do."""
+    """Describe the fault if these ends give mostly self-loops or very few nodes, else None."""
     first, second = (columns[name] for name in pair)
     rows = first.pairs(second)
     if len(rows) > 3 and 3 * sum(u == v for u, v in rows) > 2 * len(rows):
@@ -71,7 +71,7 @@ def _few_values(columns: Profiles, names: Pair | list[str], most: int) -> int:
 
 
 def are_two_kinds(columns: Profiles, pair: Pair) -> bool:
-    """Users and films are each numbered from 1, up to different ends, and meet by chance."""
+    """Tell whether the columns are two separate numberings, such as of users and of films."""
     first, second = (columns[name] for name in pair)
     if not (_counts_up(first) and _counts_up(second)):
         return False
@@ -114,7 +114,7 @@ def note_doubts(columns: Profiles, pair: Pair, guessed: bool, two_mode: bool) ->
 
 
 def refuse_punctuation(columns: Profiles, pair: Pair) -> None:
-    """Split at its comma, `(1, 2)` would join `(1` to `2)`, and each node would come in two."""
+    """Raise if every source has stray punctuation, as when `(1, 2)` was split at its comma."""
     sources = [cell for cell in columns[pair[0]].cells if cell]
     if sources and all(source.endswith(":") for source in sources):
         cure = "Add --format adjlist"
@@ -133,7 +133,7 @@ def _open_brackets(name: str) -> int:
 
 
 def note_placeholders(sheet: Sheet, roles: Roles, nodes: pa.Array) -> None:
-    """A mark for a missing value joins all the rows that lack one, and so becomes a hub."""
+    """Add a note for each node, such as `NA`, that looks like a missing value and may be a hub."""
     ends = [name for role in ("source", "target", "member") for name in roles.get(role, [])]
     ends = list(filter(sheet.is_plain, ends))
     for mark in placeholders(nodes):

@@ -1,4 +1,4 @@
-"""Know the tables that well-known programs write, by the lines of `known_exports.toml`."""
+"""Recognize the tables that well-known programs write, as listed in `known_exports.toml`."""
 
 import re
 import tomllib
@@ -25,7 +25,7 @@ class Export:
     headers: frozenset[str]  # the keys of those that it must have
     cells: dict[int, str]  # how the cells start, by the index of their column
     roles: dict[str, str]
-    ids: dict[str, str]  # by the role of the names beside them
+    ids: dict[str, str]  # by role: the header of the ids that go with its names
     missing: str | None
     negative: str | None
     refusal: str | None
@@ -113,7 +113,7 @@ def take_export(sheet: Sheet, chosen: Roles, options: Params) -> None:
 
 def _export_of(sheet: Sheet) -> Export | None:
     keys = set(map(header_key, sheet.cells.column_names))
-    if keys >= {"source", "target"}:  # someone has made edges of it
+    if keys >= {"source", "target"}:  # it has been converted to an edge list already
         return None
     for export in exports():
         if export.headers <= keys and sheet.cells.num_columns > max(export.cells, default=-1):

@@ -46,7 +46,7 @@ class Profile:
 
     @cached_property
     def measures(self) -> bool:
-        """Amounts or dates. A data frame writes the id 7 as 7.0, and that is no amount."""
+        """Whether the values are amounts or dates. A column of values like 7.0 may be ids."""
         fit = all(is_number(value) or is_measure(value) for value in self.values)
         measured = (is_measure(each) and not each.endswith(".0") for each in self.values)
         return fit and any(measured)
@@ -72,7 +72,7 @@ class Profile:
 
 
 class Profiles(dict[str, Profile]):
-    """A sheet's columns by name, each sampled when first asked for. One of lists has no values."""
+    """A sheet's column profiles by name, sampled on first use. A column of lists has no values."""
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
@@ -88,7 +88,7 @@ class Profiles(dict[str, Profile]):
         return self.setdefault(name, Profile(name, cells))
 
     def _sampled(self, column: pa.ChunkedArray) -> list[str]:
-        """Go chunk by chunk, since Arrow would copy the whole column to take from it."""
+        """Return the sampled cells, chunk by chunk, since Arrow's `take` would copy the column."""
         cells, start = [], 0
         for chunk in column.chunks:
             first, last = np.searchsorted(self._rows, [start, start + len(chunk)])

@@ -23,7 +23,7 @@ _COUNTED_PAIRS = 5_000_000
 @dataclass(frozen=True)
 class Reading:
     options: Params
-    sample: str  # its first edges or, where it has no sizes, when it is the right one
+    sample: str  # its first edges, or a remark on when it applies or what it does
     nodes: int | None = None
     edges: int | None = None
 
@@ -43,7 +43,7 @@ def flags(options: Params) -> str:
 
 
 def ask(sheet: Sheet, problem: str, readings: Sequence[Reading], cure: str) -> ColumnsQuestion:
-    """Refuse a table. `cure` says what to do where none of the readings is right."""
+    """Return the error that asks how to read a table. `cure` is advice for when no reading fits."""
     lines = [f"{sheet.origin}: {problem} {cure}"]
     if readings:
         offer = "Add one of these, the likeliest first:" if readings[1:] else "Most likely, add:"

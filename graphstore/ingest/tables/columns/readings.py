@@ -77,11 +77,11 @@ def describes(one: Profile, two: Profile) -> bool:
 
 
 def _affinity(one: Profile, two: Profile, headed: list[Pair]) -> float:
-    """Score two columns together: ends share their names, and neither settles the other."""
+    """Score two columns as ends: higher if they share names, lower if one determines the other."""
     pair, rows = (one.name, two.name), set(one.pairs(two))
     by_header = -1 if vocabulary.are_twins(pair) else 1.5 * (pair in headed)
     counts = [each for each in (one, two) if each.whole and max(map(len, each.values)) < 3]
-    if overlap := one.overlap(two):  # small numbers meet by chance
+    if overlap := one.overlap(two):  # small numbers overlap by chance
         return by_header + (1.5 if len(counts) == 2 else 3) * sqrt(overlap)
     settled = sum(len({row[end] for row in rows}) == len(rows) for end in (0, 1))
     unexplained = sum(not vocabulary.word_kinds(each.name) for each in counts)
@@ -94,7 +94,7 @@ def pair_reading(columns: Profiles, pair: Pair, options: dict[str, str]) -> Read
 
 
 def no_ends(columns: Profiles, chosen: dict[str, str]) -> ColumnsQuestion:
-    """Refuse a table with a header, and show the options that most likely read it."""
+    """Return the error for a table with unclear ends, with the options that most likely read it."""
     sheet = columns.sheet
     names = sheet.cells.column_names
     pairs = likely_ends(columns, names, list(chosen.values()))
@@ -159,7 +159,7 @@ def _of_first_row(sheet: Sheet, pairs: list[Pair]) -> list[Reading]:
 
 
 def _of_the_whole(columns: Profiles, names: list[str]) -> list[Reading]:
-    """Read a table that is no list of edges at all."""
+    """Offer readings of a table that is no edge list: a lower header, adjacency list or matrix."""
     sheet = columns.sheet
     if mostly_unnamed(names):
         return [Reading({"skip": sheet.other_lines.total()}, "if the header is lower down")]
@@ -170,7 +170,7 @@ def _of_the_whole(columns: Profiles, names: list[str]) -> list[Reading]:
 
 
 def matrix_reading(columns: Profiles, names: list[str]) -> list[Reading]:
-    """Offer a matrix where the entries are on one scale, and the grid is square or mostly 0."""
+    """Offer a matrix where the entries are numbers, and the grid is square or mostly 0."""
     entries = [columns[name] for name in names[1:20]]
     if len(names) < 5 or not all(column.numeric for column in entries):
         return []
@@ -182,7 +182,7 @@ def matrix_reading(columns: Profiles, names: list[str]) -> list[Reading]:
 
 
 def _of_lists(columns: Profiles, pairs: list[Pair]) -> list[Reading]:
-    """Join the names in a column of lists: of authors, or any if no two columns share names."""
+    """Offer to join the names in a column of lists: of authors, or any if no ends share names."""
     sheet = columns.sheet
     names = sheet.cells.column_names[:_SAMPLED_COLUMNS]
     if members := vocabulary.members(names):

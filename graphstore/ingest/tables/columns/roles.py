@@ -116,7 +116,7 @@ def choose_roles(sheet: Sheet, options: Params) -> Roles:
 
 
 def _likely_bucket(columns: Profiles, times: list[str]) -> str:
-    """Numbers below 10,000 are years or steps. Larger ones may be seconds, or Excel's days."""
+    """Suggest a --bucket: `year` for years, `1` for other numbers below 10,000, and else `day`."""
     values = {value for name in times for value in columns[name].values}
     if not values or not all(re.fullmatch(r"-?\d{1,4}(\.\d*)?", value) for value in values):
         return "day"
@@ -163,7 +163,7 @@ def _complete(columns: Profiles, roles: Roles, by_time: bool) -> None:
         return [name for name in sheet.cells.column_names if name not in taken]
 
     told = set(roles)
-    # The user's ends replace the file's of the other kind, and the user's labels its text's words.
+    # An option overrides the format's rival role: members against ends, and labels against text.
     rivals = {"members": "source", "source": "members", "target": "members", "text": "label"}
     for role, names in sheet.roles.items():
         if set(names) <= set(free()) and rivals.get(role) not in told:
@@ -187,7 +187,7 @@ def _complete(columns: Profiles, roles: Roles, by_time: bool) -> None:
 
 
 def _layers_of_ends(sheet: Sheet, free: list[str]) -> list[str]:
-    """Two such columns name the same layers, unless they are flags or weights, one to a layer."""
+    """Return the two columns that give each end's layer, unless they hold flags or weights."""
     pair = vocabulary.paired_layers(free)
     if not pair or not all(map(sheet.is_plain, pair)):
         return []
@@ -197,7 +197,7 @@ def _layers_of_ends(sheet: Sheet, free: list[str]) -> list[str]:
 
 
 def _fits(sheet: Sheet, role: str, name: str) -> bool:
-    """Check the values, since a `value` may be text, and Gephi's `Type` is the direction."""
+    """Tell whether a column's values suit a role: a `value` may be text, a `Type` a direction."""
     column = sheet.cells[name]
     if is_list(column):
         return role in ("label", "layer")
@@ -218,7 +218,7 @@ def _fits(sheet: Sheet, role: str, name: str) -> bool:
 
 
 def _note_absent_ties(sheet: Sheet, roles: Roles) -> None:
-    """Surveys list every pair of people, with a 0 in the other columns where there is no tie."""
+    """Add a note if many rows have only 0 in unused columns, as surveys write for no tie."""
     used = {name for names in roles.values() for name in names}
     unused = [name for name in sheet.plain_columns() if name not in used]
     values = {name: sample(sheet, name) for name in unused[:_MOST_TIES]}

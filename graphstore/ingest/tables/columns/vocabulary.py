@@ -1,4 +1,4 @@
-"""What people call their columns."""
+"""Recognize the roles of columns by their usual headers."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -120,7 +120,7 @@ def paired_layers(headers: Sequence[str]) -> list[str]:
 
 
 def _twins(headers: Sequence[str]) -> Iterator[Pair]:
-    """A sheet adds its number to a header that is taken."""
+    """Yield each repeated header with its renamed copy, such as `gene` and `gene (2)`."""
     known = set(headers)
     for header in headers:
         if (match := re.fullmatch(r"(.+) \(\d+\)", header)) and match[1] in known:
@@ -162,7 +162,7 @@ def is_vague(pair: Pair) -> bool:
 
 
 def _plainness(pair: Pair) -> tuple[bool, bool, bool]:
-    """Nodes come first, `node1` before `node1_external_id`, and their names before their ids."""
+    """Return a sort key: node words first, `node1` before `node1_external_id`, names before ids."""
     name = header_key(pair[0])
     plain = re.fullmatch(r"(?!.*id)[a-z]+\d?", name)
     return not re.search(_NODE_WORDS, name), not plain, not re.search("name|symbol", name)
@@ -174,7 +174,7 @@ def members(headers: Sequence[str]) -> str | None:
 
 
 def are_numbered(headers: Sequence[str]) -> bool:
-    """Know a series like `friend1`, `friend2`, `friend3`."""
+    """Tell whether the headers are a series like `friend1`, `friend2`, `friend3`."""
     stem = header_key(headers[0]).removesuffix("1") if headers else ""
     return stem.isalpha() and all(
         header_key(name) == f"{stem}{n}" for n, name in enumerate(headers, 1)
@@ -214,7 +214,7 @@ def sound_like_headers(cells: Sequence[str]) -> bool:
 
 
 def id_spaces(roles: Roles) -> tuple[str, str] | None:
-    """In Neo4j, `:START_ID(User)` and `:END_ID(Movie)` each number their own nodes."""
+    """Return the ends' prefixes for Neo4j's id spaces, as in `:START_ID(User)`, or None."""
     source, target = (id_space(roles[end][0]) for end in ("source", "target"))
     return (source, target) if source or target else None
 
