@@ -1,22 +1,24 @@
 """Frontiers that are not exact: one by local search alone, and a short one with a proved gap.
 
-The optimum of S − λ/D is convex in λ. So it lies above the lines of the solutions found, and below
-the chords between the λ at which it has been bounded. The short frontier is refined where those two
-are furthest apart, as in the sandwich algorithm of Rote, 1992.
+The loss at λ is what the best known set falls short of the optimum, as a share of the optimum's
+S + λ/D. It is at most T everywhere if it is so at 0 and wherever two known sets' lines cross, and
+each of those takes one solve. docs/densim-method.md derives this.
 """
 
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
+import numpy as np
+
+from ..arrays import Reals
 from ..control import Control
 from .interval import crossing
 from .problem import Choice, Problem
-from .solve import Solved, local_search, margin, maximise
+from .solve import Slack, local_search, margin, maximise
 
 _ENOUGH = 50
-_MOST_SOLVES = 10_000
-_SHARE_OF_A_SOLVE = 0.5  # of the tolerance; the rest is for the stretches between two solves
+_AIM = 0.99  # of the tolerance, so that rounding cannot carry a proved gap over it
 
 
 def local_frontier(problem: Problem, starts: list[Choice], control: Control) -> list[Choice]:
@@ -47,73 +49,90 @@ def envelope(proved: list[Choice], others: list[Choice]) -> list[Choice]:
 
 
 class Sandwich:
-    """Solutions from below, and bounds from above, on the optimum at every λ."""
+    """Known sets, which bound the optimum from below, and proved bounds on it from above."""
 
-    def __init__(
-        self, problem: Problem, starts: list[Choice], most_similarity: float, tolerance: float
-    ) -> None:
+    def __init__(self, problem: Problem, starts: list[Choice], most_similarity: float) -> None:
         """The last of `starts` is the densest, and no set has more than `most_similarity`."""
-        self._problem, self._tolerance, self._densest = problem, tolerance, starts[-1]
-        self.corners = envelope([], starts)
-        # From this λ on, the densest set is close enough even to a set with the most similarity.
-        far = 4 * max(most_similarity, 1e-300) / tolerance / self._densest.sparsity
-        self._bounds = {0.0: most_similarity, far: most_similarity - far * self._densest.sparsity}
+        self._problem, self.corners = problem, envelope([], starts)
+        self._bounds = {0.0: most_similarity}  # on the optimum, by λ
 
-    def refine(self, most: float, threads: int, control: Control) -> None:
-        """Solve in rounds, until the gap is within the tolerance or a limit is reached."""
+    def refine(self, tolerance: float, most: float, threads: int, control: Control) -> None:
+        """Add sets and bounds, until the gap is within the tolerance or a limit is reached.
 
-        def solve(lambda_: float) -> Solved:
-            best = max(self.corners, key=lambda choice: choice.value(lambda_))
-            start = local_search(self._problem, lambda_, [best], control)
-            return maximise(self._problem, lambda_, [start], control, tolerance=slack)
+        Local search goes first, since a new set moves the crossings at which proofs are needed.
+        """
+        aim, searched, solved = _AIM * tolerance, set[float](), set[float]()
 
-        slack, solved = _SHARE_OF_A_SOLVE * self._tolerance, set[float]()
+        def search(at: float) -> Choice:
+            return local_search(self._problem, at, self._best_at(at), control, aim / 2)
+
+        def solve(at: float) -> tuple[Choice, dict[float, float]]:
+            lambda_, slack = at * (1 + aim) / (1 - aim), Slack(self._value(at) / (1 - aim), aim / 2)
+            choice, proved, _ = maximise(
+                self._problem, lambda_, self._best_at(at), control, slack=slack
+            )
+            return choice, {lambda_: slack.bound(choice, lambda_)} if proved else {}
+
         with ThreadPoolExecutor(threads) as pool:
-            while not control.expired and len(self.corners) < most and len(solved) < _MOST_SOLVES:
-                wanted = {at for gap, at in self._gaps() if gap > self._tolerance} | {0.0}
-                if not (wanted := sorted(wanted - solved)):
+            while not control.expired:
+                too_wide = {at for at, gap in self._gaps().items() if gap > tolerance}
+                if wanted := sorted(too_wide - searched):
+                    found = list(pool.map(search, wanted))
+                    searched.update(wanted)
+                elif wanted := sorted(too_wide - solved):
+                    found = []
+                    for choice, bound in pool.map(solve, wanted):
+                        found.append(choice)
+                        self._bounds |= bound
+                    solved.update(wanted)
+                else:
                     return
-                for lambda_, found in zip(wanted, list(pool.map(solve, wanted)), strict=True):
-                    self._add(lambda_, found, slack)
-                solved.update(wanted)
+                for at, choice in zip(wanted, found, strict=True):
+                    is_needed = _loss(choice.similarity, choice.sparsity, at, self._value(at)) > aim
+                    if is_needed and len(corners := envelope([], [*self.corners, choice])) <= most:
+                        self.corners = corners
                 control.report(f"{len(self.corners)} solutions, within {self.gap():.1%}")
 
     def gap(self) -> float:
-        """Return the share of the optimum's S + λ/D within which a solution lies at every λ."""
-        return max(gap for gap, _ in self._gaps())
+        """Return the share of the optimum's S + λ/D within which a known set lies at every λ."""
+        return max(0.0, *self._gaps().values())
 
-    def _add(self, lambda_: float, found: Solved, slack: float) -> None:
-        choice = found.choice
-        self.corners = envelope([], [*self.corners, choice])
-        if found.proved:
-            bound = choice.value(lambda_) + slack * (choice.similarity + lambda_ * choice.sparsity)
-            self._bounds[lambda_] = min(bound, self._bounds.get(lambda_, bound))
+    def _gaps(self) -> dict[float, float]:
+        """Return the greatest loss that the bounds allow, at 0 and at each crossing."""
+        points = self._extreme_points()
+        return {
+            at: float(_loss(*points, at, self._value(at)).max())
+            for at in (0.0, *(crossing(*pair) for pair in pairwise(self.corners)))
+        }
 
-    def _gaps(self) -> list[tuple[float, float]]:
-        """Return the widest gap of each stretch between two bounds, and a λ to solve at in it."""
-        breakpoints, gaps = [crossing(*pair) for pair in pairwise(self.corners)], []
-        bounds = sorted(self._bounds.items())
-        for (low, at_low), (high, at_high) in pairwise(bounds):
-            # The optimum falls at least as fast as the densest set's line does.
-            at_high = min(at_high, at_low - (high - low) * self._densest.sparsity)
-            places = [low, *(each for each in breakpoints if low < each < high), high]
-            widest = dict.fromkeys(places, 0.0)
-            for piece in pairwise(places):
-                sparsity = self._least_sparsity(piece[1], bounds)
-                for at in piece:
-                    upper = at_low + (at_high - at_low) * (at - low) / (high - low)
-                    terms = (lower := self._value(at)) + 2 * at * sparsity
-                    gap = (upper - lower) / terms if terms else float(upper > lower)
-                    widest[at] = max(widest[at], gap)
-            inner = max(places[1:-1], key=widest.__getitem__, default=(low + high) / 2)
-            gaps.append((max(widest.values()), inner))
-        return gaps
+    def _extreme_points(self) -> tuple[Reals, Reals]:
+        """Return S and 1/D at the vertices of the region that the bounds leave for any set.
+
+        A bound U at λ says that S ≤ U + λ/D. The steepest such line is the lowest at first.
+        """
+        vertices: list[tuple[float, float, float]] = []  # 1/D, S, and the slope from there on
+        for lambda_, bound in sorted(self._bounds.items(), reverse=True):
+            while vertices and bound + lambda_ * vertices[-1][0] <= vertices[-1][1]:
+                vertices.pop()
+            sparsity = self.corners[-1].sparsity  # the least that any set has
+            if vertices:
+                sparsity, similarity, slope = vertices[-1]
+                sparsity += (bound + lambda_ * sparsity - similarity) / (slope - lambda_)
+            vertices.append((sparsity, bound + lambda_ * sparsity, lambda_))
+        sparsities, similarities, _ = np.array(vertices).T
+        return similarities, sparsities
+
+    def _best_at(self, lambda_: float) -> list[Choice]:
+        """Return the two known sets with the highest values."""
+        return sorted(self.corners, key=lambda choice: -choice.value(lambda_))[:2]
 
     def _value(self, lambda_: float) -> float:
         return max(choice.value(lambda_) for choice in self.corners)
 
-    def _least_sparsity(self, lambda_: float, bounds: list[tuple[float, float]]) -> float:
-        """Bound the optimum's 1/D up to this λ. That is minus its slope, which convexity limits."""
-        value = self._value(lambda_)
-        chords = ((value - bound) / (at - lambda_) for at, bound in bounds if at > lambda_)
-        return max([self._densest.sparsity, *chords])
+
+def _loss(
+    similarity: Reals | float, sparsity: Reals | float, lambda_: float, known: float
+) -> Reals:
+    """Return by what share of their S + λ/D some sets beat the `known` value."""
+    terms = np.maximum(similarity + lambda_ * sparsity, 1e-300)
+    return (similarity - lambda_ * sparsity - known) / terms

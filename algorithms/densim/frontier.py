@@ -129,12 +129,12 @@ class Explorer:
 
         Each has the range of λ in which it is the best of them.
         """
-        sandwich = Sandwich(self._problem, self._starts, self._most_similarity, tolerance)
-        sandwich.refine(max_solutions or math.inf, int(self._threads), self._control)
+        sandwich = Sandwich(self._problem, self._starts, self._most_similarity)
+        sandwich.refine(tolerance, max_solutions or math.inf, int(self._threads), self._control)
         corners, gap = sandwich.corners, sandwich.gap()
         ends = [0.0, *(crossing(*pair) for pair in pairwise(corners)), math.inf]
         points = [Point(each, *span) for each, span in zip(corners, pairwise(ends), strict=True)]
-        return Frontier(list(map(self._trade_off, points)), gap > tolerance, max(gap, 0.0))
+        return Frontier(list(map(self._trade_off, points)), gap > tolerance, gap)
 
     def for_lambda(self, lambda_: float) -> Frontier:
         """Maximise S − λ/D. If time runs out, the answer is partial: the best set seen."""

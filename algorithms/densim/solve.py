@@ -4,6 +4,7 @@ Dinkelbach's method asks whether any set beats the best value so far, which is a
 that value as each item's cost. docs/densim-method.md derives this.
 """
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -26,6 +27,23 @@ class Solved(NamedTuple):
     cells: Cells | None  # of all items: a good start for a nearby λ
 
 
+class Slack(NamedTuple):
+    """How much less than optimality a solve has to prove."""
+
+    ceiling: float = -math.inf  # it is enough to prove that no value exceeds this
+    share: float = _TOLERANCE  # if one does: that none is better by this share of S + λ/D
+
+    def bound(self, best: Choice, lambda_: float) -> float:
+        """Return the value that no choice may exceed, if `best` is to be the answer."""
+        value = best.value(lambda_)
+        if value <= self.ceiling:
+            return max(self.ceiling, value + margin(best, lambda_))
+        return value + self.share * _size_of_terms(best, lambda_)
+
+
+_EXACT = Slack()
+
+
 def margin(choice: Choice, lambda_: float) -> float:
     return _TOLERANCE * _size_of_terms(choice, lambda_)
 
@@ -42,14 +60,14 @@ def maximise(
     *,
     among: Ids | None = None,
     cells: Cells | None = None,
-    tolerance: float = _TOLERANCE,
+    slack: Slack = _EXACT,
 ) -> Solved:
     """Return the best choice, which is one of `known` if none is better.
 
-    What is proved is that no choice beats it by more than `tolerance` times its S + λ/D.
+    What is proved is that no choice has a value above `slack.bound`.
     """
     cut = Cut(problem, lambda_, [choice.items for choice in known], control, cells)
-    search, proved = _Search(cut, known, tolerance), False
+    search, proved = _Search(cut, known, slack), False
     if control.expired:
         return Solved(search.best, False, None)
     if not search.keep(problem.items if among is None else among):
@@ -65,9 +83,16 @@ def maximise(
 
 
 def local_search(
-    problem: Problem, lambda_: float, starts: Sequence[Choice], control: Control
+    problem: Problem,
+    lambda_: float,
+    starts: Sequence[Choice],
+    control: Control,
+    share: float = _TOLERANCE,
 ) -> Choice:
-    """Return the best local optimum. Each step reselects items by their similarity to the set."""
+    """Return the best local optimum. Each step reselects items by their similarity to the set.
+
+    The search ends with a step that gains at most `share` of S + λ/D.
+    """
 
     def top(best: Choice) -> Choice:
         if control.expired:
@@ -83,6 +108,8 @@ def local_search(
             if found.value(lambda_) <= prices.item_cost + margin(best, lambda_):
                 break
             best = found
+            if best.value(lambda_) <= prices.item_cost + share * _size_of_terms(best, lambda_):
+                break
         return best
 
     return max(map(top, starts), key=lambda choice: choice.value(lambda_))
@@ -93,8 +120,8 @@ def _size_of_terms(choice: Choice, lambda_: float) -> float:
 
 
 class _Search:
-    def __init__(self, cut: Cut, known: Sequence[Choice], tolerance: float) -> None:
-        self._tolerance = tolerance
+    def __init__(self, cut: Cut, known: Sequence[Choice], slack: Slack) -> None:
+        self._slack = slack
         self.cut, self.problem, self.lambda_ = cut, cut.problem, cut.lambda_
         self.best = max(known, key=lambda choice: choice.value(self.lambda_))
 
@@ -112,7 +139,8 @@ class _Search:
         return len(items) > 0
 
     def prepare(self, control: Control) -> None:
-        self._take(local_search(self.problem, self.lambda_, [self.best], control).items)
+        share = self._slack.share
+        self._take(local_search(self.problem, self.lambda_, [self.best], control, share).items)
         self.cut.add_hint(self.best.items)
         self.cut.split_by_slack(
             self.best.items, Prices(self.lambda_, self._target(), noise(self.best, self.lambda_))
@@ -132,9 +160,7 @@ class _Search:
         return self.cut.try_to_prove(self.best.items)
 
     def _target(self) -> float:
-        return self.best.value(self.lambda_) + self._tolerance * _size_of_terms(
-            self.best, self.lambda_
-        )
+        return self._slack.bound(self.best, self.lambda_)
 
     def _take(self, items: Ids) -> bool:
         """Make these items the best, if they are better."""

@@ -107,7 +107,7 @@ def _sides(solution: Mapping[str, Any]) -> str:
 
 
 def _one_solution(found: Finding, subject: str, searched: str | None = None) -> str:
-    """Complete a subject with the solution's size, what is proved of it, and a comparison."""
+    """Return sentences that start with `subject` and give size, optimality and overall density."""
     number, count = found.solution["solution"], len(found.run["solutions"])
     sentences = [f"{subject} {_size(found.solution)}{_proof(found)}."]
     if count > 1:
@@ -125,7 +125,7 @@ def _size(solution: Mapping[str, Any]) -> str:
 def _proof(found: Finding) -> str:
     """Say that the solution is optimal, or how far from optimal it can be."""
     solution, objective = found.solution, found.objective
-    is_new = objective.measure == "value" and objective.words != "density"  # density is said
+    is_new = objective.measure == "value" and objective.words != "density"  # `_size` gives density
     if solution.get("optimal"):
         if is_new and "value" in solution:
             return f"; its {objective.words} is {solution['value']:.5g}, which is optimal"
@@ -137,7 +137,7 @@ def _proof(found: Finding) -> str:
 
 
 def _comparison(run: Mapping[str, Any], searched: str | None = None) -> str:
-    """Give the density of all the edges that were searched, which `searched` may name."""
+    """Return a sentence on the density of all searched edges. `searched` can be its subject."""
     scope, density = Scope.of(run["params"]), run["searched_density"]
     if scope.period and not scope.has_tags and not searched:
         return f"The whole window has density {density:.3g}."

@@ -1,6 +1,6 @@
 """Find the labels, layers and attribute values that are commoner in solutions than in their graph.
 
-All of a run's solutions are counted together, in plain NumPy, so that no compiler is waited for.
+All of a run's solutions are counted together, in plain NumPy, to avoid numba's compile time.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,21 +15,21 @@ from ...algorithms.tails import corrected, log_tails
 from ..model.graph_tables import Array, GraphTables, Tags, in_place, to_numpy
 from ..model.outcome import Solution
 
-_NEARLY_ALL = 0.8  # an attribute with this many values for each use only names the nodes
+_NEARLY_ALL = 0.8  # with this many distinct values per use, an attribute is an id, and is skipped
 _SMALLEST_P = 1e-300
-# A trait in a name is unlikely by chance, is this much commoner inside, and is no rarity inside.
+# To name a solution, a trait needs at most this p-value, and at least this lift and share.
 _NAME_P, _NAME_LIFT, _NAME_SHARE, _NAME_TRAITS = 0.01, 1.5, 0.2, 3
 _SELF_EXPLANATORY = 4  # letters in a value that needs no attribute's name before it
 
 
 class Pairs(NamedTuple):
-    """Who has what, such as the edges of each solution or the labels of each edge."""
+    """A relation of (owner, item) pairs, such as (solution, edge) or (edge, label)."""
 
     owners: Array
     items: Array
 
     def then(self, other: "Pairs") -> tuple[Array, Array, Array]:
-        """Follow these pairs, then the other's. Return each owner, item reached, and count."""
+        """Join these items to `other`'s owners. Return (owner, other's item, count) as arrays."""
         is_met = np.isin(other.owners, self.items, kind="table")
         order = np.flatnonzero(is_met)[np.argsort(other.owners[is_met], kind="stable")]
         owners = other.owners[order]
@@ -41,7 +41,7 @@ class Pairs(NamedTuple):
 
 @dataclass(frozen=True)
 class Traits:
-    """A row for each solution and trait in it, by solution, and then the least likely first."""
+    """Columns with a row for each trait of each solution, sorted by solution, then p-value."""
 
     solution: Array
     trait: Array
@@ -56,7 +56,7 @@ class Traits:
         return range(*self.solution.searchsorted([solution, solution + 1]))
 
     def p_values(self, solutions: int) -> Array:
-        """Correct for every trait of the graph having been tried in each of so many solutions."""
+        """Return the p-values, Benjamini-Hochberg corrected for `tried` × `solutions` tests."""
         return corrected(np.exp(self.log_p), self.tried * solutions).clip(min=_SMALLEST_P)
 
 
@@ -131,7 +131,7 @@ class Enrichment:
         )
 
     def _tags(self, tags: Tags) -> Traits:
-        """The edges of one record are not independent, so a test counts records where it can."""
+        """Test labels or layers. Count records where possible: a record's edges are dependent."""
         overall, total = to_numpy(tags.counters["edges"]), len(self.tables.edges)
         has = Pairs(in_place(tags.members["edge_id"]), np.arange(len(tags)).repeat(overall))
         solution, tag, inside = self._edges.then(has)

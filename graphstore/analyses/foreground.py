@@ -21,18 +21,21 @@ from ..model.outcome import Outcome, failure
 from ..model.rows import Row, now
 from .jobs import check_job, execute, pairs_digest, with_pairs
 
-# A run that ends sooner is written once, not twice, which is a tenth of a small run's whole time.
+# Seconds before a run is stored as running. A shorter run skips that write, a tenth of its time.
 _REGISTER_AFTER = 1.0
 
 Watcher = Callable[[Control], None]
 
 
 def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = None) -> Row:
-    """Return the stored run. Bad input stores nothing; a fault or Ctrl-C is stored, then raised."""
+    """Run a job, store it, and return the stored run.
+
+    Bad input stores nothing. An unexpected error or Ctrl-C is stored with the run, then raised.
+    """
     with database.read() as connection:
         found = find_graph(connection, graph)
         tables = load_graph(connection, found.graph_id, [job])
-        # A window may lack a name that its graph has, which the job finds out when it begins.
+        # Check names against the whole graph here. `execute` checks them against the window.
         names = partial(stored_names, connection, found) if tables.excerpt else tables.names
         check_job(job, describe_graph(connection, found), names)
     database.require_writable()
@@ -48,7 +51,7 @@ def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = No
     with ExitStack() as leases:
 
         def register() -> None:
-            """Show the run as running. A store that is held or full does not stop the engine."""
+            """Store the run as running. If the store is busy or full, carry on without that."""
             with suppress(StoreError):
                 if record.run is None:
                     record.lease = record.lease or leases.enter_context(held_lease(database.path))

@@ -41,7 +41,7 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
     fewest = with_defaults(analysis.parameters, parsed).get("min_nodes", 0)
     if parsed.get("max_nodes", fewest) < fewest:
         raise DensegraphError(f"--max-nodes must be at least --min-nodes, {fewest}.")
-    if "until" in parsed and parsed.get("since", "") >= parsed["until"]:  # ISO's text sorts by time
+    if "until" in parsed and parsed.get("since", "") >= parsed["until"]:  # ISO text sorts by time
         raise DensegraphError("--since must be before --until, which is not in the window itself.")
     if isinstance(parsed.get("pairs", ""), str):
         return Job(analysis, parsed)
@@ -56,7 +56,7 @@ def make_job(algorithm: str, params: Mapping[str, Any]) -> Job:
 
 
 def check_job(job: Job, graph: Row, names: Names) -> None:
-    """Refuse a job that a graph, given as a row of the view `graphs`, cannot answer."""
+    """Raise if the job cannot run on the graph, which is a row of the view `graphs`."""
     if job.scope.period:
         window_of(graph, job.scope.period)  # raises if there are no times
     if job.uses_direction and not (graph["directed"] or graph["two_mode"]):
@@ -74,7 +74,8 @@ def check_job(job: Job, graph: Row, names: Names) -> None:
 
 
 def _check_names(job: Job, graph: str, names: Names) -> None:
-    """A graph has layers exactly if it has labels, since either stands in for the other."""
+    """Raise if the job's layers, labels or nodes are missing, or a contrast's two sets overlap."""
+    # Layers stand in for labels and the reverse, so testing for layers covers both.
     kinds = {parameter.kind for parameter, _ in job.named}
     if (job.analysis.needs == "labels" or kinds - {"node"}) and not names("layer"):
         raise DensegraphError(
@@ -114,7 +115,7 @@ def with_pairs(job: Job, run_query: Callable[[str], pa.Table]) -> Job:
 
 
 def pairs_digest(job: Job) -> str | None:
-    """Tell apart runs whose parameters are equal though the similarities behind them changed."""
+    """Hash the user's own similarities, which can differ between runs with equal parameters."""
     if job.pairs is None:
         return None
     digest = hashlib.sha256()
@@ -144,7 +145,7 @@ def execute(job: Job, tables: GraphTables, control: Control | None = None) -> Ou
     if unproved and control.expired and not outcome.partial:
         outcome.partial = True
         outcome.note = "The time limit was too short for a proof. Raise --time-limit."
-    if job.trial:  # of which only the measures are wanted
+    if job.trial:  # a trial needs only the measures
         outcome.node_tables, nobody = {}, np.empty(0, np.int32)
         outcome.solutions = [
             Solution(nobody, nobody, each.with_density()) for each in outcome.solutions

@@ -1,4 +1,4 @@
-"""What blocks and directed densest subgraphs claim, as docs/blocks.md defines it."""
+"""Check blocks and directed densest subgraphs against their definitions in docs/blocks.md."""
 
 import math
 from itertools import pairwise

@@ -23,7 +23,7 @@ Arcs = set[tuple[int, int]]
 
 
 def is_connected(graph: PlainGraph, nodes: Array, edges: Array, k: int = 1) -> bool | None:
-    """Tell whether edges among the nodes make them k-edge-connected. None means too slow to say."""
+    """Tell whether edges among the nodes make them k-edge-connected. None if it takes too long."""
     neighbours = _neighbours(graph, edges)
     order = [node for node, _ in islice(_breadth_first(neighbours, int(nodes[0])), len(nodes))]
     if sorted(order) != nodes.tolist():

@@ -1,4 +1,4 @@
-"""The guarantee of ranked groups, as docs/groups.md states it."""
+"""Check ranked groups against the guarantee in docs/groups.md."""
 
 import math
 from collections import Counter, defaultdict
@@ -58,7 +58,7 @@ def group_claims(graph: PlainGraph, run: StoredRun) -> Claims:
 
 
 class _Evidence:
-    """`of_edge` has each edge's evidence, which is 0 for an edge that was not searched."""
+    """Computes a group's value. `of_edge` is each edge's rescaled weight, or 0 if not searched."""
 
     def __init__(self, graph: PlainGraph, run: StoredRun) -> None:
         self._graph, weights = graph, _weights(graph, run)
@@ -84,7 +84,7 @@ class _Evidence:
 
 
 class _Records:
-    """What each record gives each searched edge."""
+    """The share that each record contributes to each searched edge."""
 
     def __init__(self, graph: PlainGraph, searched: Array) -> None:
         records, edges = graph.tables.record_edges()

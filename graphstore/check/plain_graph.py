@@ -22,7 +22,7 @@ def union(sets: Iterable[Array]) -> Array:
 
 
 def is_in(ids: Array, among: Array) -> Array:
-    """Tell for each id whether a set holds it."""
+    """Tell for each id whether it is in the sorted array `among`."""
     if len(ids) > max(len(among), 1000):  # then a table is quicker than binary searches
         return np.isin(ids, among)
     return among.searchsorted(ids, "right") > among.searchsorted(ids)
@@ -44,7 +44,7 @@ def spans(starts: Array, stops: Array) -> Array:
 
 
 def merged(keys: Array, weights: Array, merge: str) -> tuple[Array, Array, Array, Array]:
-    """Merge rows by key. Return the keys, each row's place among them, weights and row counts."""
+    """Merge rows by key. Return the keys, each row's index in them, weights and row counts."""
     keys, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
     if merge in ("sum", "mean"):
         sums = np.bincount(places, weights)
@@ -55,7 +55,7 @@ def merged(keys: Array, weights: Array, merge: str) -> tuple[Array, Array, Array
 
 
 class PlainGraph:
-    """`labels` and `layers` give the set of edges of each name."""
+    """A graph as arrays. `labels` and `layers` map each name to its set of edges."""
 
     def __init__(self, tables: GraphTables) -> None:
         self.tables, self.node_count = tables, tables.nodes.num_rows
@@ -79,7 +79,7 @@ class PlainGraph:
         return leaving[is_in(self.target[leaving], nodes)]
 
     def degrees(self, nodes: Array, edges: Array, weights: Array | None = None) -> Array:
-        """Count, or add up the weights of, the edges at each node. All ends must be among them."""
+        """Return each node's degree in `edges`, weighted if asked. All ends must be in `nodes`."""
         ends = self.ends(edges)
         both = None if weights is None else np.concatenate([weights, weights])
         if len(ends) > self.node_count:
@@ -101,7 +101,7 @@ class PlainGraph:
     def similarities(
         self, edge_sets: list[Array], measure: str, least: float
     ) -> list[float] | None:
-        """Return S for each edge set, or None if the graph has too many label sets for that."""
+        """Return DenSim's similarity S of each edge set, or None if label sets are too many."""
         if measure == "given":
             first, second, value = map(in_place, self.tables.similarities.columns)
             insides = (is_in(first, edges) & is_in(second, edges) for edges in edge_sets)
@@ -134,7 +134,7 @@ def _edges_by_name(tags: Tags) -> dict[str, Array]:
 
 
 def _alike(some: Array, every: Array, measure: str) -> Array:
-    """Return the similarity of each of some label sets to every one. A set is a row of 0 and 1."""
+    """Return the matrix of similarities between two lists of label sets, given as 0/1 rows."""
     shared, a, b = some @ every.T, some.sum(axis=1)[:, None], every.sum(axis=1)
     total = every.shape[1]
     with np.errstate(invalid="ignore", divide="ignore"):

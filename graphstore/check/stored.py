@@ -15,7 +15,7 @@ from .plain_graph import PlainGraph
 
 @dataclass
 class StoredSolution:
-    """`nodes` and `edges` are sorted arrays of ids. `solution["value"]` reads a stored measure."""
+    """A solution, with its ids in sorted arrays. `solution["value"]` reads a stored measure."""
 
     row: Row
     nodes: Array = field(default_factory=lambda: np.empty(0, np.int32))
@@ -45,6 +45,6 @@ Rule = Callable[[PlainGraph, StoredRun], Claims]
 
 
 def close(stored: float | None, recomputed: float, scale: float = 1.0) -> bool:
-    """Tell whether two numbers agree to seven digits, of their own size or else of `scale`."""
+    """Tell whether two numbers agree within 1e-7, relative to their own size or to `scale`."""
     tolerance = max(1e-7 * scale, 2 * ulp(0.0))  # the smallest numbers have fewer digits
     return stored is not None and isclose(stored, recomputed, rel_tol=1e-7, abs_tol=tolerance)

@@ -1,4 +1,4 @@
-"""What must hold between the store's tables, as queries that return the exceptions."""
+"""Check the invariants of the store's tables, with queries that return the violations."""
 
 from collections.abc import Iterator
 
@@ -22,7 +22,7 @@ _RULES = {
 
 
 def run_problems(connection: Connection, runs: list[int]) -> Iterator[str]:
-    """Name those of these runs that have lost or gained solutions."""
+    """Yield a message for each of these runs whose solution count differs from its stored rows."""
     query = """
         SELECT run, solutions, count(solution) AS stored
         FROM _store.runs LEFT JOIN _store.solutions USING (run) WHERE run IN (SELECT unnest(?))
@@ -33,7 +33,7 @@ def run_problems(connection: Connection, runs: list[int]) -> Iterator[str]:
 
 
 def store_problems(connection: Connection) -> Iterator[str]:
-    """Read every table, and name the rows that contradict each other or have lost their owner."""
+    """Read every table, and yield a message for each broken invariant or orphaned row."""
     for table in private_tables(connection):  # reading every value tests each block's checksum
         select(connection, f'SELECT max(hash(COLUMNS(*))) FROM _store."{table}"')
     for message, query in _RULES.items():

@@ -1,4 +1,4 @@
-"""The graph of a run's time window, made from the stored events by the definition."""
+"""Rebuild the graph of a run's time window from its events, independently of `db/windows.py`."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -21,7 +21,7 @@ from .stored import StoredRun
 
 
 class WindowGraph(PlainGraph):
-    """It has the stored graph's nodes, but only the window's edges, which are numbered anew."""
+    """A graph with all the stored nodes but only the window's edges, which are renumbered."""
 
     def __init__(self, whole: GraphTables, since: datetime | None, until: datetime | None) -> None:
         times = to_numpy(whole.events["time"])
@@ -68,7 +68,7 @@ class WindowGraph(PlainGraph):
 
 
 def _tags(whole: Tags, inside: Array, events: pa.Table, merge: str) -> Tags:
-    """Merge the events under each tag that one of them has."""
+    """Return the window's labels or layers, with their edges and weights merged from its events."""
     if whole.of_events is None:
         return whole
     set_ids, tag_ids = map(to_numpy, whole.sets.columns)

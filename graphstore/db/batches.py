@@ -39,7 +39,7 @@ def count_runs(connection: Connection, batch: int, records: Sequence[RunRecord])
 
 
 def is_running(connection: Connection, batch: int, lease: str | None) -> bool:
-    """Tell whether a batch is still this lease's to carry out, which cancelling ends."""
+    """Tell whether the batch still has this lease. Ending or cancelling it clears the lease."""
     query = "SELECT count(*) FROM _store.batches WHERE batch = ? AND lease = ?"
     return bool(scalar(connection, query, batch, lease))
 
@@ -85,7 +85,7 @@ def _digests(connection: Connection, batch: int) -> list[Row]:
 
 
 def due_schedules(connection: Connection, moment: datetime) -> list[str]:
-    """A schedule whose last batch still runs stays due until that has ended."""
+    """List the schedules due at `moment`, leaving out any whose batch is still running."""
     query = (
         "SELECT schedule FROM schedules "
         "ANTI JOIN (FROM batches WHERE status = 'running') USING (schedule) "

@@ -33,7 +33,7 @@ def write_archive(connection: Connection, path: Path) -> None:
 
 
 def restore_store(database: Database, path: Path) -> Row:
-    """Fill an empty store from such a folder, which is first loaded and migrated in memory."""
+    """Fill an empty store from a `write_archive` folder, after migrating its tables in memory."""
     format = require_folder(path, "store", len(scripts()))
     with database.read() as connection:
         _require_empty(connection, database)
@@ -107,7 +107,7 @@ def back_up(database: Database, target: Path) -> Path:
 
 
 def _copy_files(store: Path, copy: Path) -> OSError | None:
-    """Copy a store's log and its file, and return any fault.
+    """Copy a store's write-ahead log and its file. Return any `OSError` instead of raising it.
 
     The log goes first, because closing the store's own file drops the lock that keeps writers out.
     """

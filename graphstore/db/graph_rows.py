@@ -1,4 +1,4 @@
-"""A graph's tables as rows of the store, and back."""
+"""Write a graph's `GraphTables` to the store, and load them back."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ from .windows import load_window
 
 _EVERYTHING = {"weights", "label", "layer", "events", "rest"}
 _COUNTS = "ifnull(records, 0)"
-_FEW_LABEL_USES = 1_000_000  # so few are loaded for any job, to name its solutions
+_FEW_LABEL_USES = 1_000_000  # up to this many are loaded for every job, to name its solutions
 _BATCH_ROWS = 500_000
 
 
@@ -77,7 +77,7 @@ def _with_literals(nodes: pa.Table, literals: pa.Table) -> pa.Table:
 def load_graph(
     connection: Connection, graph_id: int, jobs: Sequence[Job] = (), *, whole: bool = False
 ) -> GraphTables:
-    """Load a graph as some jobs see it. They must share their time window, if they have one.
+    """Load a graph for the given jobs. If they have a time window, it must be the same for all.
 
     To spare memory, the large parts that none of them reads are left out, unless `whole` is set.
     """

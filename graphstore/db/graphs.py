@@ -61,9 +61,9 @@ def describe_graph(connection: Connection, found: GraphVersion) -> Row:
 def stored_names(
     connection: Connection, found: GraphVersion, kind: str, like: Sequence[str] = ()
 ) -> list[str]:
-    """List the layers, labels or nodes. Of very many, those most `like` some names may do.
+    """List the names of a graph's layers, labels or nodes, sorted.
 
-    Names that a pattern among `like` may match come first.
+    With `like`, list only about `_ALIKE_NAMES`: those that match its names or patterns best.
     """
     query = f"SELECT {kind} AS name FROM all_{kind}s WHERE graph = ? AND version = ?"
     if like:
@@ -112,7 +112,7 @@ def store_graph(
     dry_run: bool = False,
     reuse: bool = False,
 ) -> Row:
-    """Build with the store closed, then write. Equal content makes no new version.
+    """Build a graph while the store is closed, then store it. Equal content adds no version.
 
     With `reuse`, a graph of that name is no conflict if it has the same content.
     """

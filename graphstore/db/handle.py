@@ -43,7 +43,7 @@ class BusyHere(Busy):
 
 
 class Handle:
-    """Attaches the file for its first user, and detaches it after its last."""
+    """A shared handle that attaches the file for its first user and detaches it after its last."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._lock = path, threading.Lock()
@@ -63,7 +63,7 @@ class Handle:
 
     @contextmanager
     def connected(self, *, read_only: bool) -> Iterator[Connection]:
-        """Yield a connection of the caller's own, or raise `Busy` at once."""
+        """Yield a new connection, or raise `Busy` without waiting if the file is in use."""
         with no_fork():
             cursor = self._add_user(read_only)
             try:
@@ -150,7 +150,10 @@ def _save_for_reuse(path: Path, instance: Connection) -> None:
 
 @contextmanager
 def path_in_sql(path: Path) -> Iterator[str]:
-    """Yield a path as SQL. DuckDB reads a backslash as a slash, but not in a link's target."""
+    """Yield a path as an SQL string literal.
+
+    DuckDB reads a backslash as a slash, so a POSIX path that has one is reached through a symlink.
+    """
     if os.sep == "/" and "\\" in str(path):
         with tempfile.TemporaryDirectory(prefix="densegraph-") as folder:
             (link := Path(folder) / "store").symlink_to(path)
@@ -164,15 +167,15 @@ def _literal(path: Path) -> str:
 
 
 def _as_busy(error: BaseException, path: Path) -> Busy | None:
-    """Return who holds the file, if that is why it could not be attached."""
+    """Return a `Busy` that names the holder if the error means a locked file, and else None."""
     if isinstance(error, duckdb.ConnectionException | duckdb.ResourceInUseException):
         return BusyHere("a DuckDB connection in this process")
     if not isinstance(error, duckdb.IOException):
         return None
     if named := re.search(r"(?:held|open) in\s+(.+?\(PID \d+\))", text := str(error)):
         return Busy(named[1])
-    # Windows may name no holder, and gives its reason in the user's language. So a file that we
-    # have the right to open is busy, unless the reason is one of POSIX's.
+    # Windows may name no holder, and its error text is localised. So a file that we have permission
+    # to open counts as busy, unless the message ends in a known errno text.
     is_shut = "Cannot open file" in text and os.access(path, os.R_OK | os.W_OK)
     has_reason = text.rstrip().endswith(tuple(map(os.strerror, errno.errorcode)))
     if "Could not set lock" in text or (is_shut and not has_reason):
@@ -181,7 +184,7 @@ def _as_busy(error: BaseException, path: Path) -> Busy | None:
 
 
 def _forget_idle_instances() -> None:
-    """Leave the parent's instances untouched: a forked child lacks their threads."""
+    """In a forked child, never use or close the parent's instances: their threads are gone."""
     _inherited.extend(_idle_instances.values())
     _idle_instances.clear()
 

@@ -1,4 +1,4 @@
-"""Give a solution's nodes back as the Python objects that they were."""
+"""Return a solution's nodes as the Python objects that were ingested."""
 
 import logging
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from .sql import Connection
 
 log = logging.getLogger("densegraph")
 
-# For as long as a store's handle lives: each graph's objects, by its fingerprint and their names.
+# Node objects by graph fingerprint and node name, held for as long as the `Database` lives.
 _HELD: WeakKeyDictionary[Database, dict[str, Mapping[str, Any]]] = WeakKeyDictionary()
 
 

@@ -15,7 +15,7 @@ from .sql import Connection
 
 @dataclass
 class KeptOutcome(Outcome):
-    """Release 1.1 kept the layers and labels of the scope, and not the edges' weights in it."""
+    """An outcome that may be from release 1.1, which kept the scope as `narrowing`, not weights."""
 
     narrowing: dict[str, list[str]] = field(default_factory=dict)
 

@@ -48,7 +48,7 @@ def prune(
     keep: int | None = None,
     dry_run: bool = False,
 ) -> Row:
-    """Return the `runs`, `batches` and graph `versions` that were removed, or would be."""
+    """Remove old runs and batches and unused graph versions, unless `dry_run`, and list them."""
     cutoff = now() - timedelta(days=0 if older_than is None else _OLDER_THAN.parse(older_than))
     if older_than is None and keep is None:
         cutoff = datetime.min
@@ -88,7 +88,7 @@ def drop_graph(database: Database, graph: str, *, runs: bool) -> Row:
 
 
 def _unused_versions(connection: Connection, leaving: Sequence[int] = ()) -> list[Row]:
-    """Return the versions that are neither current nor used by a run, but for those `leaving`.
+    """Return the versions that are neither current nor used by a run, ignoring the runs `leaving`.
 
     A running batch may yet store runs on any version that was not replaced before it began.
     """

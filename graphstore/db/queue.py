@@ -23,7 +23,7 @@ def queue_length(connection: Connection) -> int:
 
 
 def claim(database: Database, lease: str) -> RunRecord | None:
-    """Take the oldest queued run. That is one transaction, which only one server wins."""
+    """Mark the oldest queued run as running and return it. Only one server can claim each run."""
     with database.read() as connection:
         if not queue_length(connection):
             return None
@@ -45,7 +45,7 @@ def claim(database: Database, lease: str) -> RunRecord | None:
 
 
 def require_current(database: Database, record: RunRecord) -> None:
-    """A run's own SQL sees the graph as it is now, and not as it was when the run was queued."""
+    """Raise if the run's graph version is no longer current, since its SQL would see another."""
     with database.read() as connection:
         query = "SELECT is_current FROM _store.graphs WHERE graph_id = ?"
         if not scalar(connection, query, record.graph_id):

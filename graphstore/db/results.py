@@ -1,4 +1,4 @@
-"""Finished work on its way into the store. It may wait beside it, and is checked on arrival."""
+"""Write finished runs and batches to the store, at once or later from a kept result's file."""
 
 import logging
 import zipfile
@@ -27,14 +27,14 @@ _VANISHED = (
 
 @dataclass
 class FinishedRuns:
-    """`fingerprints` are those of the graphs, by id: the store may be another one by now."""
+    """Runs to store. `fingerprints`, by graph id, detect a graph or store that was replaced."""
 
     lease: str | None
     records: list[RunRecord]
     fingerprints: dict[int, str] = field(default_factory=dict)
 
     def store(self, connection: Connection) -> list[int]:
-        """Return the runs' numbers. One that was cancelled meanwhile is left out."""
+        """Store the runs, except any that were cancelled meanwhile, and return their numbers."""
         for graph_id, fingerprint in self.fingerprints.items():
             query = "SELECT fingerprint FROM _store.graphs WHERE graph_id = ?"
             if scalar(connection, query, graph_id) != fingerprint:
@@ -98,13 +98,16 @@ _KEPT_CLASSES = {
 
 
 def is_claimed(connection: Connection, record: RunRecord) -> bool:
-    """Tell whether a run is still its claimant's to compute, which cancelling ends."""
+    """Tell whether the stored run still has this record's lease. Cancelling clears the lease."""
     query = "SELECT lease FROM _store.runs WHERE run = ?"
     return scalar(connection, query, record.run) == record.lease
 
 
 def label_for(result: Result) -> list[Any]:
-    """Return what is needed to record the loss of a lone run that the store does not know yet."""
+    """Return [graph id, algorithm, params] for a single unsaved run outside a batch, or else [].
+
+    With these, the run can be recorded as failed if its kept result is lost.
+    """
     match result:
         case FinishedRuns(records=[RunRecord(run=None, batch=None) as record]):
             return [record.graph_id, record.algorithm, record.params]
@@ -126,7 +129,7 @@ def fail_leases(connection: Connection, leases: list[str], error: str) -> None:
 
 
 def take_in(connection: Connection, file: Path) -> None:
-    """Store a kept result. No file may hold up the writes that come after it."""
+    """Store a kept result. A damaged or lost one is logged, so that it blocks no later write."""
     try:
         result: Result = read_kept(file, _KEPT_CLASSES)
     except FileNotFoundError:

@@ -111,7 +111,7 @@ def _param_rows(record: RunRecord) -> list[Row]:
 
 
 def _warning_rows(record: RunRecord, graph: str) -> Iterator[Row]:
-    """Give each warning as a sentence that ends in a command, and its advice as JSON too."""
+    """Yield a row for each warning, with its message (ending in a command) and advice as JSON."""
     for number, solution in enumerate(record.outcome.solutions, start=1):
         for warning in solution.warnings:
             yield {

@@ -57,7 +57,7 @@ def private_tables(connection: Connection, having: str | None = None) -> list[st
 
 
 def graph_tables(connection: Connection) -> list[str]:
-    """List the tables that hold graphs. Runs only point to one."""
+    """List the tables that hold a graph's data: those with a `graph_id`, except `runs`."""
     return [table for table in private_tables(connection, "graph_id") if table != "runs"]
 
 

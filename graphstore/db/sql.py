@@ -42,7 +42,7 @@ def managed(connection: Connection) -> Iterator[Connection]:
 
 @contextmanager
 def _interrupted_by_ctrl_c(connection: Connection) -> Iterator[None]:
-    """On Ctrl-C, DuckDB waits for the query's other threads, but does not tell them to stop."""
+    """Interrupt the query on Ctrl-C. By itself, DuckDB waits for its other threads to finish."""
     usual = signal.getsignal(signal.SIGINT)
     if not callable(usual) or threading.current_thread() is not threading.main_thread():
         yield
@@ -138,7 +138,7 @@ def delete_rows(
 
 
 def take_ids(connection: Connection, counter: str, count: int = 1) -> range:
-    """Give out new ids for a `graph`, a `run` or a `batch`."""
+    """Reserve and return `count` new ids from a counter: `graph`, `run`, `batch` or `track`."""
     update = "UPDATE _store.counters SET last_id = last_id + ? WHERE name = ? RETURNING last_id"
     last = scalar(connection, update, count, counter)
     return range(last - count + 1, last + 1)

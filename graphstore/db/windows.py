@@ -1,7 +1,7 @@
 """The graph of a time window: what ingest would have made of only the rows in that window.
 
-SQL selects and merges the events. The result is numbered anew, in the same order, so that engines
-treat it as any other graph. Its `excerpt` leads back to the stored ids.
+SQL selects and merges the events. The result is renumbered, in the same order, so that engines
+treat it as any other graph. Its `excerpt` maps the new ids to the stored ones.
 """
 
 from collections.abc import Collection
@@ -29,7 +29,7 @@ from ..model.times import Window, shown
 from .schema import LABEL, LAYER, SET_COLUMNS
 from .sql import Connection, query, scalar, select
 
-# A fixed order of addition gives a sum the same bits each time.
+# Adding in sorted order makes floating-point sums reproducible.
 MERGED = {
     "sum": "sum(weight ORDER BY weight)",
     "mean": "greatest(min(weight), least(max(weight), avg(weight ORDER BY weight)))",
@@ -39,7 +39,7 @@ MERGED = {
 
 
 def window_of(graph: Row, period: Period) -> Window:
-    """Return the window that a period means on a graph, given as a row of the view `graphs`."""
+    """Resolve a period to a window. `graph` is a row of the view `graphs`."""
     if not graph["last_time"]:
         raise DensegraphError(
             f"{graph['graph']!r} has no times, so it has no time window. "
@@ -49,14 +49,14 @@ def window_of(graph: Row, period: Period) -> Window:
 
 
 def events_sql(window: Window) -> str:
-    """Select the events of the graph `$graph` in a window. Literals let DuckDB skip blocks."""
+    """Return SQL for the events of `$graph` in a window. Literal times let DuckDB skip blocks."""
     bounds = {">=": window.since, "<": window.until}
     inside = "".join(f" AND time {sign} '{time}'" for sign, time in bounds.items() if time)
     return f"FROM _store.events WHERE graph_id = $graph{inside}"
 
 
 def members_sql(window: Window, merge: str) -> str:
-    """Select what the table `_store.members` would hold for a window."""
+    """Return SQL for the rows that `_store.members` would hold for a window."""
     return " UNION ALL ".join(
         f"""
         SELECT graph_id, kind, tag_id, edge_id, {MERGED[merge]} AS weight,
@@ -130,7 +130,7 @@ class _WindowLoader:
         return self._with_events(tables) if "events" in reads else tables
 
     def _edges(self) -> tuple[pa.Table, pa.ChunkedArray]:
-        """Merge the events into edges, and note the ids of those and of their nodes."""
+        """Return the window's edges and their event counts. Save the stored ids in `_ids`."""
         merged = self._query(f"""
             SELECT edge_id, source_id, target_id, merged.weight + 0 AS weight, merged.records
             FROM (
@@ -197,7 +197,7 @@ class _WindowLoader:
         edge_columns: Collection[str] = (),
         condition: str = "true",
     ) -> pa.Table:
-        """Read the rows of a table all of whose ids are in the window, and renumber them."""
+        """Read a table's rows whose ids are all in the window, and renumber those ids."""
         kinds = {name: "edge_id" if name in edge_columns else name for name in columns}
         ids = {
             f"window_{name}": arrow_table({name: self._ids[kind]})

@@ -1,4 +1,4 @@
-"""What a test against chance asks of each random graph, and what the answers say."""
+"""Define the search that a test against chance repeats, and compute its p-value."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Question:
         return max((each.measures[self.objective.measure] for each in trial.solutions), default=0)
 
     def answer(self, values: Sequence[float], seed: int, shuffled: str = "") -> Row:
-        """`shuffled` says what the null model shuffled, and what it kept."""
+        """Return the test's result from each trial's best value. `shuffled` describes the null."""
         as_good = sum(value >= self.observed - 1e-9 * abs(self.observed) for value in values)
         return {
             "null": self.job.analysis.null,
@@ -49,7 +49,7 @@ class Question:
 
 
 def question_of(run: Row, solution: Row) -> Question:
-    """Return the search for one best answer, with any sweep narrowed to this solution's setting."""
+    """Return the `Question` that tests a solution, with any sweep fixed at its own setting."""
     analysis, params = analysis_of(run), {}
     for parameter in analysis.parameters:
         if parameter.name in run["params"] and not parameter.for_listing:
@@ -75,13 +75,16 @@ def stored_explanation(connection: Connection, run: Row, solution: int) -> Expla
 
 
 def _suited_release_1_1(run: Row, tables: GraphTables) -> bool:
-    """That release shuffled labels among all edges, or rewired them with their weights attached."""
+    """Tell whether release 1.1's null model was valid for this run.
+
+    That release shuffled labels among all edges, or rewired edges with their weights attached.
+    """
     analysis, counts = analysis_of(run), tables.record_counts
     if analysis.null == "labels":
         return not tables.records and (counts is None or len(np.unique(to_numpy(counts))) == 1)
     if "weighted" in run["params"]:
         return False
     if tables.records:
-        return analysis.ranked  # which alone shuffled the records' members
+        return analysis.ranked  # only ranked analyses shuffled the records' members
     source, target = (to_numpy(tables.edges[end]) for end in ("source_id", "target_id"))
     return two_colouring(source, target, len(tables.nodes)) is None

@@ -43,7 +43,7 @@ class Rules:
         return rule | {"labels": sorted(names), "display": [names[name] for name in sorted(names)]}
 
     def _candidates(self, labels: Array, inside: Array, size: int, own: Sequence[str]) -> list[int]:
-        """Choose labels that cover much, which suits an AND, and that add little, for an OR."""
+        """Choose candidate labels: high recall suits an AND, and high precision suits an OR."""
         overall, wanted = self._overall[labels], set(own)
         is_own = np.array([self._names[label] in wanted for label in labels])
         orders = [
@@ -72,7 +72,7 @@ def _best_triple(inside: Reals, overall: Reals, size: int) -> Row:
 
 
 def _of_triples(has: Reals, edges: Reals) -> Reals:
-    """Count the edges of each OR, and then of each AND, of three labels."""
+    """Return edge counts at [0, i, j, k] for the OR of three labels, and at [1, ...] for AND."""
     having = (column > 0 for column in has.T)
     three = np.array([(has[rows].T * edges[rows]) @ has[rows] for rows in having])
     two = np.einsum("ijj->ij", three)

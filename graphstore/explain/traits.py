@@ -1,4 +1,4 @@
-"""Describe solutions: their traits, rule, records, centre, direction and time."""
+"""Describe solutions: their traits, label rule, records, central nodes, direction and times."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -24,7 +24,7 @@ _LISTED = 10
 
 
 class Describer:
-    """Reads some solutions of a run. The traits' p-values are corrected over all of them."""
+    """Explains some solutions of a run. The traits' p-values are corrected over all of them."""
 
     def __init__(self, connection: Connection, run: Row, numbers: Sequence[int]) -> None:
         self.run, self._numbers = run, numbers
@@ -121,7 +121,7 @@ class Describer:
         ]
 
     def _strongest(self, traits: Traits, index: int, unit: str) -> list[tuple[int, Row]]:
-        """List what is commoner in the solution than in the graph, the least likely first."""
+        """List the traits commoner in the solution than in the graph, smallest p-value first."""
         if id(traits) not in self._p_values:
             self._p_values[id(traits)] = traits.p_values(len(self._solutions))
         rows = np.array(traits.rows_of(index), int)

@@ -1,1 +1,1 @@
-"""The values that the parts hand each other. Nothing here reads or writes anything."""
+"""The data types and pure functions that the other packages share. Nothing here does I/O."""

@@ -28,7 +28,7 @@ def advice_sentence(advice: Advice, graph: str) -> str:
 
 
 def run_command(algorithm: str, graph: str, params: Mapping[str, Any]) -> str:
-    """Spell a run as a command that a shell takes as it stands."""
+    """Return the `densegraph run` command for a run, quoted for a shell."""
     flags = list(_flags(params))
     arguments = [*flags, "--", graph] if graph.startswith("-") else [graph, *flags]
     return shlex.join(["densegraph", "run", algorithm, *arguments])

@@ -34,7 +34,7 @@ class StoreError(DensegraphError):
 
 
 class HeldError(StoreError):
-    """The store's file stayed in other hands for longer than we wait."""
+    """Another process or connection holds the store's file, and did not release it in time."""
 
 
 class KeptError(StoreError):
@@ -42,7 +42,7 @@ class KeptError(StoreError):
 
 
 class BusyError(DensegraphError):
-    """The server has as much of some work as it takes."""
+    """The server is at its limit for this kind of work, such as a full queue."""
 
 
 def over_time(work: str, seconds: float) -> str:

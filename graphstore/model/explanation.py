@@ -1,4 +1,4 @@
-"""What `explain` takes, and an explanation in words that assume no statistics."""
+"""The parameters and result of `explain`, and its wording for readers who know no statistics."""
 
 import math
 from datetime import datetime
@@ -9,7 +9,7 @@ from .parameters import Parameter
 from .times import shown
 from .wording import counted, listed, number
 
-Row = dict[str, Any]  # as in rows.py, which would make `--help` wait for Arrow
+Row = dict[str, Any]  # not imported from rows.py, since loading Arrow would slow `--help`
 
 FEWEST_TRIALS, MOST_TRIALS, TRIAL_SECONDS = 19, 999, 10
 SURPRISING = 0.05
@@ -44,7 +44,7 @@ class Explanation(TypedDict):
     warnings: list[Row]
     chance: Row | None
     note: str | None
-    # One that release 1.1 stored lacks these.
+    # An explanation that release 1.1 stored lacks these.
     name: NotRequired[str | None]
     tags: NotRequired[list[str]]
     direction: NotRequired[Row | None]
@@ -72,7 +72,7 @@ def explanation_sentences(explanation: Explanation) -> dict[str, str]:
 
 
 def telling_traits(explanation: Explanation, most: int = 8) -> list[Row]:
-    """Return the traits that chance would hardly give, each kind's strongest first, for a table."""
+    """Return table rows for the significant traits (p ≤ 0.05), each kind's strongest first."""
     kinds = {"attribute": explanation["attributes"]}
     # Where the graph has only labels or only layers, they stand in for the other.
     if "labels" in (tags := explanation.get("tags", ["labels"])):
@@ -104,7 +104,7 @@ def _trait_row(kind: str, row: Row) -> Row:
 
 
 def percent(share: float) -> str:
-    """Never round to all or to none what is not."""
+    """Format a share as a percentage, without ever rounding it to 0% or 100%."""
     if 0 < share < 0.001:
         return "under 0.1%"
     return "over 99%" if 0.99 < share < 1 else f"{share:.{int(0 < share < 0.01)}%}"

@@ -37,7 +37,7 @@ EVENTS = pa.schema(
         "record_id": pa.int32(),  # or -1
     }
 )
-NO_TIME = np.iinfo(np.int64).min  # in an array of microseconds, as NumPy's "not a time" is
+NO_TIME = np.iinfo(np.int64).min  # a missing time among microseconds; equal to NumPy's NaT
 
 Array = np.ndarray[Any, Any]
 
@@ -72,10 +72,11 @@ def empty(schema: pa.Schema) -> pa.Table:
 
 @dataclass(frozen=True)
 class Tags:
-    """A graph's labels, or its layers. `members` is sorted, and has no repeats.
+    """A graph's labels, or its layers. "Tag" means either.
 
-    `weights` and `record_counts` are of the records that gave each member, and are None for a graph
-    from format 1. After an append to one, an old member has the count 0 and its edge's weight.
+    `counters` has each tag's name and sizes, and `members` the sorted, distinct (tag, edge) pairs.
+    `weights` and `record_counts` are of the records that gave each pair, and are None for a graph
+    from format 1. After an append to one, an old pair has the count 0 and its edge's weight.
 
     `sets` lists the distinct sets of tags that events have, numbered in their order. `of_events`
     has each event's set, or -1.
@@ -103,7 +104,7 @@ class Tags:
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Where the graph of a time window lies in the stored graph: the stored id of each of its own.
+    """Arrays that map each id in a time window's graph to its id in the stored graph.
 
     `labels` are those of `GraphTables.labels`.
     """
@@ -125,11 +126,11 @@ class GraphTables:
         record_counts: One for each edge, even where no `records` are kept. 0 or None is unknown.
         record_nodes: A node that `joins_all` has an edge to each other node of its record, unless
             a filter took it.
-        literals: They spell the nodes that were Python objects, if their names do not.
+        literals: The JSON of the nodes that were Python objects; see `literals.py`.
         sides: A row for each node, if the graph is two-mode.
-        spellings: The commonest spelling of each stemmed label that is not spelled as it is named.
+        spellings: The commonest spelling of each stemmed label, where it differs from the stem.
         events: Each pair of nodes that an input row gave, if the input had direction or times.
-        text_ids: Whether the nodes came from typed columns of text. It is no part of the content.
+        text_ids: Whether the node ids came from text-typed columns. The fingerprint ignores it.
     """
 
     nodes: pa.Table
@@ -143,7 +144,7 @@ class GraphTables:
     records: pa.Table = field(default_factory=lambda: empty(RECORDS))
     record_nodes: pa.Table = field(default_factory=lambda: empty(RECORD_NODES))
     literals: pa.Table = field(default_factory=lambda: empty(LITERALS))
-    objects: dict[str, Any] = field(default_factory=dict)  # those nodes by name; never stored
+    objects: dict[str, Any] = field(default_factory=dict)  # node objects by name; never stored
     sides: pa.Table = field(default_factory=lambda: empty(SIDES))
     spellings: pa.Table = field(default_factory=lambda: empty(SPELLINGS))
     events: pa.Table = field(default_factory=lambda: empty(EVENTS))
@@ -189,7 +190,7 @@ class GraphTables:
         return [kind for kind, tags in both.items() if tags]
 
     def record_edges(self, among: Array | None = None) -> tuple[Array, Array]:
-        """Return record ids and edge ids, sorted: all, or of the edges `among` these nodes."""
+        """Return sorted (record, edge) pairs as two arrays: all, or those `among` these nodes."""
         records, nodes, joins_all = map(to_numpy, self.record_nodes.columns)
         if among is not None:
             inside = np.isin(nodes, among)
@@ -215,7 +216,7 @@ class GraphTables:
     def fingerprint(self, format: int = 3) -> str:
         """Hash what a store of this format keeps, whatever the chunking or a library's version.
 
-        What a later format added counts only if it is there, so stored fingerprints stay true.
+        Tables that a later format added are hashed only if present, so old fingerprints stay valid.
         """
         both = self.own_labels, self.own_layers
         tables = [self.nodes, self.edges, self.attributes, self.similarities]
@@ -278,7 +279,7 @@ def to_numpy(values: pa.ChunkedArray) -> Array:
 
 
 def in_place(values: pa.ChunkedArray) -> Array:
-    """Like `to_numpy`, but with no copy where it can: for a caller that only reads."""
+    """Like `to_numpy`, but avoid the copy where possible. Do not write to the result."""
     if (
         values.num_chunks == 1
         and (pa.types.is_integer(values.type) or pa.types.is_floating(values.type))

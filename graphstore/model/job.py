@@ -1,4 +1,4 @@
-"""What it takes to declare an analysis, and a checked request for one."""
+"""The types that declare an analysis, and `Job`, a validated request to run one."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -57,7 +57,7 @@ class Analysis:
         noun: What one of its solutions is called.
         ranked: Whether its solutions are a list of small parts that stand out, best first.
         measures: The columns of such a list.
-        connected: Whether each solution holds together, in the layer where it must.
+        connected: Whether each solution is guaranteed connected (for dual networks, in one layer).
         conjunctive: Whether each of a solution's labels lies on all of its edges.
         chart: The figure that shows a run as a whole.
         legend: Its name in a chart that shows several analyses.
@@ -104,7 +104,7 @@ class Job:
     analysis: Analysis
     params: Params
     pairs: "pa.Table | None" = None  # the user's own similarities, by node name
-    trial: tuple[int, int] | None = None  # a seed and a number: search that random graph instead
+    trial: tuple[int, int] | None = None  # (seed, trial number) of a random graph to search instead
 
     @property
     def settings(self) -> Params:

@@ -1,15 +1,15 @@
-"""Python objects that are nodes, spelled as JSON so that a store holds nothing that could run."""
+"""Encode nodes that are Python objects as JSON, so that loading a store never runs code."""
 
 import json
 from numbers import Integral
 from typing import Any
 
-AS_NAMED = ""  # the node's name is its spelling, as an integer's is
-UNSPELLED = "{}"  # any other object, which only the process that ingested it has
+AS_NAMED = ""  # the node's JSON equals its name, as for an integer
+UNSPELLED = "{}"  # an object with no JSON form, which only the process that ingested it has
 
 
 def spelled(node: Any, name: str) -> str | None:
-    """Return None for a node that is its name."""
+    """Return a node's JSON, `AS_NAMED` or `UNSPELLED`, or None for a string equal to `name`."""
     if isinstance(node, str) and node == name:
         return None
     try:

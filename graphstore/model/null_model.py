@@ -1,4 +1,4 @@
-"""Which random graphs a finding is compared with. That follows from its claim and its data.
+"""Choose the null model for a run, from what its analysis claims and the kind of data.
 
 A valid null model differs from the data in what the analysis claims, and in nothing else. It
 shuffles the units that are independent: records where there are any, and else edges.
@@ -34,7 +34,7 @@ Unit = Literal[
 
 @dataclass(frozen=True)
 class NullModel:
-    """`unit` is what is shuffled. A two-mode graph's `sides` are kept, and `weights` shuffled."""
+    """The `unit` to shuffle, and whether two-mode `sides` are kept and `weights` are shuffled."""
 
     unit: Unit
     sides: bool

@@ -19,7 +19,7 @@ class Solution:
     """Nodes and edges, with their measures.
 
     The keys of `measures`, `steps` and `layers` are the columns of the tables that store them.
-    `weights` are the edges' weights in the run's scope, unless all are as in the whole graph.
+    `weights` are the edges' weights in the run's scope, or None if the whole graph's apply.
     `roles` has SOURCE, TARGET or their sum for each node, in a directed or two-mode answer.
     """
 
@@ -33,14 +33,15 @@ class Solution:
     roles: NDArray[np.int8] | None = None
 
     def with_density(self) -> dict[str, Any]:
-        """Return the measures, and the density among them."""
+        """Return the measures, with `density` added."""
         return {"density": len(self.edges) / len(self.nodes)} | self.measures
 
 
 @dataclass
 class Outcome:
-    """`note` says why there is no solution, or why the answer is `partial`.
+    """The result of a run.
 
+    `note` is a remark for the user, such as why there is no solution or the answer is `partial`.
     `node_tables` are measures of each node, such as `node_cores`, by table and column.
     `measures` are the run's own, by their columns in the view `runs`.
     `tags` has the names of the scope's layers and labels, with patterns resolved.

@@ -32,8 +32,8 @@ class Parameter:
     `0..1:0.25`. `choices` limit a `text`, and are words that a sweep takes too, such as `all`.
 
     With `patterns`, a value such as `asd/*` stands for all the names that it matches. A parameter
-    that is `for_listing` decides only what is listed beside the best solution, so a trial against
-    chance leaves it out.
+    that is `for_listing` affects only what is listed besides the best solution, so searches of
+    random graphs omit it.
     """
 
     name: str
@@ -151,7 +151,7 @@ def refuse_files(declared: tuple[Parameter, ...], given: Mapping[str, Any]) -> N
 
 
 def parse_params(declared: Sequence[Parameter], given: Mapping[str, Any], owner: str) -> Params:
-    """Check what a user gave. Defaults are left out, so that equal requests compare equal."""
+    """Validate and parse a user's parameters. Drop defaults, so equal requests compare equal."""
     by_name = {parameter.name: parameter for parameter in declared}
     parsed: Params = {}
     for key, value in given.items():

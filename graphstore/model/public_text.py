@@ -10,7 +10,7 @@ _FOLDERS = re.compile(r"""(?<![^\s'"(=])(?:[A-Za-z]:\\|/)(?:[^\s'"/\\]+[/\\])+""
 
 
 def xml_safe(text: str) -> str:
-    """Spell out the control characters that XML cannot hold, so that names stay distinct."""
+    """Escape the control characters that XML cannot hold. Dropping them could merge two names."""
     return _NOT_IN_XML.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
@@ -24,7 +24,7 @@ def without_folders(message: str) -> str:
 
 
 def without_paths(run: Row) -> Row:
-    """Return a run as it may be shown to others."""
+    """Return a run with local paths cut to file names, so that it can be shown to others."""
     params = dict(run["params"])
     if "pairs" in params:
         params["pairs"] = file_name(params["pairs"])

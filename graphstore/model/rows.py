@@ -1,4 +1,4 @@
-"""A row as a dictionary, and its values as the store and JSON take them."""
+"""The `Row` type, and conversions of its values for DuckDB and for JSON."""
 
 import math
 from collections.abc import Mapping

@@ -16,7 +16,7 @@ _WINDOW_KEYS = ("since", "until", "last")
 
 
 class Period(NamedTuple):
-    """A time window as it was asked for. Only a graph can say where `last` ends."""
+    """A time window as the user gave it. `last` ends at `until` or at the graph's latest event."""
 
     since: str | None = None
     until: str | None = None
@@ -96,7 +96,7 @@ def expanded(patterns: Sequence[str], names: Collection[str]) -> list[str]:
 
 
 def matching_names(pattern: str, known: Collection[str]) -> list[str]:
-    """Return the names that a pattern such as `asd/*` matches. A name itself is never a pattern."""
+    """Return the names that a pattern such as `asd/*` matches. A known name matches only itself."""
     if pattern in known:
         return [pattern]
     return [name for name in known if fnmatchcase(name, pattern)]

@@ -30,7 +30,7 @@ class Span(NamedTuple):
         return f"{self.size:.15g}{self.unit or ''}{plural}"
 
     def after(self, start: datetime, times: int = 1) -> datetime:
-        """Return the time that lies this span, so many times over, after `start`."""
+        """Return `start` plus `times` × this span, clamped to the range of `datetime`."""
         from dateutil.relativedelta import relativedelta
 
         try:
@@ -78,7 +78,7 @@ def parse_time(value: Any) -> datetime | None:
             return EPOCH + timedelta(seconds=float(text))
         with suppress(ValueError):
             return _in_utc(datetime.fromisoformat(text))
-        if not re.match(r"\d\d?[-/.]\d", text):  # which may have the day or the month first
+        if not re.match(r"\d\d?[-/.]\d", text):  # 3/4/2024 is ambiguous: day or month first
             return spelled_out(text)
     return None
 
@@ -105,12 +105,12 @@ def _in_utc(time: datetime) -> datetime:
 
 
 def time_text(time: datetime) -> str:
-    """Write a time exactly, in ISO's form. Midnight is written as its date."""
+    """Format a time exactly, in ISO 8601. Midnight is written as the date alone."""
     return time.isoformat().removesuffix("T00:00:00")
 
 
 def shown(time: datetime | str) -> str:
-    """Write a time for a sentence, to the second. JSON has times as ISO's text."""
+    """Format a time, or its ISO 8601 text, for use in a sentence, to the second."""
     time = datetime.fromisoformat(time) if isinstance(time, str) else time
     return time.isoformat(" ", "seconds").removesuffix(" 00:00:00")
 

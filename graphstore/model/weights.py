@@ -11,7 +11,7 @@ from .scope import Scope
 def scope_weights(tables: GraphTables, scope: Scope) -> Array:
     """Return a weight for every edge of the graph. Only those of the scope's edges have a meaning.
 
-    The store does not weigh a label within a layer, so with both named the lesser stands in.
+    Weights are stored per label and per layer, not per pair. If both are named, take the smaller.
     """
     parts = [
         _weights_with(tables, tags, names)
@@ -22,7 +22,7 @@ def scope_weights(tables: GraphTables, scope: Scope) -> Array:
 
 
 def merged_weights(owners: Array, weights: Array, merge: str) -> Array:
-    """Combine the weights of rows as ingest does. Each owner, from 0 up, must have a row."""
+    """Merge the weights of rows with the same owner, as ingest does. Owner ids have no gaps."""
     if merge in ("sum", "mean"):
         sums = np.bincount(owners, weights)
         return sums / np.bincount(owners) if merge == "mean" else sums

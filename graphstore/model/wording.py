@@ -6,7 +6,7 @@ from typing import Any
 
 from .times import Window, shown
 
-Row = dict[str, Any]  # as in rows.py, which would make `--help` wait for Arrow
+Row = dict[str, Any]  # not imported from rows.py, since loading Arrow would slow `--help`
 _KINDS = {"directed": "directed", "two_mode": "two-mode"}
 
 
@@ -15,7 +15,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def number(value: float) -> str:
-    """Show about six digits, and no more than a reader needs."""
+    """Format a number to six significant digits, or as a whole number from 100,000 up."""
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
@@ -57,7 +57,7 @@ def kind_in_words(graph: Mapping[str, Any]) -> str:
 def outline(solutions: Sequence[Row], most: int | None = None) -> list[Row]:
     """Order solutions so that each nested one follows the one that holds it.
 
-    Where only the `most` fit, each shows at most two of those within it.
+    If there are more than `most`, keep at most two nested ones under each, and cut the list there.
     """
     inside: dict[int | None, list[Row]] = {}
     for each in solutions:

@@ -1,7 +1,8 @@
 """Write a short formula for a solution that is made of whole label sets.
 
-A term starts from the commonest label set that no term covers yet, and takes literals until it
-covers no label set outside the solution. Label sets that the graph lacks may go either way.
+The formula is an OR of AND terms, built greedily. A term starts from the commonest label set that
+no term covers yet, and takes literals until it covers no label set outside the solution. Label sets
+that the graph lacks are don't-cares.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from ...model.outcome import Solution
 from ...model.wording import counted, listed
 
 _TERMS, _LITERALS = 5, 6
-_PAIRS_IN_ALL = 2_000_000  # of classes and labels; past it, a chain's later links get no formula
+_PAIRS_IN_ALL = 2_000_000  # (class, label) pairs × solutions; later solutions get no formula
 
 
 def add_formulas(solutions: list[Solution], labelled: LabelledGraph, names: Sequence[str]) -> None:
@@ -64,6 +65,6 @@ class _Writer:
         return f"(only {names})" if names else "(no label)"
 
     def _agreeing(self, weights: np.ndarray, own: Mask) -> np.ndarray:
-        """For each label, weigh the classes that have it, or lack it, as the seed does."""
+        """Sum, for each label, the weights of the classes that agree with the seed on it."""
         having = np.bincount(self.labels, weights[self.classes], len(self.names))
         return np.where(own, having, weights.sum() - having)

@@ -1,4 +1,4 @@
-"""The solver for ranked groups, which also says what their edges mostly carry."""
+"""The solver for ranked groups. It also lists each group's main labels and layers."""
 
 import numpy as np
 
@@ -73,7 +73,7 @@ def _search(
 
 
 def _solutions(searched: EdgeSet, groups: list[Group], weights: Reals | None) -> list[Solution]:
-    """Give each group its edges, with those of weight 0, which the engine leaves out."""
+    """Turn groups into solutions, adding back the edges of weight 0 that the engine leaves out."""
     graph, solutions = searched.graph, []
     weightless = where(np.zeros(0) if weights is None else weights == 0)
     from_node = group(graph.source[weightless], weightless, graph.node_count)
@@ -92,7 +92,7 @@ def _solutions(searched: EdgeSet, groups: list[Group], weights: Reals | None) ->
 
 
 def _weights(task: Task) -> Reals | None:
-    """Without weights or records to go by, an edge counts once for each layer that it lies in."""
+    """Return the edge weights. Without `--weighted` or records, count each edge's layers."""
     layers = task.tables.own_layers
     if task.settings["weighted"] or task.tables.records or not layers:
         return checked_weights(task.searched.weights)

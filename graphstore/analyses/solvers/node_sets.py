@@ -25,7 +25,7 @@ def set_solutions(sets: Sequence[Ids], edges: EdgeSet, **measures: Any) -> list[
 
 
 def bounded(found: Any) -> dict[str, Any]:
-    """Return the measures of an answer to an NP-hard problem."""
+    """Return a result's `value`, `optimal` and `upper_bound` as measures."""
     bound = float(found.upper_bound)
     return {"value": float(found.value), "optimal": found.optimal, "upper_bound": bound}
 
@@ -33,7 +33,7 @@ def bounded(found: Any) -> dict[str, Any]:
 def add_layer_measures(
     task: Task, solutions: list[Solution], layers: Mapping[str, EdgeSet]
 ) -> None:
-    """Describe solutions with disjoint nodes in each of the layers."""
+    """Add each solution's measures in each layer. The solutions must not share nodes."""
     sets, position = [each.nodes for each in solutions], np.empty(task.graph.node_count, np.int32)
     for nodes in sets:
         position[nodes] = first_ids(len(nodes))

@@ -32,7 +32,7 @@ from ...model.graph_tables import GraphTables, Tags, arrow_table, in_place, to_a
 from ...model.null_model import Unit
 from ...model.weights import merged_weights
 
-_LEAST_CHANGE, _ENOUGH_CHANGES = 0.05, 100  # of a graph's items, as a share or else as a count
+_LEAST_CHANGE, _ENOUGH_CHANGES = 0.05, 100  # a random graph must differ by this share or this count
 
 
 class RandomGraph(NamedTuple):
@@ -54,7 +54,7 @@ class Rewiring:
         return self._from_records(random) if self._by_records else self._from_edges(random)
 
     def require_change(self, drawn: RandomGraph) -> None:
-        """Refuse a null model whose graphs are nearly the real one."""
+        """Raise `NoNullModelError` if the random graph is nearly the same as the real one."""
         real = self._graph.source, self._graph.target, self._weights
         _require_change(
             _hashes(*real),
@@ -131,7 +131,7 @@ class Rewiring:
         return senders, recipients, self._record_weights(records, edges, count)
 
     def _record_weights(self, records: Counts, edges: Counts, count: int) -> Reals:
-        """Take each record's weight from that of its edges which the fewest records share."""
+        """Estimate each record's weight from the one of its edges that the fewest records share."""
         weights, shared = np.ones(count), np.bincount(edges)[edges]
         if self._weights is not None:
             each = self._weights[edges] / (shared if self._tables.merge == "sum" else 1)
@@ -142,7 +142,7 @@ class Rewiring:
 
 
 def sides_of(tables: GraphTables) -> Mask | None:
-    """Mark the sources of a two-mode graph. One from an earlier release has no stored sides."""
+    """Mark a two-mode graph's sources. With no stored sides, 2-colour it, or return None."""
     if tables.sides:
         return to_numpy(tables.sides["is_source"])
     ends = (in_place(tables.edges[end]) for end in ("source_id", "target_id"))
@@ -152,7 +152,7 @@ def sides_of(tables: GraphTables) -> Mask | None:
 def random_arcs(
     graph: Digraph, weights: Reals | None, random: Generator
 ) -> tuple[Digraph, Reals | None]:
-    """Rewire arcs. Each node has one level of weight as a source, and another as a target."""
+    """Rewire arcs and shuffle their weights, modelling out-strength and in-strength separately."""
     drawn, count, new_weights = rewired_arcs(graph, random), np.int32(graph.node_count), weights
     if weights is not None and weights.min() < weights.max():
         model = WeightModel(graph.source, graph.target + count, weights, 2 * graph.node_count)
@@ -166,7 +166,7 @@ def random_arcs(
 
 
 def shuffled_edge_ids(tables: GraphTables, random: Generator) -> Ids:
-    """Return a random order of the edges, which moves each only among those with as many rows.
+    """Return a random permutation of the edges, within groups with equally many input rows.
 
     An edge with more rows has more labels, and tends to lie where the graph is dense.
     """
@@ -184,7 +184,7 @@ def shuffled_edge_ids(tables: GraphTables, random: Generator) -> Ids:
 
 
 def with_shuffled_records(tables: GraphTables, random: Generator) -> GraphTables:
-    """Give each record the labels and layers of another, and each edge those of its records."""
+    """Permute the records' labels (layers, if there are none), and relabel the edges to match."""
     records, edges = tables.record_edges()
     of_record = group(records, edges, len(tables.records))
     order, is_in_record = random.permutation(len(tables.records)), mask_of(edges, len(tables.edges))
@@ -210,7 +210,7 @@ def with_shuffled_records(tables: GraphTables, random: Generator) -> GraphTables
 
 
 def shuffled_layers(one: list[str], other: list[str], random: Generator) -> list[list[str]]:
-    """Deal the layers anew into two sets of the same sizes."""
+    """Split the layers at random into two sets of the original sizes."""
     if (splits := _splits(len(one), len(other))) <= FEWEST_TRIALS:
         needed = next(n for n in range(len(other), 99) if _splits(len(one), n) > FEWEST_TRIALS)
         raise NoNullModelError(
@@ -222,7 +222,7 @@ def shuffled_layers(one: list[str], other: list[str], random: Generator) -> list
 
 
 def _splits(one: int, other: int) -> int:
-    """Count the ways to deal layers. Both directions are searched, so mirror images count once."""
+    """Count the ways to split layers. Both directions are searched, so mirror images count once."""
     return comb(one + other, one) // (2 if one == other else 1)
 
 

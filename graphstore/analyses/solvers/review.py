@@ -62,7 +62,7 @@ def _add_sides(task: Task, solutions: list[Solution]) -> None:
 
 
 def _add_names(task: Task, solutions: list[Solution]) -> None:
-    """Name the solutions, as far as that is cheap. Layers name only the items of a ranked list."""
+    """Name the first solutions by their traits. Layers stand in for labels only in ranked lists."""
     tables = task.tables
     by_labels = bool(tables.labels.members and (tables.own_labels or task.job.analysis.ranked))
     if not (by_labels or tables.attributes):
@@ -92,7 +92,7 @@ class _Reviewer:
         yield from self._most_of_graph(solution)
         if self.task.job.uses_direction:
             return
-        # A set that is meant to be small cannot have as many edges to a node as a large graph.
+        # A set that is meant to be small cannot be expected to match a large graph's density.
         if "max_nodes" not in self.task.job.params and not self.task.job.analysis.ranked:
             yield from self._below_graph(solution)
         if not self.task.job.analysis.connected:

@@ -1,4 +1,4 @@
-"""How alike a task's edges (or nodes) are, within a memory budget."""
+"""Compute the pairwise similarities of a task's edges or nodes, within a memory budget."""
 
 from dataclasses import dataclass
 

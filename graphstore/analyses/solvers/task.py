@@ -1,6 +1,6 @@
 """What a solver is handed: a graph's tables, seen as the engines' types, and its settings.
 
-In a trial against chance, the solver is handed a random graph here, and need not know.
+In a trial against chance, `Task` substitutes a random graph, so most solvers need no special case.
 """
 
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class EdgeSet:
     """Some of the graph's edges, such as a layer's, as a graph of their own on the same nodes.
 
     `weights` are those in the scope, and None without `--weighted`. In a trial against chance that
-    rewires the edges, `edges` only counts them.
+    rewires the edges, `edges` is just 0, 1, 2, ... and does not refer to stored edges.
     """
 
     edges: Ids
@@ -92,7 +92,7 @@ class Task:
         return self.edge_set(Scope.of(self.settings))
 
     def edge_set(self, scope: Scope) -> EdgeSet:
-        """Return the edges in a scope. In a trial that rewires, each scope is rewired apart."""
+        """Return the edges in a scope. A trial that rewires does so separately for each scope."""
         chosen = self.real_edge_set(scope)
         if self.null not in ("members", "oriented edges", "edges"):
             return chosen
@@ -101,7 +101,7 @@ class Task:
                 self.tables, self.null, chosen.edges, chosen.graph, chosen.weights
             )
             graph, weights, _ = drawn = null.draw(self.random)
-            if self.job.analysis.needs != "labels":  # of several layers, some may well be rigid
+            if self.job.analysis.needs != "labels":  # some layers may allow no rewiring
                 null.require_change(drawn)
             self._edge_sets[key] = EdgeSet(first_ids(graph.edge_count), graph, scope, weights)
         return self._edge_sets[key]

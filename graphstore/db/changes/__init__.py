@@ -1,1 +1,1 @@
-"""What changed between two runs: their solutions matched, and the data asked."""
+"""Find what changed between two runs, by matching their solutions and comparing their data."""

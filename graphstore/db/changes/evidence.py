@@ -1,6 +1,6 @@
-"""Ask the store how the solutions of two runs overlap, and how the data under them differs.
+"""Query how the solutions of two runs overlap, and how the edges among their nodes differ.
 
-Many pairs of runs are asked about at once. Nodes go by name, since the graphs' versions differ.
+Each query covers many pairs of runs. Nodes are matched by name, since ids differ between versions.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from ..sql import Connection
 
 Pair = tuple[int, int]  # a run, and the earlier run that it is compared with
 
-MOST_OVERLAPS = 200_000_000  # pairs of memberships of one node
+MOST_OVERLAPS = 200_000_000  # per pair of runs: pairs of solutions, once per node that they share
 
 _MEMBERS = """
     CREATE TEMP TABLE members AS
@@ -118,7 +118,7 @@ _FIRST_TIMES = """
 
 
 class Evidence:
-    """Answers for the pairs of runs that `evidence_for` has prepared."""
+    """Queries about the pairs of runs that were passed to `evidence_for`."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -131,17 +131,20 @@ class Evidence:
         return self._connection.execute(_OVERLAP_COUNTS, [MOST_OVERLAPS]).fetchall()
 
     def overlaps(self) -> list[tuple[int, int, int, int, int]]:
-        """Return each pair of runs with a solution of each, and the nodes that those two share."""
+        """Return (run, previous run, solution, previous solution, shared nodes), if over one."""
         return self._rows(_OVERLAPS)
 
     def unshared(self) -> set[tuple[int, int, int, int]]:
-        """Return each pair of runs with the run and number of a solution that the other lacks."""
+        """Return the solutions most of whose weight is missing from the other run's data.
+
+        Each is (run, previous run, the run that has the solution, solution).
+        """
         for statement in (_UNLIKE, _DATA, _DIFFERENCES):
             self._connection.execute(statement)
         return set(self._rows(_UNSHARED))
 
     def differing(self, sets: Sequence[tuple[Pair, set[str]]]) -> set[int]:
-        """Return the places of the node sets among which the data differs. Ask `unshared` first."""
+        """Return the indices of the node sets whose inner edges differ. Call `unshared` first."""
         table = _pairs_table([pair for pair, _ in sets])
         table = table.append_column("place", pa.array(range(len(sets)), pa.int32()))
         nodes = pa.array([list(nodes) for _, nodes in sets], pa.list_(pa.string()))

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-MATCHING = 0.3  # Jaccard's index, after Greene, Doyle and Cunningham, 2010
-_PART = 0.6  # of a part's members lie in the whole, and in no other part of it
+MATCHING = 0.3  # the least Jaccard index of a match, after Greene, Doyle and Cunningham, 2010
+_PART = 0.6  # the least share of a part's members that lie in the whole and in no earlier part
 
 Groups = Mapping[int, set[str]]
 
 
 class Match(NamedTuple):
-    """A solution, and the previous ones that it comes from. It `inherits` the first one's track."""
+    """A solution and the previous ones it matches. If `inherits`, it takes the first's track."""
 
     solution: int
     previous: list[int]
@@ -20,7 +20,7 @@ class Match(NamedTuple):
 
 
 def matches(now: Groups, before: Groups, overlaps: Iterable[tuple[int, int, int]]) -> list[Match]:
-    """Match groups. Each of the `overlaps` is a solution, a previous one, and the nodes in both."""
+    """Match two runs' groups. Each overlap is (solution, previous solution, shared node count)."""
     links = sorted(
         (-shared / (len(now[new]) + len(before[old]) - shared), new, old)
         for new, old, shared in overlaps
@@ -59,9 +59,10 @@ def matched_before(
 def _wholes(
     links: list[tuple[int, int]], wholes: Groups, parts: Groups
 ) -> Iterator[tuple[int, list[int]]]:
-    """Yield each group that is made of several of the other run's, which have no better match.
+    """Yield (whole, parts) for each group that is made up of several groups of the other run.
 
-    `links` pair a whole with a part, the most alike first. Parts that lie in one another are one.
+    `links` are (whole, part) pairs, the most similar first. A part counts only for its most similar
+    whole, and is skipped if too few of its members lie there outside the parts already chosen.
     """
     closest: dict[int, int] = {}
     for whole, part in links:

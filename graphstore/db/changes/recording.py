@@ -1,7 +1,7 @@
 """Compare runs, give their solutions tracks, and store and read the changes.
 
-A heuristic search draws its groups a little differently whenever any data changes. So a difference
-between two matched groups is news only if the data among their members differs too.
+A heuristic search returns slightly different groups whenever any data changes. So a difference
+between two matched groups is reported as news only if the edges among their members differ too.
 """
 
 from collections import Counter, defaultdict
@@ -36,7 +36,7 @@ _ROW = pa.schema(
 
 
 def earlier_run(connection: Connection, run: int) -> int | None:
-    """Return the run that this one follows: in a track, or else with the same parameters."""
+    """Return the run of the previous tracked window, or else the last with the same parameters."""
     query = """
         SELECT previous_run FROM _store.comparisons WHERE run = ? AND reason <> 'asked'
         ORDER BY reason DESC, rowid DESC
@@ -48,7 +48,7 @@ def earlier_run(connection: Connection, run: int) -> int | None:
 def compare_with_predecessors(
     connection: Connection, runs: Sequence[int], *, only_new_data: bool = False
 ) -> None:
-    """Compare each of these runs that has a predecessor, after any of theirs that are waiting."""
+    """Compare each run with its predecessor, and first any earlier runs not yet compared."""
     query = f"""
         FROM ({_PREDECESSORS})
         WHERE run NOT IN (SELECT run FROM _store.comparisons WHERE reason <> 'asked')
@@ -62,7 +62,7 @@ def compare_with_predecessors(
 
 
 def compare(connection: Connection, pairs: Sequence[Pair], reason: Reason) -> None:
-    """Compare pairs of runs in this order, unless they have been, or are too large to match."""
+    """Compare pairs of runs in order, skipping those already compared or too large to match."""
     if not pairs:
         return None
     done = set(connection.execute("SELECT run, previous_run FROM _store.comparisons").fetchall())
@@ -207,7 +207,7 @@ class _Comparison:
         }
 
     def _track(self, run: int, solution: int, inherited: int | None) -> int:
-        """Give a solution its track. One that it has stays, unless windows are being tracked."""
+        """Assign and return a solution's track. Only window tracking replaces an existing one."""
         if inherited and (self._renews_tracks or (run, solution) not in self._tracks):
             self._tracks[run, solution] = inherited
         elif (run, solution) not in self._tracks:
@@ -215,7 +215,7 @@ class _Comparison:
         return self._tracks[run, solution]
 
     def _track_of_return(self, previous_run: int, members: set[str]) -> int | None:
-        """Return the track of the group that went missing in the previous run and is most alike."""
+        """Return the track of the best match among the groups that the previous run lost."""
         if previous_run not in self._gone_by_node:
             self._gone_by_node[previous_run] = by_node = defaultdict(list)
             for row in self._gone[previous_run]:

@@ -1,1 +1,1 @@
-"""The files that lie beside a store or come out of it."""
+"""Files other than the store itself: kept results, leases, exports and temporary files."""

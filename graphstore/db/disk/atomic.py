@@ -1,4 +1,4 @@
-"""Write a file or folder so that its final name never holds half of it."""
+"""Write a file or folder atomically, so that a partial one never has the final name."""
 
 import os
 import secrets

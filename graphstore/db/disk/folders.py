@@ -29,7 +29,7 @@ def new_folder(path: Path, holds: str, format: int) -> Iterator[Path]:
 
 
 def require_folder(path: Path, holds: str, newest_format: int) -> int:
-    """Return the format of a folder that this release can read."""
+    """Return an exported folder's format. Raise if it is invalid, too new or the wrong kind."""
     try:
         manifest = json.loads((path / MANIFEST).read_bytes())
         held, format = manifest["holds"], max(1, int(manifest["format"]))

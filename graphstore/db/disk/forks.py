@@ -19,7 +19,7 @@ _GIVE_WAY = 1.0
 
 
 class _Gate:
-    """Threads pass it to use a database. A fork closes it, and waits until they have left."""
+    """A readers-writer lock: threads that use a database share it, and a fork takes it alone."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()

@@ -111,7 +111,7 @@ def _write(file: IO[bytes], value: Any) -> None:
 
 
 def read_kept(file: Path, classes: Mapping[str, Callable[..., Any]]) -> Any:
-    """Return a kept value. `classes` makes its dataclasses by name, and no other is made."""
+    """Return a kept value. Only the dataclasses that `classes` names can be constructed."""
     with zipfile.ZipFile(file) as archive:
 
         def filled(part: Any) -> Any:

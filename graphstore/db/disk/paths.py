@@ -1,4 +1,4 @@
-"""Paths: those that users write, and that of a store's write-ahead log."""
+"""Expand the paths that users type, and locate a store's write-ahead log."""
 
 import os
 from collections.abc import Iterator

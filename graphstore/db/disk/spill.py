@@ -1,6 +1,6 @@
 """Keep large columns in temporary files, and use them through memory maps.
 
-They are still plain arrays and tables, so small and large input take one path.
+They are still plain arrays and tables, so the same code handles small and large input.
 """
 
 import mmap

@@ -1,1 +1,1 @@
-"""What is read of graphs and runs for people: queries, explanations, exports and figures."""
+"""Database access for users' queries, explanations, exports and figures."""

@@ -101,7 +101,7 @@ def level_sizes(connection: Connection, run: int) -> list[Row]:
 
 
 def finished_beside(connection: Connection, run: int) -> tuple[Any, ...]:
-    """Return a value that changes whenever this run's explanations, or the runs beside it, do."""
+    """Return a cache key that changes with the run's explanations, comparisons or graph's runs."""
     sql = """
         SELECT count(*), max(created_at), (SELECT count(*) FROM _store.comparisons),
             (SELECT max(created_at) FROM explanations WHERE run = $1)

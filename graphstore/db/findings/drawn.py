@@ -1,4 +1,4 @@
-"""What a drawing shows: as much of a subgraph as fits a picture."""
+"""Read the nodes and edges for a drawing, cut down to as many as it can show."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -112,7 +112,7 @@ _RECORDS = f"""
 
 
 class Room(NamedTuple):
-    """The most that a picture can hold."""
+    """The most nodes and edges that a drawing may show."""
 
     nodes: int
     edges: int
@@ -120,8 +120,11 @@ class Room(NamedTuple):
 
 @dataclass(frozen=True)
 class Drawn:
-    """Nodes come busiest first. `tags` has the edges' "labels" and "layers" by name, each with its
-    `edges` and `rank` in the whole graph, and `is_own` unless it stands in for the other kind."""
+    """The content of a drawing, with nodes in order of falling degree.
+
+    `tags` has the edges' "labels" and "layers" by name, each with its `edges` and `rank` in the
+    whole graph, and `is_own` unless it stands in for the other kind.
+    """
 
     nodes: list[Row]
     edges: list[Row]
@@ -133,7 +136,7 @@ class Drawn:
 def drawn_solution(
     connection: Connection, selection: Selection, solution: Row, room: Room, by_layer: bool
 ) -> Drawn:
-    """By layer, a node set has its edges in each layer of its run."""
+    """Return a solution to draw. `by_layer` adds its nodes' edges in each of the run's layers."""
     graph, key = selection.graph_id, {"run": selection.run, "solution": solution["solution"]}
     nodes = query(connection, _SOLUTION_NODES, graph=graph, **key, most=room.nodes)
     layers = [each["layer"] for each in solution.get("layers", []) if by_layer]
@@ -156,7 +159,7 @@ def drawn_neighbourhood(connection: Connection, graph: int, node: str, room: Roo
 def _in_full(
     connection: Connection, selection: Selection, nodes: pa.Table, edges: pa.Table, size: int
 ) -> Drawn:
-    """Add all that a drawing shows of some nodes and edges, as they are in the run's window."""
+    """Add attributes, tags and records to the chosen nodes and edges, within the run's window."""
     omissions, graph = [], selection.graph_id
     if len(nodes) < size:
         linked = "FROM shown WHERE node_id IN (SELECT unnest([source_id, target_id]) FROM drawn)"

@@ -35,6 +35,6 @@ def save_explanations(
 
 
 def searched_by(connection: Connection, run: int) -> tuple[int, str | None]:
-    """Return a run's graph, and the digest of its own similarities."""
+    """Return a run's graph id, and the hash of the similarities that the user gave, if any."""
     (row,) = select(connection, "SELECT graph_id, pairs_digest FROM _store.runs WHERE run = ?", run)
     return row["graph_id"], row["pairs_digest"]

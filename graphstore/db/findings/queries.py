@@ -40,7 +40,7 @@ def run_query(
 
 
 def leaves_no_trace(connection: Connection, query: str) -> bool:
-    """Tell a SELECT on tables and views, after which DuckDB is as it was, from all other SQL.
+    """Tell whether the query only selects from tables and views, so leaves DuckDB unchanged.
 
     Some table functions change settings, and a WITH clause can hold a statement that writes.
     """
@@ -61,7 +61,7 @@ def _time_limit(connection: Connection, seconds: float | None) -> Iterator[None]
 
 
 def _require_reading(statements: Sequence[duckdb.Statement]) -> None:
-    """Say so plainly. What keeps the store safe is that it is attached read-only."""
+    """Raise a clear error for empty or writing SQL. The real guard is the read-only connection."""
     if not statements:
         raise DensegraphError("The query is empty.")
     for statement in statements:

@@ -1,4 +1,4 @@
-"""What an export is of, a graph or a run's solutions, as tables that go by name."""
+"""Read a graph or a run's solutions for export, as tables with names in place of ids."""
 
 from dataclasses import dataclass
 
@@ -70,7 +70,7 @@ FOLDER_TABLES = {
 
 @dataclass(frozen=True)
 class Selection:
-    """A whole graph, or a run's solutions: all, or one, or from that one to `last`."""
+    """A whole graph, or a run's solutions: all, one `solution`, or `solution` to `last`."""
 
     graph_id: int
     run: int | None = None
@@ -78,7 +78,7 @@ class Selection:
     last: int | None = None
 
     def nodes(self, connection: Connection) -> pa.Table:
-        """Return (node), after `solution` if this is of a run."""
+        """Return a table with the column `node`, preceded by `solution` if a run is selected."""
         query = f"""
             SELECT {self._key} node FROM ({self._chosen("node")}) chosen
             JOIN _store.nodes n ON n.graph_id = $graph AND n.node_id = chosen.node_id
@@ -91,9 +91,9 @@ class Selection:
     ) -> pa.Table:
         """Return (source, target, weight) and the lists `labels` and `layers`, if there are any.
 
-        With `stand_ins` there are both, and one serves for the other as it does in the views.
-        `records`, `label_weights` and `layer_weights` follow where they say more. If `exact`, they
-        always do, with `label_records` and `layer_records`, and a count of 0 is unknown.
+        With `stand_ins`, both lists are present: a missing one copies the other, as in the views.
+        `records`, `label_weights` and `layer_weights` are added where they carry information.
+        `exact` always adds them, with `label_records` and `layer_records`; 0 records means unknown.
         """
         kinds, members = (
             self._tag_kinds(connection, stand_ins),

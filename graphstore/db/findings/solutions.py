@@ -14,7 +14,7 @@ from ..sql import Connection, query, scalar
 def load_solutions(
     connection: Connection, run: int, job: Job, numbers: Sequence[int]
 ) -> tuple[GraphTables, list[Solution]]:
-    """Return the graph of a run's window, and the solutions of these numbers in its ids."""
+    """Return a run's graph, limited to its window, and these solutions in that graph's ids."""
     graph_id = scalar(connection, "SELECT graph_id FROM _store.runs WHERE run = ?", run)
     tables = load_graph(connection, graph_id, [job], whole=True)
 
