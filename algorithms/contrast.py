@@ -12,7 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NONE, Counts, Ids, Mask, Reals, first_ids, mask_of, unsigned, where, wide
+from .arrays import (
+    LARGEST_WEIGHT,
+    NONE,
+    Counts,
+    Ids,
+    Mask,
+    Reals,
+    first_ids,
+    mask_of,
+    unsigned,
+    where,
+    wide,
+)
 from .control import Control
 from .densest import densest_subgraph
 from .graph import BoundedSet, Graph, only_edges
@@ -63,7 +75,10 @@ def signed_densest(
     if np.count_nonzero(core) <= _LARGEST_PROOF and not control.expired:
         best, is_proved = _branch_and_bound(graph, weights, alpha, best, core)
         value = _value(graph, weights, alpha, best)
-    bound = value if is_proved else _bound(graph, weights, alpha, core) if bounded else 1e100
+    if is_proved:
+        bound = value
+    else:
+        bound = _bound(graph, weights, alpha, core) if bounded else LARGEST_WEIGHT
     bound = value if bound <= value * (1 + _ROUNDING) else bound * (1 + _ROUNDING)
     return BoundedSet(where(best), Fraction(value * scale), Fraction(bound * scale))
 

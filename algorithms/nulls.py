@@ -11,12 +11,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from .arrays import Counts, Ids, Reals, first_ids, unsigned, wide
-from .graph import Digraph, Graph
+from .arrays import Counts, Ids, Reals, first_ids, unsigned, where, wide
+from .graph import Digraph, Graph, degrees
 from .jit import inner, kernel
 from .structures.lists import Lists
 
-_TRIES_AN_EDGE = 10
+_TRIES_AN_EDGE, _TRIES_IF_LARGE, _LARGE = 10, 4, 100_000  # in a large graph, few swaps are refused
 _FITTING_STEPS, _TINY = 10, 1e-100
 _MOST_BANDS, _LEAST_IN_A_BAND = 16, 12
 
@@ -26,10 +26,23 @@ def rewired(graph: Graph, seed: int | Generator, *, oriented: bool = False) -> G
 
     If `oriented`, each node also keeps its count as a source, so a two-mode graph stays two-mode.
     """
-    result = copy.copy(graph)
-    ends = _swapped(graph.source, graph.target, graph.node_count, seed, only_targets=oriented)
+    result, nodes = copy.copy(graph), where(degrees(graph))
+    if oriented or 4 * graph.edge_count <= len(nodes) * (len(nodes) - 1):
+        ends = _swapped(graph.source, graph.target, graph.node_count, seed, only_targets=oriented)
+    else:  # most swaps would be refused, and rewiring the missing pairs comes to the same
+        missing = _complement(graph.source, graph.target, nodes)
+        ends = _complement(*_swapped(*missing, graph.node_count, seed, only_targets=False), nodes)
     result.source, result.target = ends
     return result
+
+
+def _complement(source: Ids, target: Ids, nodes: Ids) -> tuple[Ids, Ids]:
+    """Return the ends of the pairs of `nodes` that are no edge. The nodes are in rising order."""
+    is_missing = np.ones((len(nodes), len(nodes)), np.bool_)
+    rows, columns = nodes.searchsorted(source), nodes.searchsorted(target)
+    is_missing[rows, columns] = is_missing[columns, rows] = False
+    rows, columns = np.triu(is_missing, 1).nonzero()
+    return nodes[rows], nodes[columns]
 
 
 def rewired_arcs(graph: Digraph, seed: int | Generator) -> Digraph:
@@ -106,7 +119,9 @@ def _swapped(
     hashed = np.zeros(4 << len(source).bit_length(), np.uint8)
     wiring = _Wiring(ends, start, first_ids(len(ends)), hashed)
     _connect(wiring, start.copy())
-    _swap(wiring, int(np.random.default_rng(seed).integers(2**63)), int(only_targets), loop_at)
+    tries = _TRIES_AN_EDGE if len(source) < _LARGE else _TRIES_IF_LARGE
+    state = int(np.random.default_rng(seed).integers(2**63))
+    _swap(wiring, tries, state, int(only_targets), loop_at)
     return ends[::2, 0].copy(), ends[1::2, 0].copy()
 
 
@@ -120,13 +135,13 @@ def _connect(wiring: _Wiring, cursor: Counts) -> None:
 
 
 @kernel
-def _swap(wiring: _Wiring, state: int, only_targets: int, loop_at: int) -> None:
+def _swap(wiring: _Wiring, tries: int, state: int, only_targets: int, loop_at: int) -> None:
     """Try to swap each edge's ends with a random edge's: a–b and c–d become a–d and c–b.
 
     An edge from u to u + `loop_at` counts as a loop.
     """
     ends, hashed, neighbours = wiring.ends, wiring.hashed, wiring.neighbours
-    for _ in range(_TRIES_AN_EDGE):
+    for _ in range(tries):
         for edge in range(len(ends) // 2):
             state = state * 6364136223846793005 + 1442695040888963407  # Knuth's generator
             one = 2 * edge + (state >> 31 & 1 | only_targets)

@@ -235,9 +235,10 @@ def prune(
         print_json(found)
     elif any(found.values()):
         say(f"{'Would remove' if dry_run else 'Removed'} {_pruned(found)}.")
+    elif older_than is None and keep is None:
+        say("Nothing to remove. Runs go only by --older-than or --keep.")
     else:
-        no_rule = older_than is None and keep is None
-        say("Nothing to remove." + " Runs go only by --older-than or --keep." * no_rule)
+        say("Nothing to remove.")
 
 
 def _confirm(warning: str) -> None:
@@ -247,9 +248,10 @@ def _confirm(warning: str) -> None:
 
 
 def _pruned(found: Mapping[str, Any]) -> str:
-    batches = len(found["batches"])
+    batches = "1 batch" if len(found["batches"]) == 1 else f"{len(found['batches']):,} batches"
     versions = [f"{each['graph']} {each['version']}" for each in found["versions"]]
-    return (
-        f"{counted(len(found['runs']), 'run')}, {batches:,} batch{'es' * (batches != 1)} and "
-        f"{counted(len(versions), 'graph version')}{f' ({listed(versions)})' * bool(versions)}"
+    counts = (
+        f"{counted(len(found['runs']), 'run')}, {batches} "
+        f"and {counted(len(versions), 'graph version')}"
     )
+    return f"{counts} ({listed(versions)})" if versions else counts

@@ -63,7 +63,7 @@ def _readings(inputs: list[dict[str, Any]]) -> Iterator[str]:
 def _reading(read: Mapping[str, Any]) -> str:
     def columns(names: list[str]) -> str:
         shown = [f"column {name}" if name.isdigit() else name for name in names[:12]]
-        return ", ".join(shown) + ", ..." * (len(names) > 12)
+        return ", ".join([*shown, "..."] if len(names) > 12 else shown)
 
     roles = {**read["columns"], "not used": read["unused"]}
     lines = [f"  {role + ':':<9} {columns(names)}" for role, names in roles.items() if names]

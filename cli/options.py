@@ -106,7 +106,7 @@ def _option(parameter: Parameter) -> inspect.Parameter:
         *flags, help=parameter.help + note, metavar=None if is_flag else metavar, show_default=False
     )
     return inspect.Parameter(
-        parameter.name + "_" * keyword.iskeyword(parameter.name),
+        f"{parameter.name}_" if keyword.iskeyword(parameter.name) else parameter.name,
         inspect.Parameter.KEYWORD_ONLY,
         default=False if is_flag else None,
         annotation=Annotated[accepted, option],

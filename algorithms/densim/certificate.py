@@ -25,7 +25,7 @@ _LEAST_SHARE = 0.002  # of a cell's total hub capacity; a hub with less gets no 
 # The share of its range that an item of the best set may send to its own hub; it may receive the
 # rest. Other items have the reverse. Any split is valid, and this one helps most to rule out the
 # closest rivals, which differ from the best set by a few items.
-_KNOTS = (0.15,)
+_LESSER_SHARE = 0.15
 
 
 class Room(NamedTuple):
@@ -52,18 +52,15 @@ def certificate_network(
     windows, widths = within * cells.sizes / 2, room.to + room.back
     used = widths > _LEAST_SHARE * (windows + widths.sum(axis=1))[:, None]
     width = np.where(cells.sizes > 1, windows, np.inf).take(cells.of_item)
-    first_hub, own, knots = np.int32(len(supply)), [], (0, *_KNOTS, 1)
-    for index, knot in enumerate(_KNOTS):
-        share, width = np.where(best, knot, 1 - knot), width * (knots[index + 2] - knots[index])
-        hubs = cells.of_item + first_hub + np.int32(index * count)
-        own.append(Arcs(first_ids(len(best)), hubs, width * share, width * (1 - share)))
+    first_hub, share = np.int32(len(supply)), np.where(best, _LESSER_SHARE, 1 - _LESSER_SHARE)
+    own = Arcs(first_ids(len(best)), cells.of_item + first_hub, width * share, width * (1 - share))
     items, places = used.take(cells.of_item, axis=0).nonzero()
     places += most * cells.of_item.take(items).astype(np.int64)
     hubs, to, back = (column.take(places) for column in room)
     others = Arcs(items.astype(np.int32), hubs + first_hub, to, back)
-    supply = np.append(supply, np.zeros(count * len(_KNOTS)))
+    supply = np.append(supply, np.zeros(count))
     supply[: len(best)] -= outflow.take(cells.of_item)
-    return unfinished_network([base, *own, others], supply, np.zeros(len(supply), np.uint32))[0]
+    return unfinished_network([base, own, others], supply, np.zeros(len(supply), np.uint32))[0]
 
 
 @kernel

@@ -40,7 +40,9 @@ def bounds_by_leaders(problem: Problem, least_similarity: float) -> Reals:
     sizes = similarity.class_sizes(problem.items)
     spare = similarity.sums(sizes, less=1) - 2 * least_similarity * (1 - _ROUNDING)
     leaders = where((spare >= 0) & (sizes > 0))
-    fewest = sizes * (0 < len(leaders) <= _MOST_LEADERS)
+    if not 0 < len(leaders) <= _MOST_LEADERS:
+        return np.zeros(len(problem.items))
+    fewest = sizes
     for leader in leaders[np.argsort(-spare[leaders])]:
         if not fewest.any():
             return np.zeros(len(problem.items))

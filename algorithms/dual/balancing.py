@@ -27,6 +27,8 @@ def balanced(source: Ids, target: Ids, layer: Ids, layer_count: int, start: Mask
     near = start.copy()
     near[np.argsort(-ties, kind="stable")[: _NEARBY + start.sum() // 2]] = True
     nodes, kept = where(near), where(near[ends] & near[others])
+    if len(nodes) * layer_count > _WORK:  # too costly for even one step
+        return where(start)
     new_id = near.cumsum(dtype=np.int32) - 1
     ends, others, layer = new_id[ends[kept]], new_id[others[kept]], layer[kept // 2]
     start_of, places = group(ends, first_ids(len(ends)), len(nodes))

@@ -17,6 +17,7 @@ from ..arrays import NONE, Counts, Ids, Reals, first_ids, mask_of, pair_keys, wh
 from ..control import Control
 from ..densest import densest_subgraph
 from ..graph import Graph
+from ..structures.closure import profitable_edges
 from ..structures.programs import Program
 from .balancing import balanced
 
@@ -61,6 +62,31 @@ class Blends:
         assert densest is not None
         found = self.candidate(densest.nodes)
         return found, Fraction(int(weights @ found.counts), int(weights.sum()) * len(found.nodes))
+
+    def densities_alone(self, control: Control) -> tuple[Reals, Ids]:
+        """Bound each layer's highest density, and return the densest set found in any one layer.
+
+        The bounds are exact unless time runs out. Dinkelbach's method runs on all layers at once,
+        as the parts of one graph, so that thousands of small layers cost no more than a large one.
+        """
+        count, layer = self.layer_count, self.layer
+        ends = np.array([self.graph.source[self.edge], self.graph.target[self.edge]])
+        keys, copies = np.unique(layer << 32 | ends, return_inverse=True)
+        copies, layer_of = copies.astype(np.int32), keys >> 32
+        while True:
+            nodes = where(mask_of(copies, len(keys)))
+            edges, sizes = (np.bincount(each, minlength=count) for each in (layer, layer_of[nodes]))
+            bounds = (sizes - 1) / 2
+            if control.expired:
+                break
+            gain, cost = sizes[layer].astype(float), edges[layer_of].astype(float)
+            kept = profitable_edges(copies[0], copies[1], len(keys), gain, cost, 0.0)
+            if kept.all():
+                bounds = edges / sizes
+                break
+            copies, layer = np.ascontiguousarray(copies[:, kept]), layer[kept]
+        best = nodes[layer_of[nodes] == np.argmax(edges / sizes)]
+        return bounds, keys[best].astype(np.int32)
 
     def best_shares(self, layers: Ids) -> tuple[Reals, float]:
         """Return the blend that minimises the best density of recent candidates, and that density.

@@ -16,11 +16,11 @@ import numpy as np
 
 from ..arrays import Ids, Reals, first_ids
 from ..control import Budget, Control
-from ..densest import densest_subgraph
-from ..graph import Graph, compacted
+from ..graph import Graph
 from .blends import CLOSE_ENOUGH, Blends, Candidate, reweighted
 
 _WORK, _WORK_FOR_EACH_BLEND, _FEWEST_BLENDS = 30_000_000, 100_000, 30
+_WORK_FOR_EACH_FAMILY = 1000  # and one for each layer
 _COUNTS_TRIED, _ROUNDS = 12, 8
 _ROUGH, _ROUNDING = 0.05, 1e-12
 
@@ -89,7 +89,8 @@ class _Search:
         self.value, self.whole = float(self.worths(self.best).max()), self.best
         # However many layers are chosen, they share no more than all the layers' edges.
         self.share = float(mean * count) / np.arange(1, count + 1)
-        alone = np.array([self._density_alone(layer) for layer in layers])
+        alone, nodes = self.blends.densities_alone(control)
+        self._offer(self.blends.candidate(nodes))
         self.order = np.argsort(-alone, kind="stable").astype(np.int32)
         self.alone = alone[self.order]
 
@@ -104,14 +105,6 @@ class _Search:
         if (value := float(self.worths(candidate).max())) > self.value:
             self.best, self.value = candidate, value
         return candidate
-
-    def _density_alone(self, layer: Graph) -> float:
-        part, names = compacted(layer, first_ids(layer.edge_count))
-        if self.control.expired or (found := densest_subgraph(part)) is None:
-            return min(float(self.share[0]), (part.node_count - 1) / 2)
-        if found.density > self.value:
-            self._offer(self.blends.candidate(np.sort(names[found.nodes])))
-        return float(found.density)
 
     def _blend(self, layers: Ids, shares: Reals, budget: Budget) -> tuple[Candidate, float]:
         budget.work -= self.price
@@ -165,6 +158,7 @@ class _Search:
         while pending and self.is_beaten_by(bound := -pending[0].minus_bound) and not budget.spent:
             self.control.report(f"Best {self.value:.6g}, bound {max(bound, settled):.6g}")
             family = heapq.heappop(pending)
+            budget.work -= _WORK_FOR_EACH_FAMILY + len(self.order)
             if tighter := self._tightened(family, budget):
                 heapq.heappush(pending, tighter)
             elif (place := family.rest) < len(self.order):

@@ -17,7 +17,6 @@ from .network import Network, node_sums
 _BACKGROUND = 1.5  # times the weight that the strengths of an edge's ends would give it
 _SHARPNESS = 1.25
 _EXPONENT = 1.05  # above 1, a set stops growing before it swallows the next group
-_SAMPLED_NODES = 2048
 _MOST_READ = 200  # of a node's neighbours for one cosine; a longer list is sampled
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Counts, Reals
 
 _MOST_GRAPHS, _RANDOM_EDGES = 16, 30_000
+_MOST_STARTS, _LEAST_SHARE = 25_000, 0.1
 _TAIL = 10  # the best chance groups, whose values give the tail's scale
 # A pseudo-count of chance groups. With 1, a tenth of noise-only graphs would reach a rate of 5%.
 _UNSEEN = 2
@@ -20,7 +21,16 @@ def random_graph_count(edge_count: int) -> int:
     )
 
 
-def chance_shares(values: Reals, sizes: Counts, by_chance: list[Reals]) -> Reals:
+def searched_share(strength: Reals) -> float:
+    """Return the share of a random graph's nodes from which the search starts.
+
+    A large graph is sampled. Several starts may lead to one group, so a sample finds more than its
+    share of the groups, and the false discovery rate errs on the high side.
+    """
+    return min(1.0, max(_MOST_STARTS / int(np.count_nonzero(strength)), _LEAST_SHARE))
+
+
+def chance_shares(values: Reals, sizes: Counts, by_chance: list[Reals], share: float = 1) -> Reals:
     """Return the false discovery rate at each rank, from the values in each random graph.
 
     It is the mean count of chance groups that are as good, divided by the rank. As with q-values,
@@ -28,9 +38,8 @@ def chance_shares(values: Reals, sizes: Counts, by_chance: list[Reals]) -> Reals
     """
     pooled = np.sort(np.concatenate(by_chance))
     as_good = len(pooled) - np.searchsorted(pooled, values * (1 - 1e-9))
-    shares = (
-        (as_good + _unseen(values, sizes, pooled)) / len(by_chance) / np.arange(1, len(values) + 1)
-    )
+    expected = (as_good + _unseen(values, sizes, pooled)) / (share * len(by_chance))
+    shares = expected / np.arange(1, len(values) + 1)
     return np.minimum.accumulate(shares[::-1])[::-1].clip(max=1)
 
 

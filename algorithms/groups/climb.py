@@ -22,6 +22,7 @@ _MEMBER_COST = 8.0  # in mean affinities: keeps out nodes with too few edges to 
 _START = 20  # a start of one node takes in its closest neighbours, up to this size,
 _CLOSE = 0.5  # but none whose affinity is below this share of its mean one
 _GOOD_SHARE = 0.7  # of the best gain in the sweep before
+_CHAIN_SIZE, _CHAIN_DEGREE, _CHAIN_GAIN = 10, 2.1, 0.15
 _MOST_TIMES_FOUND = 8
 _HUB = 10  # a hub has this many times the edges of a whole set,
 _HUB_DEGREE = 300  # and at least this many
@@ -142,10 +143,20 @@ def _climbed(graph: Affinities, limits: Limits, near: _Neighbourhood, current: _
         current, gain, place = _sweep(graph, limits, near, current, enough)
         if current.size < limits.fewest and place != NONE:
             current = _moved(graph, near, current, place)
-        elif gain > 1e-9:  # not 0, so that rounding cannot make a cycle
+        elif gain > _least_gain(current):
             enough = _GOOD_SHARE * gain
         else:
             return current
+
+
+@inner
+def _least_gain(current: _Set) -> float:
+    """Return the gain below which a climb ends. It is not 0, so that rounding cannot make a cycle.
+
+    Along a chain of nodes with two edges each, ever smaller gains would go on to its end.
+    """
+    is_chain = current.size >= _CHAIN_SIZE and current.degree < _CHAIN_DEGREE * current.size
+    return _CHAIN_GAIN if is_chain else 1e-9
 
 
 @inner
@@ -157,7 +168,7 @@ def _sweep(
     A gain is in cohesion, times the present cost ** exponent.
     """
     best, best_place = -np.inf if current.size < limits.fewest else 0.0, wide(NONE)
-    by_chance, place = 0.25 / len(graph.neighbours), wide(limits.keep_seed) - 1
+    by_chance, place = 0.25 / len(graph.neighbours), wide(0 if limits.keep_seed else -1)
     while place + 1 < current.met:
         place += 1
         sign = near.sign[unsigned(place)]

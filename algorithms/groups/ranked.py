@@ -5,6 +5,7 @@ affinities, which grows a fragment into the sparse group that it is part of. The
 from both. The same search on random graphs tells how much of the list is chance.
 """
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -18,11 +19,11 @@ from ..control import Control
 from ..graph import Graph
 from ..structures.lists import Lists
 from .affinity import Affinities, Backbone
-from .chance import chance_shares, listed_count, random_graph_count
+from .chance import chance_shares, listed_count, random_graph_count, searched_share
 from .climb import Limits, climbs, tidied
 from .network import Network, build_network
 from .selection import Selected, SelectionRule, consensus, select
-from .sets import joined, lists_of, only, parents, singles, sizes_of
+from .sets import joined, lists_of, only, parents, singles, sizes_of, sorted_lists
 
 Report = Callable[[float], None]
 RandomGraph = Callable[[int], tuple[Graph, Reals | None, Lists | None] | None]
@@ -37,7 +38,7 @@ _NEAR_SEEDS, _NEAR_ENDS = 300, 100_000  # limits of `around`: seeds, and total d
 @dataclass(frozen=True, eq=False)
 class Group:
     nodes: Ids  # in rising order
-    edges: Ids  # those of some weight
+    edges: Ids  # those of some weight, in rising order
     value: float
     chance: float | None  # the false discovery rate of the list, down to this group
     within: int | None  # the index of the first larger group that holds four fifths of this one
@@ -86,15 +87,18 @@ def ranked_groups(
         found, by_chance = search.around(network, around), []
     else:
         found, by_chance = search.with_random_graphs(network, random_graph)
-    shares = chance_shares(found.values, sizes_of(found.nodes), by_chance) if by_chance else None
+    sizes, share = sizes_of(found.nodes), searched_share(network.strength)
+    shares = chance_shares(found.values, sizes, by_chance, share) if by_chance else None
     ranks = np.arange(len(found.values) if shares is None else listed_count(shares))[:top]
-    nodes = lists_of(found.nodes, ranks)
+    nodes, edges = (sorted_lists(lists_of(each, ranks)) for each in (found.nodes, found.edges))
+    edges = Lists(edges.start, network.edge_ids[edges.items])
+    values, rates = found.values.tolist(), None if shares is None else shares.tolist()
     return [
         Group(
-            np.sort(nodes.at(rank)),
-            network.edge_ids[found.edges.at(rank)],
-            float(found.values[rank]),
-            None if shares is None else float(shares[rank]),
+            nodes.at(rank),
+            edges.at(rank),
+            values[rank],
+            rates[rank] if rates else None,
             None if parent == NONE else parent,
         )
         for rank, parent in enumerate(parents(nodes, graph.node_count).tolist())
@@ -117,7 +121,7 @@ class _Search:
     ) -> tuple[Selected, list[Reals]]:
         """Return the groups, and the groups' values in each random graph searched to its end."""
         count = random_graph_count(network.graph.edge_count) if random_graph else 0
-        done = [0.0] * (count + 1)
+        done, share = [0.0] * (count + 1), searched_share(network.strength)
 
         def reporter(search: int) -> Report:
             def report(fraction: float) -> None:
@@ -129,10 +133,10 @@ class _Search:
         def values_by_chance(seed: int) -> Reals | None:
             assert random_graph is not None
             drawn = None if self.control.expired else random_graph(seed)
-            drawn = drawn and build_network(*drawn)
-            if drawn is None or self.control.expired:
+            shuffled = build_network(*drawn) if drawn else None
+            if shuffled is None or self.control.expired:
                 return None
-            values = self.everywhere(drawn, reporter(seed)).values
+            values = self.everywhere(shuffled, reporter(seed), share).values
             return None if self.control.expired else values
 
         with ThreadPoolExecutor(os.cpu_count()) as threads:
@@ -140,10 +144,12 @@ class _Search:
             by_chance = list(threads.map(values_by_chance, range(count)))
         return found.result(), [values for values in by_chance if values is not None]
 
-    def everywhere(self, network: Network, report: Report) -> Selected:
+    def everywhere(self, network: Network, report: Report, share: float = 1) -> Selected:
+        """Search from a `share` of the nodes, in random order."""
         backbone = Backbone(network)
         has_edges = backbone.plain.strength > 0
         seeds = np.random.default_rng(0).permutation(where(has_edges))
+        seeds = seeds[: math.ceil(share * len(seeds))]
         return self._groups(network, backbone.plain, backbone.sharpened(has_edges), seeds, report)
 
     def around(self, network: Network, node: int) -> Selected:
@@ -175,7 +181,8 @@ class _Search:
         tight = self._averaged(network, climbs(sharp, limits, singles(seeds), control, report))
         large = only(tight, sizes_of(tight) >= _CLIMBS_AGAIN)
         loose = select(network, climbs(plain, limits, large, control), _RULE_FOR_CLIMBS).nodes
-        return select(network, tidied(plain, limits, joined([loose, tight])), *_FINAL_RULES)
+        sets = joined([loose, tight])
+        return select(network, joined([tidied(plain, limits, sets), sets]), *_FINAL_RULES)
 
     def _averaged(self, network: Network, climbed: Lists) -> Lists:
         """Select among the climbs' results, and replace each by the consensus of similar ones."""

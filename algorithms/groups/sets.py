@@ -34,6 +34,12 @@ def lists_of(lists: Lists, owners: Ids | Counts) -> Lists:
     return packed(sizes, lists.items[ranges(lists.start[owners], sizes)])
 
 
+def sorted_lists(lists: Lists) -> Lists:
+    """Put the items of each list in rising order."""
+    keys = np.sort(lists.owners().astype(np.int64) << 32 | lists.items)
+    return Lists(lists.start, keys.astype(np.int32))
+
+
 def only(sets: Lists, wanted: Mask) -> Lists:
     return lists_of(sets, where(wanted))
 

@@ -102,7 +102,7 @@ def _entries(text: str, name: str) -> list[tuple[str, str, Params]]:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = " Write paths with /, or in 'single quotes'." * ("\\" in text)
+        hint = " Write paths with /, or in 'single quotes'." if "\\" in text else ""
         raise DensegraphError(f"{name} is not valid TOML: {error}.{hint}") from None
     for section, content in document.items():
         if section not in SECTIONS:

@@ -73,7 +73,7 @@ def write_network(network: "nx.Graph[str]", path: Path, format: str) -> None:
 
 
 def _attribute_name(key: str, format: str, spell: Callable[[str], str]) -> str:
-    return spell(key + "_" * (key.rstrip("_") in RESERVED_ATTRIBUTES[format]))
+    return spell(f"{key}_" if key.rstrip("_") in RESERVED_ATTRIBUTES[format] else key)
 
 
 def _can_be_joined(network: "nx.Graph[str]", key: str) -> bool:

@@ -43,7 +43,7 @@ def save_table(
 
 def _mark_as_utf8(path: Path) -> None:
     """Add a BOM, which Excel needs for UTF-8, unless the file is ASCII: it trips other readers."""
-    marked = path.with_name("marked" + "_" * (path.name == "marked"))
+    marked = path.with_name("marked_" if path.name == "marked" else "marked")
     with path.open("rb") as file:
         if all(map(bytes.isascii, iter(lambda: file.read(2**20), b""))):
             return
@@ -77,9 +77,9 @@ def write_table(
     else:
         text.write("[")
         for index, row in enumerate(rows):
-            text.write(
-                ",\n" * bool(index) + json.dumps(jsonable(dict(zip(names, row, strict=True))))
-            )
+            if index:
+                text.write(",\n")
+            text.write(json.dumps(jsonable(dict(zip(names, row, strict=True)))))
         text.write("]\n")
     text.detach().flush()
 
@@ -128,7 +128,7 @@ def _distinct(names: list[str]) -> list[str]:
     """Number repeated column names, since one would hide the other as a key."""
     distinct: list[str] = []
     for name in names:
-        candidates = (name + f"_{copy}" * bool(copy) for copy in range(len(names) + 1))
+        candidates = (f"{name}_{copy}" if copy else name for copy in range(len(names) + 1))
         distinct.append(next(each for each in candidates if each not in distinct))
     return distinct
 

@@ -63,7 +63,8 @@ def read_sheets(
         sheet.table = sheet.table or table_name(file)
     for table, source in objects.items():
         name = re.sub(r"^input(\d*)$", lambda numbered: numbered[1] or "1", table)
-        sheets[name + "_" * (name in sheets)] = replace(read_object(source, options), table=table)
+        free_name = f"{name}_" if name in sheets else name
+        sheets[free_name] = replace(read_object(source, options), table=table)
     if not sheets:
         raise DensegraphError("Give a file of edges as well as --nodes.")
     return sheets, given_nodes + found_nodes

@@ -45,6 +45,13 @@ class Nodes:
             if filled := list(filter(None, values)):
                 self.attributes.setdefault(node, {})[key] = filled
 
+    def in_lower_case(self) -> "Nodes":
+        lowered = Nodes()
+        for node in sorted(self.listed | self.names.keys() | self.attributes.keys()):
+            name = self.names.get(node, "").lower()
+            lowered.add(node.lower(), name, self.attributes.get(node, {}))
+        return lowered
+
     def update(self, other: "Nodes") -> None:
         self.names |= other.names
         self.listed |= other.listed
@@ -77,6 +84,7 @@ class Sheet:
     id_columns: dict[str, str] = field(default_factory=dict)  # by role: the column with its ids
     caption: str | None = None  # the column that describes a row, if none has the role `text`
     sides: tuple[str, str] | None = None  # prefixes, where sources and targets are numbered apart
+    halved: Array | None = None  # marks the rows that also stand for their mirror entries
     nodes: Nodes = field(default_factory=Nodes)
     node_count: int | None = None  # where the file says it: those with no edge count too
     objects: dict[str, Any] | None = None  # from Python: the nodes that are not text, by their ids
@@ -141,6 +149,7 @@ class Sheet:
     def keep(self, rows: Array | slice) -> None:
         """Keep only these rows: a slice, or a mask."""
         self.lines = None if self.lines is None else self.lines[rows]
+        self.halved = None if self.halved is None else self.halved[rows]
         self.cells = self.cells[rows] if isinstance(rows, slice) else self.cells.filter(rows)
 
     def name_columns(self, names: Iterable[str]) -> None:

@@ -48,11 +48,13 @@ def differences(
     """Return each edge's mean over some layers, less its mean over others. Absent counts as 0."""
     _, edges, weights = layer_weights(tables, weighted)
     sizes = to_numpy(tables.layers.counters["edges"])
-    first, second = (
-        np.bincount(edges[own], weights[own] if weighted else None, len(tables.edges)) / len(names)
-        for names in (layers, against)
-        for own in [_are_named(tables.layers, names).repeat(sizes)]
-    )
+
+    def mean(names: Sequence[str]) -> Array:
+        own = _are_named(tables.layers, names).repeat(sizes)
+        sums = np.bincount(edges[own], weights[own] if weighted else None, len(tables.edges))
+        return sums / len(names)
+
+    first, second = mean(layers), mean(against)
     # Equal means can differ in their last bits.
     return np.where(np.isclose(first, second, rtol=1e-12, atol=0), 0, first - second)
 

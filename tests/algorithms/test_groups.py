@@ -212,11 +212,11 @@ def test_the_null_of_records_keeps_them_whole(store):
     [
         ("collins", 0.582, 0.606),
         ("krogan_core", 0.486, 0.333),
-        ("email_eu", 0.35, 0.247),  # ClusterONE's mmr is 0.354, which we just miss
+        ("email_eu", 0.354, 0.247),
         ("amazon", 0.744, 0.738),
     ],
 )
-def test_known_groups_are_found_at_least_about_as_well_as_by_clusterone(store, name, mmr, f_paired):
+def test_known_groups_are_found_better_than_by_clusterone(store, name, mmr, f_paired):
     scorer = runpy.run_path(SHARED / "tools/score_groups.py")
     store.ingest(name, SHARED / f"data/groups/{name}.tsv")
     store.run("groups", name, weighted=True)

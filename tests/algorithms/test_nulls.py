@@ -35,7 +35,12 @@ def test_a_graph_that_its_degrees_fix_stays_as_it_is(pairs):
 
 
 @pytest.mark.parametrize(
-    "pairs", [[(0, 1), (2, 3)], [(0, 1), (0, 2), (0, 3), (1, 2), (1, 4), (3, 5), (2, 4)]]
+    "pairs",
+    [
+        [(0, 1), (2, 3)],
+        [(0, 1), (0, 2), (0, 3), (1, 2), (1, 4), (3, 5), (2, 4)],
+        [(0, 1), (0, 2), (0, 3), (1, 2), (1, 4), (2, 3), (3, 4)],  # most pairs are edges
+    ],
 )
 def test_rewiring_is_uniform_over_the_graphs_with_these_degrees(pairs):
     graph, ends = graph_of(pairs), sorted(sum(pairs, ()))

@@ -183,3 +183,11 @@ def test_a_link_does_not_hide_a_databases_log(tmp_path, write, read_sources):
 
 def test_julian_days_are_no_unix_seconds(read):
     assert list(read("source,target,time\na,b,2459580.75\n", bucket="day").layers) == ["2022-01-01"]
+
+
+def test_lower_case_keeps_a_graph_files_nodes_with_their_names(read):
+    gml = 'graph [ node [ id "A" label "Ann" ] node [ id "b" label "Bo" ] '
+    gml += 'edge [ source "A" target "b" ] ]'
+    found = read(gml, "g.gml", lowercase=True)
+    assert found.edges == {("ann", "bo")}
+    assert "no edge" not in found.notes

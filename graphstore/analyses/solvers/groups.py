@@ -48,7 +48,8 @@ def solve_groups(task: Task) -> Outcome:
     _add_main_tags(solutions, "main_labels", task.tables.own_labels, task.graph.edge_count)
     _add_main_tags(solutions, "main_layers", task.tables.own_layers, task.graph.edge_count)
     is_unjudged = bool(solutions) and "chance_share" not in solutions[0].measures
-    notes = [_note(task, bool(solutions)), *no_null[:is_unjudged], _hint(task)]
+    why_unjudged = no_null[0] if is_unjudged and no_null else None
+    notes = [_note(task, bool(solutions)), why_unjudged, _hint(task)]
     return Outcome(solutions, " ".join(filter(None, notes)) or None, partial=task.control.expired)
 
 
@@ -81,13 +82,13 @@ def _solutions(searched: EdgeSet, groups: list[Group], weights: Reals | None) ->
         edges = each.edges
         if len(weightless):
             leaving = lists_of(from_node, each.nodes).items
-            edges = np.append(edges, leaving[np.isin(graph.target[leaving], each.nodes)])
+            edges = np.union1d(edges, leaving[np.isin(graph.target[leaving], each.nodes)])
         measures = {"value": each.value}
         if each.chance is not None:
             measures["chance_share"] = each.chance
         if each.within is not None:
             measures["within"] = each.within + 1
-        solutions.append(Solution(each.nodes, searched.edges[np.sort(edges)], measures))
+        solutions.append(Solution(each.nodes, searched.edges[edges], measures))
     return solutions
 
 

@@ -232,6 +232,7 @@ def _hashes(one: Ids, other: Ids, weights: Reals | None = None) -> Counts:
 
 
 def _require_change(real: Counts, drawn: Counts, reason: str) -> None:
-    changed = np.count_nonzero(~np.isin(drawn, real))
+    real, drawn = np.sort(real), np.sort(drawn)  # far quicker than np.isin
+    changed = np.count_nonzero(real.take(real.searchsorted(drawn), mode="clip") != drawn)
     if changed < min(_LEAST_CHANGE * len(real), _ENOUGH_CHANGES):
         raise NoNullModelError(f"{reason}, so random graphs come out nearly equal to the real one.")

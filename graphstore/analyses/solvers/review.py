@@ -5,6 +5,7 @@ This follows every run, so all of it takes time linear in the solutions and the 
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -33,13 +34,15 @@ def review(task: Task, outcome: Outcome) -> None:
     _add_weights(task, outcome.solutions)
     _add_sides(task, outcome.solutions)
     _add_names(task, outcome.solutions)
-    reviewer = _Reviewer(task)
+    reviewer, central = _Reviewer(task), []
     for solution in outcome.solutions:
         source, target = reviewer.ends(solution)
-        degrees = np.bincount(np.append(source, target), minlength=len(solution.nodes))
-        central = solution.nodes[np.argsort(-degrees, kind="stable")[:_NODES_NAMED]]
-        solution.measures["first_nodes"] = reviewer.names.take(to_arrow(central)).to_pylist()
+        degrees = np.bincount(np.concatenate([source, target]), minlength=len(solution.nodes))
+        central.append(solution.nodes[(-degrees).argsort(kind="stable")[:_NODES_NAMED]])
         solution.warnings += reviewer.warnings(solution, source, target)
+    names = iter(task.tables.nodes["node"].take(to_arrow(np.concatenate(central))).to_pylist())
+    for solution, nodes in zip(outcome.solutions, central, strict=True):
+        solution.measures["first_nodes"] = list(islice(names, len(nodes)))
 
 
 def _add_weights(task: Task, solutions: list[Solution]) -> None:
@@ -76,7 +79,7 @@ def _add_names(task: Task, solutions: list[Solution]) -> None:
 
 class _Reviewer:
     def __init__(self, task: Task) -> None:
-        self.task, self.names = task, task.tables.nodes["node"].combine_chunks()
+        self.task = task
         self._position = np.empty(task.graph.node_count, np.int32)
 
     def ends(self, solution: Solution) -> tuple[Ids, Ids]:

@@ -37,6 +37,9 @@ _DATA = """
         WHERE p.name IN ('label', 'layer', 'against', 'dense', 'connected')
             AND kind = if(p.name = 'label', label_kind, layer_kind)
             AND (t.name = p.value OR t.name GLOB p.value)
+        -- A name that exists is no pattern.
+        QUALIFY t.name = p.value
+            OR NOT bool_or(t.name = p.value) OVER (PARTITION BY run, p.name, p.value)
     ), tagged AS (
         SELECT run, edge_id, min(weight) AS weight, count(*) AS roles FROM (
             SELECT run, edge_id, sum(coalesce(m.weight, e.weight)) AS weight

@@ -57,25 +57,26 @@ def compare_with_predecessors(
     for run in runs:
         if run in waiting and (waiting[run]["has_new_data"] or not only_new_data):
             while row := waiting.pop(run, None):
-                pairs.append((row["run"], run := row["previous_run"]))
+                pairs.append((run, row["previous_run"]))
+                run = row["previous_run"]
     compare(connection, sorted(pairs), "successor")
 
 
 def compare(connection: Connection, pairs: Sequence[Pair], reason: Reason) -> None:
     """Compare pairs of runs in order, skipping those already compared or too large to match."""
     if not pairs:
-        return None
+        return
     done = set(connection.execute("SELECT run, previous_run FROM _store.comparisons").fetchall())
-    with evidence_for(
-        connection, fresh := [pair for pair in pairs if pair not in done]
-    ) as evidence:
+    fresh = [pair for pair in pairs if pair not in done]
+    with evidence_for(connection, fresh) as evidence:
         too_large = set(evidence.too_large())
         if fresh and not too_large:
             _Comparison(connection, evidence, fresh, renews_tracks=reason == "track").store()
     if too_large:
-        return compare(connection, [pair for pair in pairs if pair not in too_large], reason)
+        compare(connection, [pair for pair in pairs if pair not in too_large], reason)
+        return
     rows = [{"run": run, "previous_run": previous, "reason": reason} for run, previous in pairs]
-    return insert_rows(connection, "comparisons", rows)
+    insert_rows(connection, "comparisons", rows)
 
 
 def read_changes(connection: Connection, run: int, previous_run: int) -> Changes | None:

@@ -1,6 +1,5 @@
 """Turn a sheet's rows into records: a pair of nodes, with a weight, labels and layers."""
 
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -215,13 +214,16 @@ def _tagging_of_events(tags: Tags, count: int) -> Tagging:
 
 def _restore_mirrors(sheet: Sheet, roles: Roles) -> None:
     """Put back a symmetric matrix's skipped mirror entries, for a two-mode or directed graph."""
-    if sheet.skipped["mirror entry"]:
+    # A reader that marks no rows has halved all of them, or none.
+    halved = sheet.skipped["mirror entry"] > 0 if sheet.halved is None else sheet.halved
+    if np.any(halved):
         source, target = roles["source"][0], roles["target"][0]
-        above = numpy(pc.not_equal(sheet.cells[source], sheet.cells[target]))
+        above = halved & numpy(pc.not_equal(sheet.cells[source], sheet.cells[target]))
         below = sheet.cells.filter(above).rename_columns({source: target, target: source})
         sheet.cells = pa.concat_tables([sheet.cells, below.select(sheet.cells.column_names)])
         sheet.lines = None if sheet.lines is None else np.append(sheet.lines, sheet.lines[above])
-        sheet.skipped -= Counter({"mirror entry": len(below)})
+        sheet.halved = None
+        del sheet.skipped["mirror entry"]
 
 
 def _python_nodes(

@@ -40,7 +40,7 @@ def _globbed(pattern: str, base: Path) -> list[Path]:
     """Expand a glob pattern. Leading folders that exist are literal, even with `[` or `?`."""
     folders = [each for each in Path(pattern).parents if os.path.isdir(base / each)]  # noqa: PTH112
     for folder in folders[:1]:
-        only_folders = "/" * pattern.endswith(("/", os.sep))
+        only_folders = "/" if pattern.endswith(("/", os.sep)) else ""
         pattern, base = f"{Path(pattern).relative_to(folder)}{only_folders}", base / folder
     names = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207
     return [base / name for name in sorted(names)]
@@ -50,7 +50,7 @@ def _not_found(path: Path) -> DensegraphError:
     if re.search(r"[*?]", str(path)):
         return DensegraphError(f"No file matches {path}.")
     hint = suggest(path.name, glob.glob("*", root_dir=path.parent))  # noqa: PTH207
-    return DensegraphError(f"There is no file {path}. {hint * hint.endswith('?')}".strip())
+    return DensegraphError(f"There is no file {path}. {hint if hint.endswith('?') else ''}".strip())
 
 
 def _files_below(path: Path) -> list[Path]:

@@ -92,7 +92,7 @@ def _leaves(name: str, value: Any) -> _Named:
         yield name, value
         return
     for number, item in enumerate(value.ravel(order="F"), 1):
-        own = name + f"/{number}" * (value.size > 1)
+        own = f"{name}/{number}" if value.size > 1 else name
         for field in value.dtype.names or [""]:
             yield from _leaves(f"{own}.{field}".rstrip("."), item[field] if field else item)
 

@@ -35,6 +35,8 @@ def read_matrix_market(file: File, context: Context) -> Sheet:
     else:
         entries = _coordinate_entries(sheet, columns, sizes)
     fill_entries(sheet, *entries, square=sizes[0] == sizes[1])
+    if " symmetric" in banner:  # the file lists only one triangle
+        sheet.halved = np.ones(len(sheet.cells), np.bool_)
     sheet.format = "mtx"
     return sheet
 

@@ -12,6 +12,7 @@ from ..files.decoding import check_line_lengths, decode, opening
 from ..sheet import Array, Context, Sheet
 from ..tables.matrix import without_mirrors
 from ..values.cells import TEXT, numpy, offsets_of, pc
+from ..values.names import numbered_names
 from ..values.weights import CellError, to_numbers
 
 # The header line: the numbers of nodes and of edges, then optionally three 0/1 flags (for node
@@ -56,7 +57,7 @@ def _fill(sheet: Sheet, text: bytes) -> None:
     sheet.node_count, edges = int(sizes[1]), int(sizes[2])
     has_size, has_weights, weighted = (flag == "1" for flag in (sizes[3] or "").zfill(3))
     weights = (int(sizes[4] or 0) or 1) * has_weights
-    leading = ["size"] * has_size + ["weight" + f"_{n + 1}" * (weights > 1) for n in range(weights)]
+    leading = numbered_names("size", has_size) + numbered_names("weight", weights)
     words = pc.ascii_split_whitespace(pc.if_else(pc.equal(rows, ""), None, rows))
     counts = numpy(pc.list_value_length(words).fill_null(0))
     if (odd := (counts < len(leading)) | ((counts - len(leading)) % (1 + weighted) > 0)).any():

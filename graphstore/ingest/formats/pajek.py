@@ -34,6 +34,7 @@ class _Network(Network):
     sizes: list[int] = field(default_factory=list)  # all vertices, then those of the first mode
     numbers: dict[str, str] = field(default_factory=dict)  # by name, which NetworkX allows in edges
     relations: dict[str, str] = field(default_factory=dict)
+    symmetric: list[int] = field(default_factory=list)  # the lines of its symmetric matrices
 
 
 def read_pajek(file: File, context: Context) -> Sheet:
@@ -49,6 +50,8 @@ def read_pajek(file: File, context: Context) -> Sheet:
         for _, edge in network.edges:
             edge["layer"] = [network.relations.get(each) or each for each in as_list(edge["layer"])]
     fill_networks(sheet, networks)
+    if symmetric := [line for network in networks for line in network.symmetric]:
+        sheet.halved = np.isin(np.asarray(sheet.lines), symmetric)
     return sheet
 
 
@@ -194,5 +197,7 @@ def _matrix(sheet: Sheet, section: _Section, network: _Network) -> Iterator[dict
     entries = without_mirrors(
         sheet, rows + 1, columns + 1 + total - shape[1], values[rows, columns]
     )
+    if len(entries[0]) < len(rows):
+        network.symmetric.append(section.line)
     for source, target, weight in zip(*entries, strict=True):
         yield {"source": str(source), "target": str(target), "weight": str(weight)}

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from ...model.errors import DensegraphError, suggest
@@ -32,13 +33,14 @@ def named_part(origin: str, kind: str, names: Sequence[str], wanted: str) -> str
 
 def fill_matrices(sheet: Sheet, matrices: Mapping[str, Entries], square: bool) -> None:
     """Make a record of each entry of these matrices, which have the same nodes."""
-    tables = []
+    tables, halved = [], []
     for name, entries in matrices.items():
         fill_entries(sheet, *entries, square)
         layer = pa.repeat(name, sheet.cells.num_rows)
         tables.append(sheet.cells.append_column("layer", layer))
+        halved.append(sheet.halved)
     if len(tables) > 1:
-        sheet.cells = pa.concat_tables(tables)
+        sheet.cells, sheet.halved = pa.concat_tables(tables), np.concatenate(halved)
         sheet.roles["layer"] = ["layer"]
     if not sheet.cells.num_rows:
         raise sheet.error("every entry is 0, so the graph would be empty.")

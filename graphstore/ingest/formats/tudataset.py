@@ -11,6 +11,7 @@ from ..sheet import Array, Context, Sheet
 from ..tables.grid import read_delimited
 from ..tables.matrix import without_mirrors
 from ..values.cells import TEXT, distinct, numpy, pc
+from ..values.names import numbered_names
 
 _EDGE = r'^"?(?P<source>[0-9]{1,15})[",;\s]+(?P<target>[0-9]{1,15})[",;]*$'
 _MOST_ATTRIBUTES = 20  # more would be a feature vector, of no use as attributes
@@ -89,7 +90,7 @@ def _columns(name: str, lines: pa.Array | None) -> dict[str, pa.Array]:
     width = pc.min(pc.list_value_length(cells)).as_py() or 0
     if width > _MOST_ATTRIBUTES:
         return {}
-    return {name + f"_{n + 1}" * (width > 1): pc.list_element(cells, n) for n in range(width)}
+    return {each: pc.list_element(cells, n) for n, each in enumerate(numbered_names(name, width))}
 
 
 def _of_nodes(by_graph: pa.Array | None, graphs: pa.Array | None) -> pa.Array | None:

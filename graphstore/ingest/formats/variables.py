@@ -8,6 +8,7 @@ import numpy as np
 
 from ...model.errors import DensegraphError
 from ..sheet import Array, Sheet
+from ..values.names import numbered_names
 from .plain_values import text_of
 from .several_networks import Entries, fill_matrices, named_part
 
@@ -124,7 +125,7 @@ def _describe_nodes(sheet: Sheet, variables: Variables, first: int) -> None:
             continue
         table = array.reshape(-1, 1) if array.size == max(array.shape) else array
         if len(table) == sheet.node_count and (width := table.shape[1]) <= _MOST_ATTRIBUTES:
-            names = [name + f"_{n + 1}" * (width > 1) for n in range(width)]
+            names = numbered_names(name, width)
             for node, row in enumerate(table.tolist(), first):
                 texts = (text_of(value) or "" for value in row)
                 sheet.nodes.add(str(node), None, dict(zip(names, texts, strict=True)))

@@ -79,6 +79,8 @@ def _ids(cell: list[str | None] | str | None, role: str) -> list[str]:
 
 def lower_names(tables: Tables, node_tables: Sequence[Sheet]) -> None:
     """Write nodes and labels in lower case, also where a table of nodes refers to them."""
+    for sheet, _ in tables:
+        sheet.nodes = sheet.nodes.in_lower_case()
     roles = (*NODE_ROLES, "label")
     columns = [
         (sheet, name) for sheet, own in tables for role in roles for name in own.get(role, [])

@@ -162,6 +162,7 @@ def fill_entries(sheet: Sheet, rows: Array, columns: Array, values: Array, squar
     entries = rows[kept], columns[kept], values[kept]
     entries = without_mirrors(sheet, *entries) if square else entries
     sheet.cells = pa.table(list(entries), names=["row", "column", "entry"])
+    sheet.halved = np.full(len(sheet.cells), len(sheet.cells) < kept.sum())
     sheet.roles = {"source": ["row"], "target": ["column"], "weight": ["entry"]}
     sheet.lines, sheet.padded = None, False
     sheet.sides = None if square else TWO_MODES

@@ -105,3 +105,8 @@ def node_attributes(nodes: Nodes, ids: pa.Array, names: pa.Array) -> pa.Table:
         for value in values
     ]
     return pa.Table.from_pylist(rows, _ATTRIBUTES)
+
+
+def numbered_names(name: str, count: int) -> list[str]:
+    """Name `count` columns that hold the same kind of value. A single one gets no number."""
+    return [name] if count == 1 else [f"{name}_{number}" for number in range(1, count + 1)]

@@ -105,3 +105,15 @@ def test_a_damaged_matlab_file(refusal):
     saved = saved_by(savemat, {"A": DENSE})
     assert "cut short" in refusal(saved[:-30])
     assert "damaged" in refusal(saved.replace(b"\x09\0\0\0\x80", b"\x63\0\0\0\x80"))
+
+
+def test_direction_restores_the_mirror_entries_of_symmetric_matrices_only(read):
+    both, one_way = [[0, 1, 0], [1, 0, 0], [0, 0, 0]], [[0, 0, 1], [0, 0, 1], [0, 0, 0]]
+    archive = saved_by(np.savez, both=np.array(both), one_way=np.array(one_way))
+    pajek = "*Vertices 3\n" + "".join(
+        f"*Matrix :{number}\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows)
+        for number, rows in enumerate((both, one_way), 1)
+    )
+    triangle = "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n"
+    for content, name in ((archive, "g.npz"), (pajek, "g.net"), (triangle, "g.mtx")):
+        assert len(read(content, name, directed=True).graph.events) == 4

@@ -92,7 +92,7 @@ def _of_formats(profiles: Profiles) -> list[Reading]:
 def _by_position(profiles: Profiles) -> list[Reading]:
     names = profiles.sheet.cells.column_names
     columns = [profiles[name] for name in names[:_COMPARED_COLUMNS]]
-    row_numbers = ["_"] * (names[0] == "2")  # pandas' index, which was set aside
+    row_numbers = ["_"] if names[0] == "2" else []  # pandas' index, which was set aside
     width = sum(not is_short(profiles.sheet, name) for name in names)
     readings = [
         pair_reading(profiles, (names[u], names[v]), {"columns": ",".join([*row_numbers, *roles])})

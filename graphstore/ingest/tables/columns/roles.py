@@ -251,7 +251,7 @@ def _check(columns: Profiles, roles: Roles, options: Params) -> None:
     if len(ends) == 2 and roles[ends[0]] == roles[ends[1]]:
         raise DensegraphError("--{} and --{} name the same column.".format(*ends))
     for option, role in _NEEDED_ROLES.items():
-        if options[option] not in (None, False) and role not in roles:
+        if options[option] is not None and options[option] is not False and role not in roles:
             raise sheet.error(
                 f"--{option.replace('_', '-')} needs a column. Name it with --{role}."
             )
