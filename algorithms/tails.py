@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Reals
+from .arrays import Counts, Reals, ranges
+
+_FEW_OUTCOMES = 30  # a test with more counts as continuous, which errs on the safe side
 
 
 def log_tails(seen: Any, marked: Any, drawn: Any, total: int) -> Reals:
@@ -49,3 +51,28 @@ def corrected(p_values: Reals, tried: int) -> Reals:
     scaled = p_values[order] * tried / np.arange(1, len(order) + 1)
     result[order] = np.minimum.accumulate(scaled[::-1])[::-1].clip(max=1)
     return result
+
+
+def expected_by_chance(p_values: Reals, marked: Counts, drawn: Counts, total: int) -> Reals:
+    """Return for each p-value how many tests would reach it by chance, on average.
+
+    There is one hypergeometric test for each of `marked` with each of `drawn`. A test on few items
+    can take only a few p-values, so it reaches p with a chance of less than p (Heyse, 2011).
+    """
+    (marked, of_marked), (drawn, of_drawn) = (
+        np.unique(each, return_counts=True) for each in (marked, drawn)
+    )
+    tests, outcomes = np.outer(of_marked, of_drawn), np.minimum.outer(marked, drawn)
+    rows, columns = np.nonzero(outcomes <= _FEW_OUTCOMES)
+    counts = outcomes[rows, columns]
+    rows, columns, seen = (
+        rows.repeat(counts),
+        columns.repeat(counts),
+        ranges(np.ones_like(counts), counts),
+    )
+    tails = np.exp(log_tails(seen, marked[rows], drawn[columns], total))
+    beyond = np.where(seen < outcomes[rows, columns], np.roll(tails, -1), 0)
+    order = tails.argsort()
+    reaching = np.append(0, (tests[rows, columns] * (tails - beyond))[order].cumsum())
+    discrete = reaching[tails[order].searchsorted(p_values * (1 + 1e-9), "right")]
+    return discrete + p_values * tests[outcomes > _FEW_OUTCOMES].sum()

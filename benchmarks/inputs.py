@@ -34,6 +34,7 @@ REAL: dict[str, tuple[str, dict[str, Any]]] = {
     "email-Eu": ("groups/email_eu.tsv", {}),
     "Amazon": ("groups/amazon.tsv", {}),
     "AUCS": ("formats/aucs.mpx", {}),
+    "OpenFlights arcs": ("directed/openflights.tsv", {"directed": True}),
     "Advogato": ("directed/advogato.tsv", {"directed": True}),
     "Wikipedia votes": ("directed/wiki_vote.tsv", {"directed": True}),
     "brains": ("brain", {}),

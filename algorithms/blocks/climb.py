@@ -15,8 +15,9 @@ from ..jit import inner, kernel
 from ..structures.lists import Lists
 
 _MOST_STEPS, _FITTING_STEPS = 30, 3
+_NEAR_STARTS = ((5, 0.5), (40, 0.15))  # each as a count of targets and a rate
 _LEAST_GAIN = 0.002  # a climb stops when a step raises the evidence by less than this share
-_MOST_READ = 100  # links read from each node when `around` builds a start
+_MOST_READ = 100  # links read from each node when `_around` builds a start
 _KNOWN_SIZE, _KNOWN_SHARE, MOST_TIMES_FOUND = 60, 0.8, 2
 _LEVEL = math.log(20)  # so that at most about one random graph in twenty has a block
 
@@ -55,7 +56,21 @@ def scratch_for(model: Model) -> Scratch:
 
 
 @kernel
-def around(model: Model, scratch: Scratch, seed: int, size: int, rate: float) -> Ids:
+def climbs_near(model: Model, scratch: Scratch, seeds: Ids, times_found: Ids) -> list[Candidate]:
+    """Return the blocks of positive evidence that climbs reach from around these targets."""
+    found: list[Candidate] = []
+    for seed in seeds:
+        for size, rate in _NEAR_STARTS:
+            side = _around(model, scratch, wide(seed), size, rate)
+            if len(side):
+                for block in climb(model, scratch, side, rate, times_found):
+                    if block.evidence > 0:
+                        found.append(block)
+    return found
+
+
+@kernel
+def _around(model: Model, scratch: Scratch, seed: int, size: int, rate: float) -> Ids:
     """Return the nodes of a seed's own side that share most of its neighbours."""
     first, end = model.links.start[seed], model.links.start[seed + 1]
     neighbours = model.links.items[first : min(first + _MOST_READ, end)]

@@ -20,17 +20,17 @@ from .climb import (
     MOST_TIMES_FOUND,
     Candidate,
     Model,
-    around,
     climb,
+    climbs_near,
     fitted,
     links_between,
     scratch_for,
 )
 
-_NEAR_STARTS = ((5, 0.5), (40, 0.15))  # each as a count of targets and a rate
-_SPECTRAL_STARTS = ((40, 0.1), (150, 0.03))
+_SPECTRAL_STARTS = ((40, 0.1), (150, 0.03))  # each as a count of targets and a rate
 _VECTORS, _POWER_STEPS = 64, 10
 _FIRST_ROUND, _LARGEST_ROUND, _PARTS = 32, 4096, 4
+_BATCH = 32  # seeds between two looks at the clock
 _FITTING_STEPS = 200
 _OWN_SHARE = 0.5  # of its evidence, which a block must keep once better ones are in the model
 _AMPLE = 100  # evidence; a block with less has its value lowered in proportion
@@ -98,13 +98,12 @@ def _candidates(model: Model, control: Control) -> list[Candidate]:
     scratches, never = [scratch_for(model) for _ in range(_PARTS)], times_found.copy()
 
     def from_seeds(part: int, seeds: Ids) -> list[Candidate]:
-        scratch = scratches[part]
+        seeds = seeds[times_found[seeds] < MOST_TIMES_FOUND]
         return [
             block
-            for seed in seeds[times_found[seeds] < MOST_TIMES_FOUND].tolist()
-            for size, rate in _NEAR_STARTS
-            if not control.expired and len(side := around(model, scratch, seed, size, rate))
-            for block in climb(model, scratch, side, rate, times_found)
+            for batch in np.array_split(seeds, len(seeds) // _BATCH + 1)
+            if not control.expired
+            for block in climbs_near(model, scratches[part], batch, times_found)
         ]
 
     def from_vectors(part: int, vectors: Reals) -> list[Candidate]:
@@ -122,7 +121,7 @@ def _candidates(model: Model, control: Control) -> list[Candidate]:
         while done < len(seeds) and not control.expired:
             turn = seeds[done : done + min(max(_FIRST_ROUND, done // 2), _LARGEST_ROUND)]
             ends = list(threads.map(from_seeds, range(_PARTS), np.array_split(turn, _PARTS)))
-            for block in {_key(b): b for part in ends for b in part if b.evidence > 0}.values():
+            for block in {_key(b): b for part in ends for b in part}.values():
                 times_found[block.targets] += 1
                 found.setdefault(_key(block), block)
             control.report("searching", (done := done + len(turn)) / len(seeds))

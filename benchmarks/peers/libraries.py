@@ -40,6 +40,15 @@ def igraph_cores(store: Path, name: str) -> tuple[tuple[int, int], float]:
     return (max(cores), sum(cores)), seconds
 
 
+def igraph_leiden(store: Path, name: str, rounds: int) -> tuple[int, float]:
+    """Leiden with the CPM objective. The default is 2 rounds, and −1 runs until it is stable."""
+    import igraph
+
+    graph = igraph.Graph(edge_list(store, name))
+    found, seconds = timed(lambda: graph.community_leiden(resolution=0.2, n_iterations=rounds))
+    return len(found), seconds
+
+
 def networkit_cores(
     store: Path, name: str, layer: str | None = None
 ) -> tuple[tuple[int, int], float]:

@@ -2,12 +2,14 @@
 
 import runpy
 from collections import defaultdict
+from dataclasses import replace
 
 from densegraph.graphstore.model.outcome import Outcome
 
 from ..bench import Bench, compare, size
-from ..harness import report
+from ..harness import measure, report
 from ..inputs import DATA, REAL, tables_of
+from ..peers.libraries import igraph_leiden
 from ..planted import PLANTED
 
 SCORED = ("Collins", "Krogan core", "email-Eu", "Amazon", "AUCS", *list(PLANTED)[:4])
@@ -49,4 +51,13 @@ def large_groups(bench: Bench) -> None:
         compare(f"`groups{flags}`, 1M edges in groups", small, large)
 
 
-GROUPS = (known_groups, large_groups)
+def leiden(bench: Bench) -> None:
+    """The two methods answer differently, so only their times are compared."""
+    for name in ("homo", "1M edges in groups"):
+        ours = bench.ours(name, "groups", size)
+        for rounds, how in ((2, "2 rounds"), (-1, "until stable")):
+            peer = replace(measure(igraph_leiden, *bench.graph(name), rounds), answer=ours.answer)
+            report(f"`groups`, {name}", ours, f"igraph's Leiden, CPM, {how}", peer)
+
+
+GROUPS = (known_groups, large_groups, leiden)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 from ..bench import CLI, Bench
 from ..harness import Measured, measure_command, report
@@ -40,23 +41,42 @@ def ingest(bench: Bench) -> None:
     )
 
 
-def _large(bench: Bench, millions: int) -> None:
-    """Ten rows to a node, in two layers. A few nodes have very many."""
-    csv, store = bench.folder / "large.csv", bench.folder / "large.duckdb"
+def _write_rows(csv: Path, millions: int, third_column: str) -> None:
+    """Write ten rows to a node. A few nodes have very many."""
     source, target = (
         f"(pow(hash(3 * i + {seed}) / 2^64, 3) * {millions}e5)::INT + 1000000" for seed in (1, 2)
     )
     rows = f"""
-        SELECT {source} AS source, {target} AS target, if(hash(3 * i) % 2 = 0, 'G', 'H') AS layer
+        SELECT {source} AS source, {target} AS target, {third_column}
         FROM range({millions * 10**6}) t(i)
     """
     measure_command("-c", f"import duckdb; duckdb.sql({rows!r}).write_csv({str(csv)!r})", most=1)
+
+
+def _large(bench: Bench, millions: int) -> None:
+    csv, store = bench.folder / "large.csv", bench.folder / "large.duckdb"
+    _write_rows(csv, millions, "if(hash(3 * i) % 2 = 0, 'G', 'H') AS layer")
     ours = measure_command(*CLI, "ingest", "g", csv, "--json", "--store", store, most=1)
     note = f"{csv.stat().st_size / 1e6:,.0f} MB of CSV; {json.loads(ours.answer)['edges']:,} edges"
     report(f"`ingest`, {millions}M rows, whole command", ours, note=note)
     for run in ("densest", "cores", "dual-dwc --connected G --dense H -k 5"):
         ours = measure_command(*CLI, "run", *run.split(), "g", "--store", store, most=1)
         report(f"`{run.split()[0]}`, {millions}M rows, whole command", ours)
+    csv.unlink()
+    store.unlink()
+
+
+def direction_and_time(bench: Bench) -> None:
+    """Ingest 30 days of rows without and with their direction and time, and search the last day."""
+    csv, store = bench.folder / "timed.csv", bench.folder / "timed.duckdb"
+    _write_rows(csv, 30, "1700000000 + hash(3 * i) % (30 * 86400) AS sent")
+    for flags in ("", " --directed --time sent"):
+        store.unlink(missing_ok=True)
+        ours = measure_command(*CLI, "ingest", "g", csv, *flags.split(), "--store", store, most=1)
+        report(f"`ingest{flags}`, 30M timed rows, whole command", ours)
+    for flags in ("", " --last 1day"):
+        ours = measure_command(*CLI, "run", "densest", "g", *flags.split(), "--store", store)
+        report(f"`densest{flags}`, 30M timed rows, whole command", ours)
     csv.unlink()
     store.unlink()
 
@@ -69,4 +89,4 @@ def hundred_million(bench: Bench) -> None:
     _large(bench, 100)
 
 
-GROUPS = (ingest, thirty_million, hundred_million)
+GROUPS = (ingest, direction_and_time, thirty_million, hundred_million)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algorithms.arrays import ranges, tally
-from ...algorithms.tails import corrected, log_tails
+from ...algorithms.tails import corrected, expected_by_chance, log_tails
 from ..model.graph_tables import Array, GraphTables, Tags, in_place, to_numpy
 from ..model.outcome import Solution
 
@@ -39,6 +39,14 @@ class Pairs(NamedTuple):
         )
 
 
+class Tests(NamedTuple):
+    """Each trait is tested in each solution, by counting nodes, edges or records."""
+
+    marked: Array  # how many have each trait
+    drawn: Array  # how many each solution has
+    total: int
+
+
 @dataclass(frozen=True)
 class Traits:
     """Columns with a row for each trait of each solution, sorted by solution, then p-value."""
@@ -49,15 +57,24 @@ class Traits:
     share: Array
     lift: Array
     log_p: Array
-    tried: int  # the traits in the graph
+    tests: Tests
     words: Callable[[int], str]  # a trait as people would write it
 
     def rows_of(self, solution: int) -> range:
         return range(*self.solution.searchsorted([solution, solution + 1]))
 
-    def p_values(self, solutions: int) -> Array:
-        """Return the p-values, Benjamini-Hochberg corrected for `tried` × `solutions` tests."""
-        return corrected(np.exp(self.log_p), self.tried * solutions).clip(min=_SMALLEST_P)
+    @cached_property
+    def p_values(self) -> Array:
+        """The p-values, corrected by Benjamini and Hochberg's method over all the tests.
+
+        Most tests of many small solutions can take only a few values, which is allowed for.
+        """
+        p_values, (marked, drawn, total) = np.exp(self.log_p), self.tests
+        if len(drawn) > 1 and drawn.all():
+            adjusted = corrected(expected_by_chance(p_values, marked, drawn, total), 1)
+        else:
+            adjusted = corrected(p_values, len(marked) * len(drawn))
+        return np.maximum(adjusted, p_values).clip(min=_SMALLEST_P)
 
 
 class Enrichment:
@@ -101,11 +118,12 @@ class Enrichment:
             to_numpy(self.tables.attributes["node_id"])[is_tried[traits]], traits[is_tried[traits]]
         )
         solution, trait, inside = self._nodes.then(has)
-        size, total = np.bincount(self._nodes.owners)[solution], len(self.tables.nodes)
+        tests = Tests(overall[is_tried], np.bincount(self._nodes.owners), len(self.tables.nodes))
+        size, total = tests.drawn[solution], tests.total
         log_p = log_tails(inside, overall[trait], size, total)
         share = inside / size
         columns = solution, trait, inside, share, share / (overall[trait] / total), log_p
-        return _in_order(columns, int(is_tried.sum()), self._value_in_words)
+        return _in_order(columns, tests, self._value_in_words)
 
     def names(self, by_labels: bool) -> list[str | None]:
         """Name each solution by up to three traits that set it apart, or give None."""
@@ -135,7 +153,8 @@ class Enrichment:
         overall, total = to_numpy(tags.counters["edges"]), len(self.tables.edges)
         has = Pairs(in_place(tags.members["edge_id"]), np.arange(len(tags)).repeat(overall))
         solution, tag, inside = self._edges.then(has)
-        size = np.bincount(self._edges.owners, minlength=self.count)[solution]
+        tests = Tests(overall, np.bincount(self._edges.owners, minlength=self.count), total)
+        size = tests.drawn[solution]
         log_p = log_tails(inside, overall[tag], size, total)
         if tags.of_records:
             owners, records, _ = self.records
@@ -144,21 +163,24 @@ class Enrichment:
             seen = np.zeros(len(tag))
             wanted, met = solution << 32 | tag, pairs[0] << 32 | pairs[1]
             seen[np.isin(wanted, met)] = counts[np.isin(met, wanted)]
-            marked = np.bincount(of_records.items, minlength=len(tags))[tag]
-            drawn = np.bincount(owners, minlength=self.count)[solution]
-            by_records = log_tails(seen, marked, drawn, len(self.tables.records))
+            marked = np.bincount(of_records.items, minlength=len(tags))
+            tests = Tests(
+                marked, np.bincount(owners, minlength=self.count), len(self.tables.records)
+            )
+            drawn = tests.drawn[solution]
+            by_records = log_tails(seen, marked[tag], drawn, tests.total)
             log_p = np.where(drawn > 0, by_records, log_p)
         share, names = inside / size, tags.names
         spellings = dict(zip(*self.tables.spellings.to_pydict().values(), strict=True))
         columns = solution, tag, inside, share, share / (overall[tag] / total), log_p
-        return _in_order(columns, len(tags), lambda tag: spellings.get(names[tag], names[tag]))
+        return _in_order(columns, tests, lambda tag: spellings.get(names[tag], names[tag]))
 
 
 def _pairs(lists: list[Array]) -> Pairs:
     return Pairs(np.arange(len(lists)).repeat(list(map(len, lists))), np.concatenate(lists))
 
 
-def _in_order(columns: tuple[Array, ...], tried: int, words: Callable[[int], str]) -> Traits:
+def _in_order(columns: tuple[Array, ...], tests: Tests, words: Callable[[int], str]) -> Traits:
     order = np.lexsort((-columns[4], columns[5], columns[0]))
     solution, trait, inside, share, lift, log_p = (each[order] for each in columns)
-    return Traits(solution, trait, inside, share, lift, log_p, tried, words)
+    return Traits(solution, trait, inside, share, lift, log_p, tests, words)

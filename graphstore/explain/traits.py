@@ -30,7 +30,6 @@ class Describer:
         self.run, self._numbers = run, numbers
         job = Job(analysis_of(run), run["params"])
         self.tables, self._solutions = load_solutions(connection, run["run"], job, numbers)
-        self._p_values: dict[int, Array] = {}
 
     def explanations(self) -> list[Explanation]:
         """Explain each solution, with no test against chance. This needs no open store."""
@@ -122,8 +121,6 @@ class Describer:
 
     def _strongest(self, traits: Traits, index: int, unit: str) -> list[tuple[int, Row]]:
         """List the traits commoner in the solution than in the graph, smallest p-value first."""
-        if id(traits) not in self._p_values:
-            self._p_values[id(traits)] = traits.p_values(len(self._solutions))
         rows = np.array(traits.rows_of(index), int)
         return [
             (
@@ -132,7 +129,7 @@ class Describer:
                     unit: int(traits.inside[row]),
                     "share": float(traits.share[row]),
                     "lift": float(traits.lift[row]),
-                    "p_value": float(self._p_values[id(traits)][row]),
+                    "p_value": float(traits.p_values[row]),
                     "display": traits.words(trait),
                 },
             )

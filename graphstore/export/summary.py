@@ -47,10 +47,12 @@ def _terms(connection: Connection, run: Row) -> dict[str, pa.Array]:
         return {}
     job = Job(analysis_of(run), run["params"])
     enrichment = Enrichment(*load_solutions(connection, run["run"], job, range(1, count + 1)))
-    kinds = [traits for traits in (enrichment.attributes, enrichment.labels) if traits.tried]
+    kinds = [
+        traits for traits in (enrichment.attributes, enrichment.labels) if len(traits.tests.marked)
+    ]
     found: list[list[tuple[float, float, str]]] = [[] for _ in range(count)]
     for traits in kinds:
-        p_values = traits.p_values(count)
+        p_values = traits.p_values
         for row in np.flatnonzero((p_values <= SURPRISING) & (traits.lift > 1)).tolist():
             term = p_values[row], traits.log_p[row], traits.words(traits.trait[row])
             found[traits.solution[row]].append(term)
