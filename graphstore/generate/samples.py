@@ -126,12 +126,12 @@ class _Model:
         return self._ties(np.unique(np.hstack([pairs, self._blocks()]), axis=1)), {}
 
     def directed(self) -> tuple[Columns, Columns]:
-        """Payments through 2024, some repeated. Planted blocks pay in its last 30 days."""
+        """Payments through 2024, some repeated. Planted blocks pay more, in its last 30 days."""
         random, pairs = self.random, self._draw(self._levels(0.6), self._levels(0.8))
         pairs, blocks = pairs.repeat(random.geometric(0.7, pairs.shape[1]), axis=1), self._blocks()
         earliest = np.repeat([0, 336 * _DAY], [pairs.shape[1], blocks.shape[1]])
         times = np.datetime64("2024-01-01", "s") + random.integers(earliest, 366 * _DAY)
-        amounts = self.noise(random, np.ones(len(times)))
+        amounts = self.noise(random, np.where(earliest > 0, _PLANTED_WEIGHT, 1.0))
         columns = self._ties(np.hstack([pairs, blocks])) | {"time": times, "weight": amounts}
         return columns, {"directed": True, "time": "time"}
 

@@ -132,17 +132,20 @@ def _tag_sets(db: Connection, lists: Lists, tags: Tags) -> tuple[pa.Table, Array
 
 def _sorted(columns: dict[str, Array]) -> pa.Table:
     """Sort rows by all their columns, one range of the first at a time, to need little memory."""
-    first, *others = [each for each in columns.values() if not is_alike(each)]
-    range_of = ranges(first)
+    times, edges = columns["time"], columns["edge_id"]
+    range_of = ranges(edges if is_alike(times) else times)
 
     def sort_range(number: int) -> pa.Table:
         rows = np.flatnonzero(range_of == number)
-        rows = rows[first[rows].argsort()]
-        is_first = run_starts(first[rows])
+        part = {name: values[rows] for name, values in columns.items()}
+        # One key of time and edge settles nearly all rows, far sooner than a sort by each column.
+        keys = np.unique(part["time"], return_inverse=True)[1] << 32 | part["edge_id"]
+        order = keys.argsort()
+        is_first = run_starts(keys[order])
         (ties,) = np.nonzero(~(is_first & np.roll(is_first, -1)))
-        tied = rows[ties]
-        rows[ties] = tied[np.lexsort([each[tied] for each in (*others[::-1], first)])]
-        return _as_table({name: values[rows] for name, values in columns.items()})
+        tied = order[ties]
+        order[ties] = tied[np.lexsort([each[tied] for each in reversed(part.values())])]
+        return _as_table({name: values[order] for name, values in part.items()})
 
     schema = _as_table({name: values[:0] for name, values in columns.items()}).schema
     return spilled_table(ahead(sort_range, int(range_of.max()) + 1), schema)
