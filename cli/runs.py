@@ -136,7 +136,8 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
         say(f"Its formula: {shown[0]['formula']}")
     say("")
     if analysis.ranked:
-        rows = [_ranked_row(each, analysis.measures, bool(only)) for each in shown]
+        is_named = any("name" in each for each in run["solutions"])
+        rows = [_ranked_row(each, analysis.measures, bool(only), is_named) for each in shown]
         print_table(rows)
         if "FDR" in rows[0]:
             say("FDR is the false discovery rate: the share of chance in the list, to that rank.")
@@ -169,7 +170,10 @@ def _print_warnings(run: dict[str, Any], shown: list[int]) -> None:
         say(f"\nWarning{where}{also}: {first['message']}")
 
 
-def _ranked_row(group: dict[str, Any], measures: tuple[str, ...], whole: bool) -> dict[str, Any]:
+def _ranked_row(
+    group: dict[str, Any], measures: tuple[str, ...], whole: bool, is_named: bool
+) -> dict[str, Any]:
+    """Return a group's row. Its main labels stand in for a name only in a run with no names."""
     row = {name: group[name] for name in ("solution", *measures)}
     row["value"] = float(f"{group['value']:.3g}")
     if "chance_share" in group:
@@ -177,7 +181,7 @@ def _ranked_row(group: dict[str, Any], measures: tuple[str, ...], whole: bool) -
     names = group["first_nodes"][: None if whole else 3]
     row["members"] = [*names, "…"] if len(names) < group["nodes"] else names
     tags = group.get("main_labels", []) + group.get("main_layers", [])
-    if name := group.get("name") or tags[:3]:
+    if name := group.get("name") if is_named else tags[:3]:
         row["name"] = name
     if "within" in group:
         row["within"] = group["within"]

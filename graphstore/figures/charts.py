@@ -120,9 +120,7 @@ def draw_ranking(figure: Figure, run: Row) -> list[Mark]:
         axes.spines["bottom"].set_visible(False)
         axes.tick_params(left=False, labelcolor=INK)
     names = [short(each.get("name") or ", ".join(each["first_nodes"][:3]), 56) for each in shown]
-    values.set_yticks(
-        ranks, [f"{name}  {rank:>2}" for name, rank in zip(names, ranks, strict=True)]
-    )
+    values.set_yticks(ranks, [f"{name}  #{rank}" for name, rank in zip(names, ranks, strict=True)])
     count = len(run["solutions"])
     which = (
         f"best {len(shown)} of {count:,} groups" if len(shown) < count else counted(count, "group")

@@ -24,6 +24,11 @@ def coloured_tags(drawn: Drawn, kind: str, first: Sequence[str] = ()) -> list[Ro
         return name not in leading, -(counts[name] ** 2) / tags[name]["edges"] ** 0.5, name
 
     return [
-        {"name": name, "edges": counts[name], "colour": COLOURS[tags[name]["rank"] % len(COLOURS)]}
+        {
+            "name": name,
+            "display": tags[name]["display"],
+            "edges": counts[name],
+            "colour": COLOURS[tags[name]["rank"] % len(COLOURS)],
+        }
         for name in sorted(counts, key=turn)
     ]

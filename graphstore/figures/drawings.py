@@ -32,12 +32,13 @@ def draw_subgraph(figure: Figure, run: Row, solution: Row, drawn: Drawn) -> None
     for colour, (_, edges) in groups.items():
         _draw_edges(axes, positions, edges, colour, len(drawn.edges))
     _draw_nodes(axes, positions, placing, drawn, scale=1)
-    keys = [(label, colour) for colour, (label, _) in groups.items()]
+    tags = drawn.tags["labels"]
+    keys = [(tags[label]["display"], colour) for colour, (label, _) in groups.items()]
     if analysis_of(run).conjunctive:
         keys = [(listed(solution["labels"], most=4), colour) for colour in groups]
     if keys:
         _add_legend(axes, [*keys, ("other", FAINT)] if rest else keys)
-    named = {label for label, _ in keys}
+    named = set() if analysis_of(run).conjunctive else {label for label, _ in groups.values()}
     several = any(len(named.intersection(edge["labels"])) > 1 for edge in drawn.edges)
     _finish(
         figure, solution, drawn, ["An edge has the colour of its first label."] if several else []

@@ -151,12 +151,19 @@ def _given_nodes(context: Context) -> list[Sheet]:
     table = context.options["nodes"]
     if table is None:
         return []
+    if isinstance(table, Sheet):
+        return [table]
     if not isinstance(table, str):
         return [read_object_table(table)]
     if not context.follow_paths:
         raise DensegraphError("--nodes names a file. Zip the table of nodes with the edges.")
-    sheet = read_side_table(table, context)
-    return [as_annotations(sheet) if sheet.format == "gmt" else sheet]
+    return [read_node_file(table, context)]
+
+
+def read_node_file(path: str, context: Context) -> Sheet:
+    """Read a table of nodes, or a GMT file as one."""
+    sheet = read_side_table(path, context)
+    return as_annotations(sheet) if sheet.format == "gmt" else sheet
 
 
 def _read_edge_files(files: list[File], context: Context) -> tuple[dict[File, Sheet], list[Sheet]]:

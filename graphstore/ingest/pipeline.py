@@ -15,8 +15,7 @@ from .build.graph import build_graph
 from .build.records import Records, read_records
 from .build.summary import Summary
 from .exported import exported_folder, take_as_export, with_side_tables
-from .formats.gmt import as_annotations
-from .inputs import read_sheets, read_side_table
+from .inputs import read_node_file, read_sheets, read_side_table
 from .options import OPTIONS
 from .sheet import Context, Roles, Sheet
 from .tables.columns.judging import note_placeholders
@@ -87,10 +86,14 @@ def read_graph(
     return replace(graph, text_ids=text_ids), summary.finish(tally, len(graph.nodes))
 
 
-def read_table(path: str | os.PathLike[str], follow_paths: bool = True) -> pa.Table:
-    """Read a table with a header, or a GMT file's annotations, as trimmed text."""
-    sheet = read_side_table(path, Context(with_defaults(OPTIONS, {}), follow_paths=follow_paths))
-    sheet = as_annotations(sheet) if sheet.format == "gmt" else sheet
+def read_uploaded_nodes(path: str) -> Sheet:
+    """Read a file for the `nodes` option, without opening any other file that it names."""
+    return read_node_file(path, Context(with_defaults(OPTIONS, {}), follow_paths=False))
+
+
+def read_table(path: str | os.PathLike[str]) -> pa.Table:
+    """Read a table with a header as trimmed text."""
+    sheet = read_side_table(path, Context(with_defaults(OPTIONS, {})))
     plain = sheet.plain_columns()
     texts = (pc.utf8_trim_whitespace(as_text(sheet.cells[name]).fill_null("")) for name in plain)
     return pa.table([text.cast(pa.string()) for text in texts], names=plain)

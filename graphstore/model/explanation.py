@@ -191,12 +191,14 @@ def period_sentence(time: Row) -> str:
 
 
 def _densities(rows: list[Row]) -> str:
-    def summary(side: str) -> str:
+    def summary(side: str, which: str) -> str:
         values = [row["density"] for row in rows if row["set"] == side]
         spread = f" (from {min(values):.3g} to {max(values):.3g})" if len(values) > 1 else ""
-        return f"{fmean(values):.3g}{spread} in the {counted(len(values), 'layer')} of --{side}"
+        return (
+            f"{fmean(values):.3g}{spread} in the {counted(len(values), 'layer')} of the {which} set"
+        )
 
-    return f"Its mean density is {summary('layer')}, and {summary('against')}."
+    return f"Its mean density is {summary('layer', 'first')}, and {summary('against', 'second')}."
 
 
 def _records(records: Row) -> str:

@@ -44,12 +44,12 @@ class FileWork:
 def _ingest(
     database: Database, graph: str, files: list[Path], options: Params, modes: dict[str, bool]
 ) -> Row:
-    from ...graphstore.ingest.pipeline import read_graph, read_table
+    from ...graphstore.ingest.pipeline import read_graph, read_uploaded_nodes
 
     names = [Path(file.name) for file in _edge_files(files, options)]
     with chdir(files[0].parent):  # so that messages name the file, and not its folder
         if "nodes" in options:
-            options = options | {"nodes": read_table(files[-1].name, follow_paths=False)}
+            options = options | {"nodes": read_uploaded_nodes(files[-1].name)}
         return store_graph(
             database,
             graph,

@@ -1,3 +1,4 @@
+import os
 import random
 import shutil
 from contextlib import ExitStack, contextmanager
@@ -6,12 +7,17 @@ import httpx
 import psutil
 import pyarrow as pa
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from densegraph.graphstore import Store
 
 from support import Cli, wait_until
 
 TOKEN = "test-token"
+NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+PATIENCE = 90_000
 
 
 class Server(httpx.Client):
@@ -91,3 +97,29 @@ def start_server(stock, store):
     shutil.copy(stock, store.path)
     with ExitStack() as stack:
         yield lambda *options: stack.enter_context(serving(store, *options))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("no Chromium on PATH or in $CHROMIUM, so the pages were not tried")
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+
+
+@pytest.fixture
+def page(browser, server):
+    """A signed-in page. Script errors, breaches of the content policy and outside requests fail."""
+    faults = []
+    clipboard = ["clipboard-read", "clipboard-write"]
+    with browser.new_context(base_url=str(server.base_url), permissions=clipboard) as context:
+        page = context.new_page()
+        page.set_default_timeout(PATIENCE)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda said: "Security" in said.text and faults.append(said.text))
+        own = (str(server.base_url).rstrip("/"), "data:", "blob:", "file:")
+        page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
+        page.goto(server.link)
+        yield page
+    assert faults == []

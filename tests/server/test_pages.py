@@ -1,52 +1,20 @@
 """The pages, the report and a notebook's cell, in a real browser."""
 
-import os
 import re
-import shutil
 
 import networkx as nx
 import pyarrow.csv
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from densegraph.graphstore.analyses.catalog import ANALYSES
 from densegraph.graphstore.db.database import Database
 from densegraph.graphstore.generate.samples import sample
 
 from support import SHARED, needs_shared, wait_until
+from support.browsing import assert_accessible, button, settled
 
-NAMES = ("chromium", "chromium-browser", "google-chrome")
-CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-PATIENCE = 90_000
 HOSTILE = "<img src=x onerror=alert(1)>'\"</script>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("no Chromium on PATH or in $CHROMIUM, so the pages were not tried")
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
-
-
-@pytest.fixture
-def page(browser, server):
-    """A signed-in page. Script errors, breaches of the content policy and outside requests fail."""
-    faults = []
-    clipboard = ["clipboard-read", "clipboard-write"]
-    with browser.new_context(base_url=str(server.base_url), permissions=clipboard) as context:
-        page = context.new_page()
-        page.set_default_timeout(PATIENCE)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda said: "Security" in said.text and faults.append(said.text))
-        own = (str(server.base_url).rstrip("/"), "data:", "blob:", "file:")
-        page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
-        page.goto(server.link)
-        yield page
-    assert faults == []
 
 
 class Mouse:
@@ -96,21 +64,6 @@ class Keyboard(Mouse):
     def choose(self, target, label):
         self.reach(target)
         self.page.keyboard.type(label[:2])
-
-
-def settled(page):
-    expect(page.locator("[aria-busy=true], #loading:not(:empty)")).to_have_count(0)
-
-
-def assert_accessible(page):
-    settled(page)
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
-    serious = [each for each in found if each["impact"] in ("serious", "critical")]
-    assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name)
 
 
 def upload(user, name, files):

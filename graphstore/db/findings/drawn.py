@@ -99,8 +99,10 @@ _NODES_IN_FULL = """
 """
 _TAGS = """
     SELECT name, t.edges, row_number() OVER (ORDER BY t.edges DESC, name) - 1 AS rank,
-        kind = {own_kind} AS is_own
+        kind = {own_kind} AS is_own, coalesce(s.display, name) AS display
     FROM _store.tags t JOIN _store.graphs g USING (graph_id)
+    LEFT JOIN (SELECT graph_id, label AS name, display FROM _store.spellings) s
+        USING (graph_id, name)
     WHERE graph_id = $graph AND kind = {kind}_kind
     QUALIFY name IN (SELECT unnest({kind}s) FROM drawn)
 """

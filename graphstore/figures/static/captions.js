@@ -97,7 +97,7 @@ export class Switches {
   #switchOf(tag) {
     const { network, kind } = this;
     const flip = () => network.off[kind].delete(tag.name) || network.off[kind].add(tag.name);
-    const button = this.#action(`tag ${tag.name}`, tag.name, flip);
+    const button = this.#action(`tag ${tag.name}`, tag.display, flip);
     const swatch = element("i");
     swatch.style.background = network.coloured.includes(tag) ? tag.colour : PLAIN;
     button.prepend(swatch);
