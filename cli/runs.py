@@ -3,13 +3,14 @@
 import json
 from collections import defaultdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
 from ..graphstore.analyses.catalog import ANALYSES, analysis_of, answer_sentence
 from ..graphstore.model.explanation import percent
 from ..graphstore.model.job import Analysis
+from ..graphstore.model.results import RunRow, SolutionRow
 from ..graphstore.model.wording import counted, listed, members_sentence, outline, window_words
 from .options import (
     GraphArgument,
@@ -41,7 +42,7 @@ _NOT_COLUMNS = ("layers", "shared_labels", "first_nodes", "formula")
 _COMPILING = "Compiling this analysis's kernels. That happens once, and takes a few seconds."
 
 
-def run_and_watch(store: Path | None, algorithm: str, graph: str, **params: Any) -> dict[str, Any]:
+def run_and_watch(store: Path | None, algorithm: str, graph: str, **params: Any) -> RunRow:
     from ..graphstore.analyses.foreground import run_job
     from ..graphstore.analyses.jobs import make_job
     from ..graphstore.db.database import Database
@@ -115,13 +116,13 @@ def show(
         row["solutions"] = [row["solutions"][solution - 1] | {"node_names": names}]
     if as_json:
         return print_json(row)
-    print_run(row | {"solutions": found.solutions}, only=solution)
+    print_run(cast(RunRow, row | {"solutions": found.solutions}), only=solution)
     if solution is not None:
         say(f"\nNodes: {', '.join(row['solutions'][0]['node_names'])}")
     return None
 
 
-def print_run(run: dict[str, Any], only: int | None = None) -> None:
+def print_run(run: RunRow, only: int | None = None) -> None:
     took = "" if run["seconds"] is None else f" in {run['seconds']:.3g} s"
     where = f"{run['graph']} {window_words(run)}".strip()
     say(f"Run {run['run']}: {run['algorithm']} on {where}, {run['status']}{took}.")
@@ -158,7 +159,7 @@ def print_run(run: dict[str, Any], only: int | None = None) -> None:
         say(f"\nTo see why a {analysis.noun} stands out: {command}")
 
 
-def _print_warnings(run: dict[str, Any], shown: list[int]) -> None:
+def _print_warnings(run: RunRow, shown: list[int]) -> None:
     """Print each kind of warning once, for the first solution that has it."""
     by_kind = defaultdict(list)
     for warning in run["warnings"]:
@@ -171,7 +172,7 @@ def _print_warnings(run: dict[str, Any], shown: list[int]) -> None:
 
 
 def _ranked_row(
-    group: dict[str, Any], measures: tuple[str, ...], whole: bool, is_named: bool
+    group: SolutionRow, measures: tuple[str, ...], whole: bool, is_named: bool
 ) -> dict[str, Any]:
     """Return a group's row. Its main labels stand in for a name only in a run with no names."""
     row = {name: group[name] for name in ("solution", *measures)}
@@ -188,7 +189,7 @@ def _ranked_row(
     return row
 
 
-def _solution_row(solution: dict[str, Any], whole: bool) -> dict[str, Any]:
+def _solution_row(solution: SolutionRow, whole: bool) -> dict[str, Any]:
     row = {name: solution[name] for name in solution if name not in _NOT_COLUMNS}
     if row.get("value") == row["density"]:
         del row["value"]

@@ -12,7 +12,8 @@ from .db.node_objects import solution_objects
 from .db.runs import require_solution
 from .db.sql import Connection, scalar
 from .model.errors import DensegraphError, NotFoundError
-from .model.rows import Row, jsonable
+from .model.results import RunRow, SolutionRow
+from .model.rows import jsonable
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,7 +25,7 @@ class Run:
     `run["status"]` reads any key of `to_dict()`, which is what `--json` prints.
     """
 
-    def __init__(self, database: Database, row: Row) -> None:
+    def __init__(self, database: Database, row: RunRow) -> None:
         self._database, self._row = database, row
         self.run: int = row["run"]
         self.graph: str = row["graph"]
@@ -32,7 +33,7 @@ class Run:
         self.params: dict[str, Any] = row["params"]
         self.status: str = row["status"]
         self.seconds: float | None = row["seconds"]
-        self.solutions: list[dict[str, Any]] = row["solutions"]
+        self.solutions: list[SolutionRow] = row["solutions"]
 
     def __getitem__(self, key: str) -> Any:
         return self._row[key]

@@ -11,6 +11,7 @@ from ..graphstore.db.runs import read_run
 from ..graphstore.db.sql import select
 from ..graphstore.model.parameters import LARGEST_INTEGER
 from ..graphstore.model.public_text import file_name, without_folders, without_paths
+from ..graphstore.model.results import RunRow
 from ..graphstore.model.rows import Row
 from .services import Services
 from .settings import MOST_PAGE_ROWS, PAGE_ROWS
@@ -45,10 +46,11 @@ def list_runs(
         ORDER BY run DESC
     """
     rows = _paged(services, page, query, graph, status, batch)
-    return [_public_run(services, row | {"params": json.loads(row["params"])}) for row in rows]
+    runs: list[Any] = [row | {"params": json.loads(row["params"])} for row in rows]
+    return [dict(_public_run(services, run)) for run in runs]
 
 
-def one_run(services: Services, run: int) -> Row:
+def one_run(services: Services, run: int) -> RunRow:
     with services.database.read() as connection:
         return _public_run(services, read_run(connection, run))
 
@@ -77,9 +79,9 @@ def public_batch(row: Row) -> Row:
     return public(row) | {"file": file and file_name(file)} | failures
 
 
-def _public_run(services: Services, run: Row) -> Row:
+def _public_run(services: Services, run: RunRow) -> RunRow:
     progress = services.workers.progress(run["run"]) if run["status"] == "running" else None
-    return without_paths(run) | {"progress": progress}
+    return {**without_paths(run), "progress": progress}
 
 
 def _paged(services: Services, page: Page, query: str, *params: Any) -> list[Row]:

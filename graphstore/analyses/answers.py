@@ -3,11 +3,9 @@
 The catalog gives each analysis one of these functions as its `answer`.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 from ..model.explanation import SURPRISING
 from ..model.job import Finding
+from ..model.results import RunRow, SolutionRow
 from ..model.scope import Scope, is_pattern
 from ..model.wording import counted, listed
 
@@ -101,8 +99,11 @@ def _verb(count: int, of_one: str, of_several: str) -> str:
     return of_one if count == 1 else of_several
 
 
-def _sides(solution: Mapping[str, Any]) -> str:
-    sources, targets = (counted(solution[f"{side}s"], side) for side in ("source", "target"))
+def _sides(solution: SolutionRow) -> str:
+    sources, targets = (
+        counted(solution["sources"], "source"),
+        counted(solution["targets"], "target"),
+    )
     return f"{counted(solution['arcs'], 'arc')} from {sources} to {targets}"
 
 
@@ -116,7 +117,7 @@ def _one_solution(found: Finding, subject: str, searched: str | None = None) -> 
     return " ".join([*sentences, _comparison(found.run, searched)])
 
 
-def _size(solution: Mapping[str, Any]) -> str:
+def _size(solution: SolutionRow) -> str:
     nodes, edges = counted(solution["nodes"], "node"), counted(solution["edges"], "edge")
     alike = f" and similarity {solution['similarity']:.4g}" if "similarity" in solution else ""
     return f"{nodes} with {edges} at density {solution['density']:.3g}{alike}"
@@ -136,7 +137,7 @@ def _proof(found: Finding) -> str:
     return ""
 
 
-def _comparison(run: Mapping[str, Any], searched: str | None = None) -> str:
+def _comparison(run: RunRow, searched: str | None = None) -> str:
     """Return a sentence on the density of all searched edges. `searched` can be its subject."""
     scope, density = Scope.of(run["params"]), run["searched_density"]
     if scope.period and not scope.has_tags and not searched:

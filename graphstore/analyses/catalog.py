@@ -8,6 +8,7 @@ from typing import Any
 from ..model.errors import NotFoundError, suggest
 from ..model.job import Analysis, Finding, Objective
 from ..model.parameters import Parameter, Params
+from ..model.results import RunRow
 from . import answers
 
 ALPHA = Parameter("alpha", "number", "Maximise edges − α·nodes, not density.", minimum=0)
@@ -509,7 +510,7 @@ def analysis_of(run: Mapping[str, Any]) -> Analysis:
     return find_analysis(run["algorithm"])
 
 
-def answer_sentence(run: Mapping[str, Any], solution: int | None = None) -> str:
+def answer_sentence(run: RunRow, solution: int | None = None) -> str:
     """Say what a run found, or what one of its solutions is."""
     if run["status"] != "done":
         return run["error"] or f"The run is {run['status']}."

@@ -18,7 +18,8 @@ from ..model.errors import DensegraphError, KeptError, NotFoundError, StoreError
 from ..model.graph_tables import GraphTables
 from ..model.job import Job
 from ..model.outcome import Outcome, failure
-from ..model.rows import Row, now
+from ..model.results import RunRow
+from ..model.rows import now
 from .jobs import check_job, execute, pairs_digest, with_pairs
 
 # Seconds before a run is stored as running. A shorter run skips that write, a tenth of its time.
@@ -27,7 +28,7 @@ _REGISTER_AFTER = 1.0
 Watcher = Callable[[Control], None]
 
 
-def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = None) -> Row:
+def run_job(database: Database, graph: str, job: Job, watch: Watcher | None = None) -> RunRow:
     """Run a job, store it, and return the stored run.
 
     Bad input stores nothing. An unexpected error or Ctrl-C is stored with the run, then raised.
@@ -93,7 +94,7 @@ def _compute(
 
 def _save(
     database: Database, record: RunRecord, fingerprint: str, wait: float | None = None
-) -> Row:
+) -> RunRow:
     finished = FinishedRuns(record.lease, [record], {record.graph_id: fingerprint})
     if not (runs := database.deliver(finished, wait)):
         raise NotFoundError("The run was removed from the store while it was being computed.")

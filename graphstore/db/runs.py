@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +15,7 @@ from ..model.errors import NotFoundError
 from ..model.graph_tables import arrow_table
 from ..model.outcome import Outcome, Solution
 from ..model.parameters import LARGEST_INTEGER, Params, as_list
+from ..model.results import RunRow
 from ..model.rows import Row, now, plain
 from ..model.version import VERSION
 from .schema import private_tables
@@ -170,7 +171,7 @@ def _insert_columns(
         insert_arrow(connection, table, arrow_table(columns))
 
 
-def read_run(connection: Connection, run: int) -> Row:
+def read_run(connection: Connection, run: int) -> RunRow:
     """Return a run with its solutions, each holding only the measures that its analysis has."""
     if not isinstance(run := plain(run), int):
         raise NotFoundError(f"A run goes by its number, not {run!r:.60}.")
@@ -193,7 +194,7 @@ def read_run(connection: Connection, run: int) -> Row:
         solutions[row.pop("solution") - 1].setdefault("layers", []).append(row)
     query = "SELECT solution, kind, message FROM _store.warnings WHERE run = ?"  # in their order
     details = {"solutions": solutions, "warnings": select(connection, query, run)}
-    return found[0] | {"params": json.loads(found[0]["params"])} | details
+    return cast(RunRow, found[0] | {"params": json.loads(found[0]["params"])} | details)
 
 
 def read_advice(connection: Connection, run: int, solution: int) -> list[tuple[str, Advice | None]]:
@@ -203,7 +204,7 @@ def read_advice(connection: Connection, run: int, solution: int) -> list[tuple[s
     return [(message, advice and json.loads(advice)) for message, advice in rows]
 
 
-def require_solution(run: Row, solution: int) -> None:
+def require_solution(run: RunRow, solution: int) -> None:
     count = len(run["solutions"])
     if solution not in range(1, count + 1):
         raise NotFoundError(f"Run {run['run']} has no solution {solution!r}; it has {count}.")

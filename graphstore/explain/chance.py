@@ -15,6 +15,7 @@ from ..model.explanation import Explanation
 from ..model.graph_tables import GraphTables, to_numpy
 from ..model.job import Job, Objective
 from ..model.outcome import Outcome
+from ..model.results import RunRow, SolutionRow
 from ..model.rows import Row
 
 
@@ -48,7 +49,7 @@ class Question:
         }
 
 
-def question_of(run: Row, solution: Row) -> Question:
+def question_of(run: RunRow, solution: SolutionRow) -> Question:
     """Return the `Question` that tests a solution, with any sweep fixed at its own setting."""
     analysis, params = analysis_of(run), {}
     for parameter in analysis.parameters:
@@ -65,7 +66,7 @@ def question_of(run: Row, solution: Row) -> Question:
     return Question(Job(analysis, params | setting), objective, observed, rate)
 
 
-def stored_explanation(connection: Connection, run: Row, solution: int) -> Explanation | None:
+def stored_explanation(connection: Connection, run: RunRow, solution: int) -> Explanation | None:
     """Return the stored explanation. Mark a test by release 1.1 if its null model was wrong."""
     stored = read_explanation(connection, run["run"], solution)
     if stored and (chance := stored["chance"]) and "shuffled" not in chance:
@@ -74,7 +75,7 @@ def stored_explanation(connection: Connection, run: Row, solution: int) -> Expla
     return stored
 
 
-def _suited_release_1_1(run: Row, tables: GraphTables) -> bool:
+def _suited_release_1_1(run: RunRow, tables: GraphTables) -> bool:
     """Tell whether release 1.1's null model was valid for this run.
 
     That release shuffled labels among all edges, or rewired edges with their weights attached.

@@ -14,6 +14,7 @@ from ..model.explanation import Explanation
 from ..model.graph_tables import Array, GraphTables, in_place
 from ..model.job import Job
 from ..model.outcome import Solution
+from ..model.results import RunRow
 from ..model.rows import Row
 from ..model.scope import Scope, expanded
 from ..model.weights import layer_weights
@@ -26,7 +27,7 @@ _LISTED = 10
 class Describer:
     """Explains some solutions of a run. The traits' p-values are corrected over all of them."""
 
-    def __init__(self, connection: Connection, run: Row, numbers: Sequence[int]) -> None:
+    def __init__(self, connection: Connection, run: RunRow, numbers: Sequence[int]) -> None:
         self.run, self._numbers = run, numbers
         job = Job(analysis_of(run), run["params"])
         self.tables, self._solutions = load_solutions(connection, run["run"], job, numbers)
@@ -170,5 +171,5 @@ def layer_densities(tables: GraphTables, params: Row, solution: Solution) -> lis
     ]
 
 
-def describe(connection: Connection, run: Row, solution: int) -> Explanation:
+def describe(connection: Connection, run: RunRow, solution: int) -> Explanation:
     return Describer(connection, run, [solution]).explanations()[0]

@@ -10,7 +10,7 @@ from ..db.findings.solutions import load_solutions
 from ..db.sql import Connection, query
 from ..model.explanation import SURPRISING
 from ..model.job import Job
-from ..model.rows import Row
+from ..model.results import RunRow
 
 _TERMS = 3
 _ALWAYS = ("solution", "name", "nodes", "edges", "density")
@@ -22,7 +22,7 @@ _MEASURES = """
 """
 
 
-def summary_table(connection: Connection, run: Row, selection: Selection) -> pa.Table:
+def summary_table(connection: Connection, run: RunRow, selection: Selection) -> pa.Table:
     """Return each solution's measures, its enriched terms, and its members.
 
     A term's p-value is corrected over all terms and all solutions, also if only one is selected.
@@ -41,7 +41,7 @@ def summary_table(connection: Connection, run: Row, selection: Selection) -> pa.
     )
 
 
-def _terms(connection: Connection, run: Row) -> dict[str, pa.Array]:
+def _terms(connection: Connection, run: RunRow) -> dict[str, pa.Array]:
     """Return the columns `term_1`, `term_1_p_value` and so on, if the graph has any terms."""
     if not (count := len(run["solutions"])):
         return {}

@@ -18,6 +18,7 @@ from ..db.graphs import GraphVersion, find_graph
 from ..db.sql import Connection
 from ..ingest.exported import GRAPH_FORMAT
 from ..model.errors import DensegraphError, NotFoundError
+from ..model.results import RunRow
 from ..model.rows import Row, jsonable
 from .file_types import FOLDER, GRAPH_FORMATS, RUN_FORMATS, TABLES, chosen_format
 from .summary import summary_table
@@ -93,7 +94,7 @@ def _with_joined_members(table: pa.Table) -> pa.Table:
     )
 
 
-def _require_done(run: Row) -> None:
+def _require_done(run: RunRow) -> None:
     if run["status"] != "done":
         raise DensegraphError(f"Run {run['run']} is {run['status']}, so it has nothing to export.")
 
@@ -184,7 +185,7 @@ def _write_in_parts(
     save_table(part(0), path, format, map(part, range(step, len(sizes), step)))
 
 
-def _with_members(database: Database, run: Row, selection: Selection) -> Row:
+def _with_members(database: Database, run: RunRow, selection: Selection) -> Row:
     with database.read() as connection:
         tables = selection.nodes(connection), selection.edges(connection)
     nodes, edges = map(_by_solution, tables)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..model.explanation import SURPRISING, Explanation
+from ..model.results import RunRow, SolutionRow
 from ..model.rows import Row
 from ..model.wording import counted
 from .colours import COLOURS, FAINT, INK, MUTED
@@ -30,7 +31,7 @@ class Mark(NamedTuple):
     y: float
 
 
-def draw_frontier(figure: Figure, run: Row, others: list[Row]) -> list[Mark]:
+def draw_frontier(figure: Figure, run: RunRow, others: list[Row]) -> list[Mark]:
     axes = figure.subplots()
     rows = [*others, *(each | {"algorithm": run["algorithm"]} for each in run["solutions"])]
     for index, (algorithm, name) in enumerate(TRADE_OFFS.items()):
@@ -53,11 +54,12 @@ def draw_frontier(figure: Figure, run: Row, others: list[Row]) -> list[Mark]:
     axes.set(xlabel="Density (edges ÷ nodes)", ylabel="Similarity")
     axes.legend()
     set_title(figure, f"Similarity against density in {run['graph']}")
-    set_footnote(figure, run["note"] if run["partial"] else "")
+    if run["partial"] and run["note"]:
+        set_footnote(figure, run["note"])
     return [Mark(s["solution"], axes, s["density"], s["similarity"]) for s in run["solutions"]]
 
 
-def draw_path(figure: Figure, run: Row, solution: Row, steps: list[Row]) -> None:
+def draw_path(figure: Figure, run: RunRow, solution: SolutionRow, steps: list[Row]) -> None:
     axes, kept = figure.subplots(), sum(step["kept"] for step in steps)
     numbers, values = ([step[name] for step in steps] for name in ("step", "value"))
     marker = "o" if len(steps) <= _MANY_POINTS else ""
@@ -80,7 +82,7 @@ def draw_path(figure: Figure, run: Row, solution: Row, steps: list[Row]) -> None
     set_title(figure, f"The path of {run['algorithm']} on {run['graph']}")
 
 
-def draw_sweep(figure: Figure, run: Row) -> list[Mark]:
+def draw_sweep(figure: Figure, run: RunRow) -> list[Mark]:
     """Show the largest solution of each k."""
     by_k = groupby(run["solutions"], lambda each: each["k"])
     largest = [max(group, key=lambda each: each["nodes"]) for _, group in by_k]
@@ -104,7 +106,7 @@ def draw_sweep(figure: Figure, run: Row) -> list[Mark]:
     return marks
 
 
-def draw_ranking(figure: Figure, run: Row) -> list[Mark]:
+def draw_ranking(figure: Figure, run: RunRow) -> list[Mark]:
     """Show the best groups as bars, each with its name, or else its most central members."""
     shown = run["solutions"][:_RANKS_SHOWN]
     figure.set_figheight(min(HEIGHT, 1.5 + 0.3 * len(shown)))
@@ -131,7 +133,7 @@ def draw_ranking(figure: Figure, run: Row) -> list[Mark]:
     return [Mark(each["solution"], values, 0, each["solution"]) for each in shown]
 
 
-def draw_levels(figure: Figure, run: Row, levels: list[Row]) -> None:
+def draw_levels(figure: Figure, run: RunRow, levels: list[Row]) -> None:
     """Show each level as a step, as wide as its nodes and as high as its density."""
     axes = figure.subplots()
     bounds = [0, *accumulate(level["nodes"] for level in levels)]

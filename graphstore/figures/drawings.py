@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from ..analyses.catalog import analysis_of
 from ..db.findings.drawn import Drawn, Room
 from ..model.errors import DensegraphError
+from ..model.results import RunRow, SolutionRow
 from ..model.rows import Row
 from ..model.wording import counted, listed
 from .colours import COLOURS, FAINT, INK, coloured_tags
@@ -25,7 +26,7 @@ _ALL_NAMED, _SOME_NAMED = 40, 16
 _PLATE = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
 
 
-def draw_subgraph(figure: Figure, run: Row, solution: Row, drawn: Drawn) -> None:
+def draw_subgraph(figure: Figure, run: RunRow, solution: SolutionRow, drawn: Drawn) -> None:
     axes, (positions, placing) = figure.subplots(), place_nodes(drawn, 1.7)
     groups, rest = _by_colour(solution, drawn)
     _draw_edges(axes, positions, rest, FAINT if groups else COLOURS[0], len(drawn.edges))
@@ -46,7 +47,7 @@ def draw_subgraph(figure: Figure, run: Row, solution: Row, drawn: Drawn) -> None
     _name_nodes(figure, [axes], positions, drawn)
 
 
-def draw_layers(figure: Figure, run: Row, solution: Row, drawn: Drawn) -> None:
+def draw_layers(figure: Figure, run: RunRow, solution: SolutionRow, drawn: Drawn) -> None:
     tags = coloured_tags(drawn, "layers")
     sizes = {tag["name"]: tag["edges"] for tag in tags}
     if "layers" in solution:
@@ -80,7 +81,9 @@ def _panels(figure: Figure, count: int) -> list[Axes]:
     return [figure.add_subplot(rows, math.ceil(count / rows), i + 1) for i in range(count)]
 
 
-def _by_colour(solution: Row, drawn: Drawn) -> tuple[dict[str, tuple[str, list[Row]]], list[Row]]:
+def _by_colour(
+    solution: SolutionRow, drawn: Drawn
+) -> tuple[dict[str, tuple[str, list[Row]]], list[Row]]:
     """Return each colour's label and edges, and the remaining edges. No colour is used twice."""
     groups, rest = {}, drawn.edges
     for tag in coloured_tags(drawn, "labels", solution.get("labels", ()))[:_MOST_TRIED]:
@@ -134,7 +137,7 @@ def _add_legend(axes: Axes, keys: list[tuple[str, str]]) -> None:
     )
 
 
-def _finish(figure: Figure, solution: Row, drawn: Drawn, notes: list[str]) -> None:
+def _finish(figure: Figure, solution: SolutionRow, drawn: Drawn, notes: list[str]) -> None:
     size = f"{counted(solution['nodes'], 'node')}, {counted(solution['edges'], 'edge')}"
     set_title(figure, f"Solution {solution['solution']}: {size}, density {solution['density']:.3g}")
     sides = ["Circles are sources, and squares are targets."] if drawn.nodes[0]["side"] else []

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from ..explain.traits import layer_densities
 from ..model.graph_tables import GraphTables, to_numpy
 from ..model.outcome import Solution
+from ..model.results import RunRow, SolutionRow
 from ..model.rows import Row
 from ..model.scope import expanded
 from ..model.times import shown
@@ -26,7 +27,7 @@ _MOST_EDGES = 3000
 _TRACKS = 40
 
 
-def draw_block(figure: Figure, solution: Row, arcs: list[Row]) -> None:
+def draw_block(figure: Figure, solution: SolutionRow, arcs: list[Row]) -> None:
     """Show the matrix of sources by targets, beside each member's arcs to the outside."""
     inside = [arc for arc in arcs if arc["from_block"] and arc["to_block"]]
     sources, targets = (
@@ -76,7 +77,7 @@ def draw_block(figure: Figure, solution: Row, arcs: list[Row]) -> None:
 
 
 def draw_contrast(
-    figure: Figure, run: Row, stored: Row, tables: GraphTables, solution: Solution
+    figure: Figure, run: RunRow, stored: SolutionRow, tables: GraphTables, solution: Solution
 ) -> None:
     """Show the edges coloured by their difference, beside the density in each layer."""
     params, (network, strips) = run["params"], figure.subplots(1, 2, width_ratios=(2.6, 1))
@@ -137,7 +138,7 @@ def _draw_densities(axes: Axes, rows: list[Row], words: dict[str, str]) -> None:
     axes.set(ylabel="Its density in each layer, and their mean", xlim=(-0.6, 1.6))
 
 
-def draw_timeline(figure: Figure, run: Row, rows: list[Row]) -> None:
+def draw_timeline(figure: Figure, run: RunRow, rows: list[Row]) -> None:
     """Show the longest tracks as lines, with a dot at each run, sized by the group's nodes."""
     places = {number: at for at, number in enumerate(dict.fromkeys(row["run"] for row in rows))}
     tracks = defaultdict(list)

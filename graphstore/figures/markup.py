@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from ..analyses.catalog import analysis_of, answer_sentence
 from ..model.explanation import explanation_sentences, percent, telling_traits
-from ..model.rows import Row
+from ..model.results import SolutionRow
 from ..model.wording import counted, kind_in_words, listed, number, window_words
 from .kinds import Picture
 from .scripts import STATIC, bundle
@@ -106,7 +106,7 @@ def _brief(value: Any) -> str:
     return _shown(value)
 
 
-def measure_columns(solutions: list[Row]) -> list[str]:
+def measure_columns(solutions: list[SolutionRow]) -> list[str]:
     """Return the measures worth a column, after the labels or the members that name each row."""
     names = dict.fromkeys(name for each in solutions for name in each)
     hidden = {"solution", "layers", "shared_labels", "formula", "main_labels", "main_layers"}

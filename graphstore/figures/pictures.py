@@ -22,7 +22,7 @@ from ..export.writing import spare_store
 from ..model.errors import DensegraphError
 from ..model.explanation import Explanation
 from ..model.job import Job
-from ..model.rows import Row
+from ..model.results import RunRow, SolutionRow
 from ..model.wording import listed
 from . import charts, drawings, findings
 from .colours import INK
@@ -69,7 +69,7 @@ def plot(database: Database, run: int, path: Path, kind: str | None, solution: i
     return path
 
 
-def _kind(connection: Connection, run: Row, selection: Selection, asked: str | None) -> str:
+def _kind(connection: Connection, run: RunRow, selection: Selection, asked: str | None) -> str:
     if not run["solutions"]:
         if asked in (None, "timeline") and chart_rows.track_rows(connection, run["run"]):
             return "timeline"
@@ -94,7 +94,7 @@ def _kind(connection: Connection, run: Row, selection: Selection, asked: str | N
     return asked
 
 
-def _painter(connection: Connection, run: Row, selection: Selection, kind: str) -> Painter:
+def _painter(connection: Connection, run: RunRow, selection: Selection, kind: str) -> Painter:
     if kind == "timeline":
         if not (rows := chart_rows.track_rows(connection, run["run"])):
             raise DensegraphError(f"There are no tracks yet. Run densegraph changes {run['run']}.")
@@ -130,7 +130,7 @@ def _painter(connection: Connection, run: Row, selection: Selection, kind: str) 
     return partial(drawing, run=run, solution=solution, drawn=drawn)
 
 
-def _tested(connection: Connection, run: Row, solution: Row) -> Explanation:
+def _tested(connection: Connection, run: RunRow, solution: SolutionRow) -> Explanation:
     explanation = read_explanation(connection, run["run"], solution["solution"])
     if not (explanation and explanation["chance"]):
         raise DensegraphError(

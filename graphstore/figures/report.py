@@ -7,6 +7,7 @@ from ..db.sql import Connection, column
 from ..explain.chance import stored_explanation
 from ..explain.traits import describe
 from ..model.explanation import Explanation
+from ..model.results import RunRow
 from ..model.rows import Row
 from .kinds import chart_kind, drawing_kind
 
@@ -39,7 +40,7 @@ def report(database: Database, run: int, solution: int | None) -> str:
     return template.render(run=found, chart=chart, sections=sections, policy=REPORT_POLICY)
 
 
-def run_cell(run: Row, database: Database | None = None) -> str:
+def run_cell(run: RunRow, database: Database | None = None) -> str:
     """Return a run's headline and table of solutions as HTML for a notebook cell.
 
     If `database` is given, add a drawing of the first solution.
@@ -55,12 +56,12 @@ def member_names(connection: Connection, run: int, solution: int) -> list[str]:
     return column(connection, query, run, solution, _NAMES_LISTED)
 
 
-def explanation_of(connection: Connection, run: Row, solution: int) -> Explanation:
+def explanation_of(connection: Connection, run: RunRow, solution: int) -> Explanation:
     """Return the stored explanation, or else compute one without the test on random graphs."""
     return stored_explanation(connection, run, solution) or describe(connection, run, solution)
 
 
-def _drawing(database: Database, run: Row, solution: int) -> Row:
+def _drawing(database: Database, run: RunRow, solution: int) -> Row:
     """Return a solution's data for the interactive view, and an SVG for use without JavaScript."""
     from .network import solution_network
     from .pictures import draw
@@ -72,7 +73,7 @@ def _drawing(database: Database, run: Row, solution: int) -> Row:
     }
 
 
-def _worth_drawing(run: Row) -> list[int]:
+def _worth_drawing(run: RunRow) -> list[int]:
     """Return the numbers of the solutions to draw, at most `_MOST_DRAWN` of them.
 
     If the analysis ranks its solutions, they are the top ones. Otherwise they are evenly spaced

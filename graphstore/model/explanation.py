@@ -2,6 +2,7 @@
 
 import math
 from datetime import datetime
+from math import isclose
 from statistics import fmean
 from typing import Any, NotRequired, TypedDict
 
@@ -239,4 +240,7 @@ def _chance(chance: Row, warnings: list[Row]) -> str:
     )
     if p_value <= SURPRISING and 0 < 0.9 * chance["observed"] <= chance["mean"]:
         sentences.append("The margin is small, though.")
+    values = [chance["observed"], *chance["values"]]
+    if chance["trials"] >= FEWEST_TRIALS and isclose(min(values), max(values)):
+        sentences.append("Every trial tied, so the measure does not depend on what was shuffled.")
     return " ".join([*sentences, chance.get("shuffled", "")]).strip()

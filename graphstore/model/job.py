@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from .parameters import Parameter, Params, as_list, with_defaults
+from .results import RunRow, SolutionRow
 from .scope import Scope
 
 if TYPE_CHECKING:
@@ -34,8 +35,8 @@ class Objective:
 class Finding:
     """A finished run to put in words: the run as a whole or, if `is_alone`, one solution."""
 
-    run: Mapping[str, Any]
-    solution: Mapping[str, Any]
+    run: RunRow
+    solution: SolutionRow
     is_alone: bool
     objective: Objective
 

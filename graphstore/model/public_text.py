@@ -3,7 +3,7 @@
 import re
 from pathlib import PureWindowsPath
 
-from .rows import Row
+from .results import RunRow
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _FOLDERS = re.compile(r"""(?<![^\s'"(=])(?:[A-Za-z]:\\|/)(?:[^\s'"/\\]+[/\\])+""")
@@ -23,9 +23,9 @@ def without_folders(message: str) -> str:
     return _FOLDERS.sub("", message)
 
 
-def without_paths(run: Row) -> Row:
+def without_paths(run: RunRow) -> RunRow:
     """Return a run with local paths cut to file names, so that it can be shown to others."""
     params = dict(run["params"])
     if "pairs" in params:
         params["pairs"] = file_name(params["pairs"])
-    return run | {"params": params, "error": run["error"] and without_folders(run["error"])}
+    return {**run, "params": params, "error": run["error"] and without_folders(run["error"])}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .results import SolutionRow
 from .times import Window, shown
 
 Row = dict[str, Any]  # not imported from rows.py, since loading Arrow would slow `--help`
@@ -54,12 +55,12 @@ def kind_in_words(graph: Mapping[str, Any]) -> str:
     return f"It is {listed(kinds)}." if kinds else ""
 
 
-def outline(solutions: Sequence[Row], most: int | None = None) -> list[Row]:
+def outline(solutions: Sequence[SolutionRow], most: int | None = None) -> list[SolutionRow]:
     """Order solutions so that each nested one follows the one that holds it.
 
     If there are more than `most`, keep at most two nested ones under each, and cut the list there.
     """
-    inside: dict[int | None, list[Row]] = {}
+    inside: dict[int, list[SolutionRow]] = {}
     for each in solutions:
         outermost = each
         while parent := outermost.get("within"):

@@ -14,6 +14,7 @@ from ...graphstore.figures.kinds import OF_ONE_SOLUTION, chart_kind, drawing_kin
 from ...graphstore.figures.report import member_names
 from ...graphstore.model.digest import digest
 from ...graphstore.model.errors import NotFoundError
+from ...graphstore.model.results import RunRow
 from ...graphstore.model.rows import Row
 from .. import listings, lookups
 from ..listings import Number, Page, Paged
@@ -101,7 +102,7 @@ def _side(services: Services, number: int, solution: int) -> Row:
     return {"run": run, "solution": solution, "kind": drawing_kind(run), "contents": contents}
 
 
-def _solution_view(services: Services, run: Row, choices: Choices) -> Row:
+def _solution_view(services: Services, run: RunRow, choices: Choices) -> Row:
     number = 1 if choices.solution is None else choices.solution
     require_solution(run, number)
     with services.database.read() as connection:

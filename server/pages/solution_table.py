@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 from ...graphstore.db.sql import Connection
 from ...graphstore.figures.markup import heading, measure_columns
 from ...graphstore.model.errors import DensegraphError
+from ...graphstore.model.results import RunRow
 from ...graphstore.model.rows import Row
 from ...graphstore.model.wording import listed, outline
 from ..lookups import solutions_holding
@@ -45,7 +46,7 @@ class Choices:
         return "?" + urlencode({name: value for name, value in chosen.items() if value})
 
 
-def solution_table(connection: Connection, run: Row, choices: Choices) -> Row:
+def solution_table(connection: Connection, run: RunRow, choices: Choices) -> Row:
     rows, name = outline(run["solutions"]), choices.sort.removeprefix("-")
     columns = measure_columns(rows)
     problem = None
@@ -76,7 +77,7 @@ def solution_table(connection: Connection, run: Row, choices: Choices) -> Row:
     }
 
 
-def _matching(connection: Connection, run: Row, columns: list[str], condition: str) -> set[int]:
+def _matching(connection: Connection, run: RunRow, columns: list[str], condition: str) -> set[int]:
     """Return the solutions that pass a comparison, or else those that hold a name."""
     rows = run["solutions"]
     measures = [name for name in columns if any(_is_number(row.get(name)) for row in rows)]

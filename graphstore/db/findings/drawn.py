@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from ...model.errors import NotFoundError
+from ...model.results import SolutionRow
 from ...model.rows import Row
 from ..schema import LABEL, LAYER
 from ..sql import Connection, query, select
@@ -136,7 +137,7 @@ class Drawn:
 
 
 def drawn_solution(
-    connection: Connection, selection: Selection, solution: Row, room: Room, by_layer: bool
+    connection: Connection, selection: Selection, solution: SolutionRow, room: Room, by_layer: bool
 ) -> Drawn:
     """Return a solution to draw. `by_layer` adds its nodes' edges in each of the run's layers."""
     graph, key = selection.graph_id, {"run": selection.run, "solution": solution["solution"]}

@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from ...model.errors import DensegraphError
 from ...model.public_text import without_paths
+from ...model.results import RunRow
 from ...model.rows import Row
 from ..runs import read_run, require_solution
 from ..schema import LABEL, LAYER
@@ -230,7 +231,7 @@ class Selection:
         }
 
 
-def select_run(connection: Connection, run: int, solution: int | None) -> tuple[Row, Selection]:
+def select_run(connection: Connection, run: int, solution: int | None) -> tuple[RunRow, Selection]:
     """Return a run, and the selection of one of its solutions or of all."""
     found = without_paths(read_run(connection, run))
     if solution is not None:
