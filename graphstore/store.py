@@ -220,7 +220,7 @@ class Store:
         path: AnyPath,
         *,
         graph: str | None = None,
-        run: int | None = None,
+        run: int | Run | None = None,
         solution: int | None = None,
         format: str | None = None,
         table: str | None = None,
@@ -232,7 +232,8 @@ class Store:
         from .export.writing import export
         from .figures.report import report
 
-        return export(self._database, Path(path), graph, run, solution, format, report, table)
+        number = None if run is None else self._number_of(run)
+        return export(self._database, Path(path), graph, number, solution, format, report, table)
 
     def restore(self, path: AnyPath) -> Row:
         """Load a whole store that `export` wrote as Parquet tables into this, an empty one."""
