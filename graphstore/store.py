@@ -242,12 +242,12 @@ class Store:
         return restore_store(self._database, Path(path))
 
     def plot(
-        self, run: int, path: AnyPath, *, kind: str | None = None, solution: int | None = None
+        self, run: int | Run, path: AnyPath, *, kind: str | None = None, solution: int | None = None
     ) -> Path:
         """Draw a run as PNG, SVG or PDF."""
         from .figures.pictures import plot
 
-        return plot(self._database, run, Path(path), kind, solution)
+        return plot(self._database, self._number_of(run), Path(path), kind, solution)
 
     def batch(
         self,

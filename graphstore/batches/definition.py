@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..db.disk.folders import is_exported
-from ..db.disk.paths import expanded
+from ..db.disk.paths import with_home_folder
 from ..export.tables import table_format
 from ..ingest.files import File
 from ..ingest.files.decoding import decode
@@ -57,7 +57,7 @@ def located(place: str) -> Iterator[None]:
 
 
 def read_batch_file(path: Path) -> Batch:
-    file = expanded(path).absolute()
+    file = with_home_folder(path).absolute()
     try:
         with file.open("rb") as stream:
             data = stream.read(LARGEST_FILE + 1)
@@ -137,7 +137,7 @@ def _ingest(entry: Params, folder: Path, batch: Batch) -> Ingest:
 
 def _sources(files: list[str], folder: Path) -> list[Path]:
     """Expand patterns and folders into files, unless one of them is an exported graph's folder."""
-    named = [folder / expanded(file) for file in files]
+    named = [folder / with_home_folder(file) for file in files]
     return named if any(map(is_exported, named)) else expand_paths(files, folder)
 
 

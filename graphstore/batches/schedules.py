@@ -18,7 +18,7 @@ from ..db.batches import (
 )
 from ..db.database import Database
 from ..db.disk.leases import held_lease
-from ..db.disk.paths import expanded
+from ..db.disk.paths import with_home_folder
 from ..db.sql import Connection, select
 from ..model.errors import DensegraphError, StoreError
 from ..model.parameters import checked_name
@@ -50,7 +50,7 @@ class Schedules:
         cluster: str | None = None,
     ) -> Row:
         """Schedule a batch file. It is checked now, and read afresh each time that it runs."""
-        path = str(expanded(file).absolute())
+        path = str(with_home_folder(file).absolute())
         where = {"workers": checked_workers(workers, cluster), "cluster": cluster}
         return _add(self._database, name, cron, timezone, {"file": path, "text": None} | where)
 

@@ -21,7 +21,7 @@ from ..model.errors import HeldError, KeptError, StoreError
 from .disk.atomic import written_whole
 from .disk.kept import discard, keep, kept_files, kept_folder, kept_leases
 from .disk.leases import is_held
-from .disk.paths import expanded, log_of, room_for_log
+from .disk.paths import log_of, room_for_log, with_home_folder
 from .handle import SETTINGS, Busy, BusyHere, Handle
 from .results import Result, fail_leases, label_for, take_in
 from .schema import applied_migrations, migrate, scripts
@@ -57,7 +57,7 @@ class Database:
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         chosen = path or os.environ.get("DENSEGRAPH_STORE") or "densegraph.duckdb"
-        self.path = expanded(chosen).resolve()
+        self.path = with_home_folder(chosen).resolve()
         if self.path.name.split(".")[0].lower() == "_store":  # DuckDB would confuse it with ours
             raise StoreError("A store's file cannot be called _store, which is its schema's name.")
         if re.search("[\ud800-\udfff]", str(self.path)):

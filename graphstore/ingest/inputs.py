@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..db.disk.paths import expanded
+from ..db.disk.paths import with_home_folder
 from ..model.errors import DensegraphError
 from ..model.parameters import Params
 from ..model.wording import listed
@@ -109,7 +109,7 @@ def _beside_query(unused: list[File], result: Sheet, context: Context) -> list[S
 
 def read_side_table(path: str | os.PathLike[str], context: Context) -> Sheet:
     """Read one table whose first row is its header."""
-    file, *others = open_files(expanded(path))
+    file, *others = open_files(with_home_folder(path))
     if others:
         raise DensegraphError(f"{path} holds several files. Give one table.")
     context.companions.add(file.path)
@@ -130,7 +130,7 @@ def _without_descriptions(
     The names of those left out are added to `passed_over`. A file that the user named is kept. So
     are .bib files if all the files are bibliographies, since those are then the data.
     """
-    named = {str(expanded(path)) for path in paths}
+    named = {str(with_home_folder(path)) for path in paths}
     beside_papers = all(file.suffix in (".bib", ".ris") for file in files)
 
     def describes(file: File) -> bool:

@@ -17,7 +17,10 @@ from densegraph.graphstore.db.handle import SETTINGS
 
 from support import ROOT
 
-RELEASED = {1: "21744101ccd25d982e7573f31144e7c478898a03102dee4859365665d4a131a7"}
+RELEASED = {
+    1: "21744101ccd25d982e7573f31144e7c478898a03102dee4859365665d4a131a7",
+    2: "10a57641708ea608d6feb233032c278b1ae26f8f2cad6c484ac814df8762bfcd",
+}
 UNFILLED = ["all_arcs", "all_events", "arcs", "events", "solution_changes", "solution_events"]
 OLD_DUCKDB = ROOT / ".venv" / "duckdb1"
 READ_EVERY_VIEW = """
@@ -30,7 +33,7 @@ print(json.dumps([duckdb.__version__, rows], default=str))
 """
 
 
-@pytest.fixture(params=RELEASED)
+@pytest.fixture(params=[1])  # test_upgrade.py has each release write a store of its own
 def released(request, tmp_path):
     """A store as that release wrote it, built with no help from today's code."""
     with duckdb.connect(str(tmp_path / "old.duckdb"), config=SETTINGS) as connection:

@@ -1,15 +1,8 @@
 """A result that release 1.1.0 kept beside a store is taken in whole."""
 
-import io
-import subprocess
-import sys
-import tarfile
-
-import pytest
-
 from densegraph.graphstore import Store
 
-from support import ROOT
+from support.releases import run_release
 
 KEEP = """
 import pyarrow as pa
@@ -27,13 +20,7 @@ store.run("densest", "g", layer="x", weighted=True)
 
 
 def test_its_measures_weights_and_warnings_are_stored(tmp_path):
-    archive = subprocess.run(["git", "-C", ROOT, "archive", "973e9e0"], capture_output=True)
-    if archive.returncode:
-        pytest.skip("this checkout lacks the commit of release 1.1.0")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as source:
-        source.extractall(tmp_path / "densegraph", filter="data")
-    (tmp_path / "densegraph" / "__init__.py").touch()
-    subprocess.run([sys.executable, "-c", KEEP], cwd=tmp_path, check=True)
+    run_release("1.1.0", KEEP, tmp_path)
     store = Store(tmp_path / "old.duckdb")
     store.generate("office", "office")  # any write takes it in
     run = store.show(1)

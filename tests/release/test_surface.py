@@ -7,6 +7,7 @@ import pytest
 
 from release.surface import PINNED, surface
 from support import ROOT
+from support.releases import RELEASES, from_git
 
 
 @pytest.fixture(scope="module")
@@ -16,6 +17,19 @@ def public(tmp_path_factory):
 
 def test_the_public_names_are_the_pinned_ones(public):
     assert public == json.loads(PINNED.read_text())
+
+
+@pytest.mark.parametrize("version", RELEASES)
+def test_no_name_of_an_earlier_release_is_gone(public, version):
+    released = json.loads(from_git(version, "show", "tests/release/surface.json"))
+    gone = {
+        (kind, name, part)
+        for kind, names in released.items()
+        for name, parts in names.items()
+        for part in (None, *parts)
+        if name not in public[kind] or (part and part not in public[kind][name])
+    }
+    assert gone == set()
 
 
 def test_the_manual_names_all_that_is_public(public):

@@ -1,25 +1,20 @@
-"""What release 1.0.0 itself wrote, taken from git and run, opens whole in this release."""
+"""What each earlier release itself wrote, taken from git and run, opens whole in this release."""
 
-import io
 import json
 import shutil
 import signal
 import subprocess
 import sys
-import tarfile
 
 import duckdb
 import pyarrow as pa
 import pytest
 
-from support import ROOT
+from support.releases import RELEASES, run_release
 
-RELEASE = "fe307fb"
 ROWS = "source,target,layer,weight\na,b,x,1\na,b,y,100\nc,d,x,3\nd,e,x,3\nc,e,x,3\n=f,a,y,2\n"
 WRITE = """
 from densegraph.graphstore import Store
-from densegraph.graphstore.version import VERSION
-assert VERSION == "1.0.0"
 store = Store("old.duckdb")
 store.ingest("ties", "ties.csv")
 store.ingest("papers", "papers.csv", members="by", text="title")
@@ -27,6 +22,8 @@ store.run("densest", "ties", layer="x", weighted=True)
 store.run("greedy-or", "papers")
 store.ingest("papers", "ties.csv", append=True)
 store.run("cores", "papers")
+if hasattr(store, "explain"):
+    store.explain(2, trials=0)
 store.export("everything")
 store.export("folder", graph="ties")
 store.export("exported.csv", graph="ties")
@@ -71,18 +68,17 @@ def views(path):
         }
 
 
+@pytest.fixture(scope="module", params=RELEASES)
+def version(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def written(tmp_path_factory):
+def written(tmp_path_factory, version):
     folder = tmp_path_factory.mktemp("release")
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
-    if archive.returncode:
-        pytest.skip("this checkout lacks the commit of release 1.0.0")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as source:
-        source.extractall(folder / "densegraph", filter="data")
-    (folder / "densegraph" / "__init__.py").touch()
     (folder / "ties.csv").write_text(ROWS)
     (folder / "papers.csv").write_text("by,title\na;b;c,Dense graphs\nb;c;d,Sparse graphs\n")
-    subprocess.run([sys.executable, "-c", WRITE], cwd=folder, check=True)
+    run_release(version, WRITE, folder)
     return folder
 
 
@@ -93,7 +89,9 @@ def old(written, store):
 
 
 @pytest.mark.parametrize("way", ["opened", "restored"])
-def test_every_row_of_every_view_stays_and_old_runs_can_be_used(written, store, tmp_path, way):
+def test_every_row_of_every_view_stays_and_old_runs_can_be_used(
+    version, written, store, tmp_path, way
+):
     if way == "opened":
         shutil.copy(written / "old.duckdb", store.path)
     else:
@@ -104,16 +102,23 @@ def test_every_row_of_every_view_stays_and_old_runs_can_be_used(written, store, 
     for name, rows in views(written / "old.duckdb").items():
         assert now[name].column_names[: rows.num_columns] == rows.column_names
         assert now[name].select(rows.column_names).to_pylist() == rows.to_pylist(), name
-    assert set(now["edges"]["records"].to_pylist() + now["edge_layers"]["weight"].to_pylist()) == {
-        None
-    }
-    assert store.show(1).node_set() == {"a", "b"}
+    has_no_weights_by_layer = version == "1.0.0"
+    unknown = now["edges"]["records"].to_pylist() + now["edge_layers"]["weight"].to_pylist()
+    assert (set(unknown) == {None}) == has_no_weights_by_layer
+    assert store.show(1).node_set() == set("ab" if has_no_weights_by_layer else "cde")
     exported = json.loads(store.export(tmp_path / "run.json", run=1).read_text())
-    assert exported["solutions"][0]["edge_list"][0]["weight"] == 101
+    assert exported["solutions"][0]["edge_list"][0]["weight"] == (
+        101 if has_no_weights_by_layer else 3
+    )
     assert "<svg" in store.plot(2, tmp_path / "run.svg").read_text()
 
 
-def test_an_old_graph_gives_its_old_answer_with_a_note_until_it_is_read_again(written, old):
+def test_an_old_graph_gives_its_old_answer_with_a_note_until_it_is_read_again(
+    version, written, old
+):
+    if version != "1.0.0":
+        pytest.skip("only release 1.0.0 lacks weights by layer")
+
     def densest():
         run = old.run("densest", "ties", layer="x", weighted=True)
         return run.solutions[0]["value"], bool(run["note"])

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
-def expanded(path: str | os.PathLike[str]) -> Path:
+def with_home_folder(path: str | os.PathLike[str]) -> Path:
     """Expand `~` as a shell does. `Path.expanduser` raises for `~x` if there is no such user."""
     return Path(os.path.expanduser(path))  # noqa: PTH111
 

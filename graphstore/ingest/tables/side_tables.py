@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import Any
 
-from ...db.disk.paths import expanded
+from ...db.disk.paths import with_home_folder
 from ...model.errors import DensegraphError
 from ...model.parameters import Params
 from ...model.question import ColumnsQuestion
@@ -48,7 +48,7 @@ def choose_tables(
 
 def _comes_along(sheet: Sheet, edges: list[Sheet], options: Params, sources: Sequence[Any]) -> bool:
     """Tell whether a table may be skipped: not given by name, unlike the edges, not far larger."""
-    paths = [expanded(each) for each in sources if isinstance(each, str | os.PathLike)]
+    paths = [with_home_folder(each) for each in sources if isinstance(each, str | os.PathLike)]
     inside = sheet.origin.startswith(tuple(f"{path}{os.sep}" for path in paths))
     alike = any(sheet.cells.column_names == each.cells.column_names for each in edges)
     larger = sheet.cells.num_rows > 2 * sum(each.cells.num_rows for each in edges)
