@@ -17,8 +17,9 @@ demo: install
 quick: .venv/.installed-dev
 	$(BIN)/pytest -n 2 tests/analyses tests/check tests/test_layout.py
 
+# Many tests wait for a server or a browser, so three workers keep two cores busy.
 test: .venv/.installed-dev .venv/duckdb1
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(PYTEST)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(PYTEST)
 
 test-install: .venv/.installed-dev
 	$(BIN)/pytest -m install tests/release

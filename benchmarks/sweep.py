@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from densegraph.graphstore import Store
+from densegraph.graphstore import DensegraphError, Store
 from densegraph.graphstore.analyses.jobs import execute, make_job
 from densegraph.graphstore.generate.samples import DATA_KINDS, sample
 from densegraph.graphstore.model.errors import NoNullModelError
@@ -60,7 +60,11 @@ def main(nodes: int = 2000) -> None:
                 store.ingest(str(size), drawn.rows, **drawn.options)
                 graphs[str(size)] = drawn.graph()
             for search in (each for each in SEARCHES if suits(each, kind)):
-                small, large = (_times(store, *each, search) for each in graphs.items())
+                try:
+                    small, large = (_times(store, *each, search) for each in graphs.items())
+                except DensegraphError as error:
+                    print(f"| `{search}` | {kind} | Refused: {error} |")
+                    continue
                 cells = (f"{b:.2f}, {b / a:.0f}×" for a, b in zip(small, large, strict=True))
                 print(f"| `{search}` | {kind} | {' | '.join(cells)} |", flush=True)
 

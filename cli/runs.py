@@ -174,7 +174,10 @@ def _print_warnings(run: RunRow, shown: list[int]) -> None:
 def _ranked_row(
     group: SolutionRow, measures: tuple[str, ...], whole: bool, is_named: bool
 ) -> dict[str, Any]:
-    """Return a group's row. Its main labels stand in for a name only in a run with no names."""
+    """Return a table row for one solution of a ranked list. `whole` shows all its `first_nodes`.
+
+    If no solution of the run has a name, the name column shows its main labels and layers.
+    """
     row = {name: group[name] for name in ("solution", *measures)}
     row["value"] = float(f"{group['value']:.3g}")
     if "chance_share" in group:

@@ -1,8 +1,8 @@
 """Frontiers that are not exact: one by local search alone, and a short one with a proved gap.
 
-The loss at λ is what the best known set falls short of the optimum, as a share of the optimum's
-S + λ/D. It is at most T everywhere if it is so at 0 and wherever two known sets' lines cross, and
-each of those takes one solve. docs/densim-method.md derives this.
+A set's loss at λ is how far it beats the best known set, as a share of its own S + λ/D. If no set's
+loss exceeds T at 0 or where two known sets' lines cross, none does anywhere. Each of those places
+takes one solve. docs/densim-method.md derives this.
 """
 
 from collections import deque
@@ -61,6 +61,8 @@ class Sandwich:
 
         Local search goes first, since a new set moves the crossings at which proofs are needed.
         """
+        if most < len(self.corners):
+            self.corners = self.corners[-1:]  # the densest, which the gap relies on
         aim, searched, solved = _AIM * tolerance, set[float](), set[float]()
 
         def search(at: float) -> Choice:

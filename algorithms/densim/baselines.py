@@ -1,7 +1,8 @@
 """The DenSim paper's two baselines, solved exactly.
 
-Each is the densest subgraph of a complete weighted graph. Its weights are a class similarity plus a
-bonus on few pairs, so the DenSim solver takes it without that graph being built.
+Each is the densest subgraph of a complete weighted graph, on the nodes (BLDen) or on the edges
+(BLSim). A pair weighs its similarity plus a bonus if it is adjacent. That is DenSim's problem at
+λ = 0 with the adjacent pairs as `Links`, so the complete graph is never built.
 """
 
 from typing import NamedTuple
@@ -23,7 +24,7 @@ _NEGLIGIBLE = 1e-50
 class Best(NamedTuple):
     subgraph: Subgraph | None
     value: float  # its density in the complete graph
-    upper_bound: float  # higher only if time ran out
+    upper_bound: float  # equals `value`, unless time ran out before the proof
 
 
 def bl_den(graph: Graph, node_similarity: Similarity, gamma: float, control: Control) -> Best:
@@ -31,6 +32,7 @@ def bl_den(graph: Graph, node_similarity: Similarity, gamma: float, control: Con
 
     The subgraph has the edges among the best nodes, and is None if there are none.
     """
+    # The solver gets the weights divided by γ. If γ is about 0, drop the similarity instead.
     if gamma < _NEGLIGIBLE:
         gamma = 1
         node_similarity = Similarity(np.zeros(graph.node_count, np.int32), [], [], [])

@@ -1,9 +1,14 @@
 """Local search: improve node sets by adding and removing single nodes.
 
-A set's cohesion is (the affinity inside it − half of what its strengths would give by chance) ÷
-cost ** exponent, where each member costs its strength plus a constant. A climb sweeps over the
-members and their neighbours, and makes each move that gains a good share of the best gain in the
-sweep before. It ends when no move raises the cohesion.
+An affinity is an edge's weight in this search (see affinity.py), and a node's strength is the sum
+of its edges' affinities. The objective is a set's cohesion:
+
+    (internal affinity − half of its expectation in the configuration model) ÷ cost ** exponent
+
+The cost is the sum of the members' strengths, plus a constant for each member. A climb is one run
+of hill climbing. It sweeps over the members and their neighbours, and makes each move that gains
+at least `_GOOD_SHARE` of the previous sweep's best gain. It ends when no move gains more than
+`_least_gain`.
 """
 
 from collections.abc import Callable
@@ -20,8 +25,9 @@ from .sets import joined, lists_of, only, packed, sizes_of
 
 _MEMBER_COST = 8.0  # in mean affinities: keeps out nodes with too few edges to be informative
 _START = 20  # a start of one node takes in its closest neighbours, up to this size,
-_CLOSE = 0.5  # but none whose affinity is below this share of its mean one
+_CLOSE = 0.5  # but only over edges with more than this share of that node's mean affinity
 _GOOD_SHARE = 0.7  # of the best gain in the sweep before
+# A set of at least this size, with a mean degree below this, needs this gain to go on climbing.
 _CHAIN_SIZE, _CHAIN_DEGREE, _CHAIN_GAIN = 10, 2.1, 0.15
 _MOST_TIMES_FOUND = 8
 _HUB = 10  # a hub has this many times the edges of a whole set,
@@ -44,8 +50,8 @@ class Limits(NamedTuple):
 class _Neighbourhood(NamedTuple):
     """The members and neighbours that a climb has seen, numbered from 0 for sequential access."""
 
-    place: Ids  # of each node of the graph, or NONE
-    node: Ids
+    place: Ids  # each graph node's index in the arrays below, or NONE if it has not been seen
+    node: Ids  # the graph node at each place
     affinity: Reals  # to the members
     strength: Reals
     sign: Reals  # of the node's move: −1 for a member, and 1 for an outsider
@@ -55,10 +61,10 @@ class _Set(NamedTuple):
     """The running sums of the set that is climbing."""
 
     size: int
-    degree: int
-    inside: float
+    degree: int  # the sum of the members' degrees
+    inside: float  # the total affinity of the edges between members
     strength: float
-    met: int  # the nodes in its neighbourhood
+    met: int  # the number of nodes in its `_Neighbourhood`
 
 
 def climbs(
@@ -68,9 +74,10 @@ def climbs(
     control: Control,
     report: Callable[[float], None] = lambda _: None,
 ) -> Lists:
-    """Return the sets that the starts climb to, leaving out those that stay too small.
+    """Run the local search from each starting set, and return the results that are large enough.
 
-    A start is skipped if its nodes are in several sets already, since it would lead to one of them.
+    A start is skipped if its nodes already lie in `_MOST_TIMES_FOUND` results each on average,
+    since it would probably lead to one of those.
     """
     count, ids = len(affinities.strength), first_ids(len(starts.start) - 1)
     near = _Neighbourhood(np.full(count, NONE, np.int32), first_ids(count), *np.empty((3, count)))
@@ -153,7 +160,8 @@ def _climbed(graph: Affinities, limits: Limits, near: _Neighbourhood, current: _
 def _least_gain(current: _Set) -> float:
     """Return the gain below which a climb ends. It is not 0, so that rounding cannot make a cycle.
 
-    Along a chain of nodes with two edges each, ever smaller gains would go on to its end.
+    It is higher for a set that is nearly a path, which would otherwise grow by ever smaller gains
+    until it held the whole path.
     """
     is_chain = current.size >= _CHAIN_SIZE and current.degree < _CHAIN_DEGREE * current.size
     return _CHAIN_GAIN if is_chain else 1e-9
@@ -163,9 +171,10 @@ def _least_gain(current: _Set) -> float:
 def _sweep(
     graph: Affinities, limits: Limits, near: _Neighbourhood, current: _Set, enough: float
 ) -> tuple[_Set, float, int]:
-    """Make each move that gains `enough`. Return the set, and the best gain seen with its place.
+    """Visit the members and their neighbours once, and make each move that gains `enough`.
 
-    A gain is in cohesion, times the present cost ** exponent.
+    Return the new set, the best gain seen, and the place of the node that offered it. A gain is the
+    change in cohesion, multiplied by the set's cost ** exponent before the move.
     """
     best, best_place = -np.inf if current.size < limits.fewest else 0.0, wide(NONE)
     by_chance, place = 0.25 / len(graph.neighbours), wide(0 if limits.keep_seed else -1)
@@ -182,7 +191,7 @@ def _sweep(
         )
         needed = before + min(best, enough)
         if needed > 0 and after * cost <= needed * (cost + graph.exponent * change):
-            continue  # by Bernoulli's inequality, which spares most of the powers
+            continue  # it gains too little, by Bernoulli's inequality; this skips the slow `**`
         if sign < 0:
             is_allowed = current.size > limits.fewest
         else:
@@ -237,7 +246,7 @@ def _is_hub(graph: Affinities, node: int, set_degree: int) -> bool:
 
 
 def tidied(graph: Affinities, limits: Limits, sets: Lists) -> Lists:
-    """Correct the membership of sets that are nearly cliques.
+    """Add well-connected outsiders to each set, and drop weak members from near-cliques.
 
     A climb leaves out a member who has many edges elsewhere, and takes in a node that has few
     edges at all. So add the outsiders who are joined to nearly all members, and drop the members

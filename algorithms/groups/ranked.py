@@ -182,7 +182,10 @@ class _Search:
         large = only(tight, sizes_of(tight) >= _CLIMBS_AGAIN)
         loose = select(network, climbs(plain, limits, large, control), _RULE_FOR_CLIMBS).nodes
         sets = joined([loose, tight])
-        return select(network, joined([tidied(plain, limits, sets), sets]), *_FINAL_RULES)
+        tidy = tidied(plain, limits, sets)
+        # Several outsiders at once may be busy nodes that fit anywhere, so let the value decide.
+        untidy = only(sets, sizes_of(tidy) > sizes_of(sets) + 1)
+        return select(network, joined([tidy, untidy]), *_FINAL_RULES)
 
     def _averaged(self, network: Network, climbed: Lists) -> Lists:
         """Select among the climbs' results, and replace each by the consensus of similar ones."""

@@ -58,7 +58,11 @@ def group_claims(graph: PlainGraph, run: StoredRun) -> Claims:
 
 
 class _Evidence:
-    """Computes a group's value. `of_edge` is each edge's rescaled weight, or 0 if not searched."""
+    """Computes a group's value from its edges' evidence, as docs/groups.md defines both.
+
+    `of_edge` is each edge's evidence: ln(1 + w ÷ the median w), scaled to a mean of 1. It is 0 for
+    an edge that was not searched.
+    """
 
     def __init__(self, graph: PlainGraph, run: StoredRun) -> None:
         self._graph, weights = graph, _weights(graph, run)
@@ -111,7 +115,11 @@ class _Records:
 
 
 def _weights(graph: PlainGraph, run: StoredRun) -> Array:
-    """Weigh the searched edges. With no weights or records, count the layers that have each."""
+    """Return each edge's weight in the run, or 0 if it was not searched.
+
+    In an unweighted run on a graph with layers and no records, an edge's weight is the number of
+    searched layers that contain it.
+    """
     weights = searched_weights(graph, run)
     if "weighted" in run.params or graph.tables.records or not graph.tables.own_layers:
         return weights

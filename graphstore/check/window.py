@@ -57,7 +57,7 @@ class WindowGraph(PlainGraph):
         )
 
     def renumber(self, run: StoredRun) -> None:
-        """Give a run's solutions the window's ids for their edges."""
+        """Replace the stored edge ids in a run's solutions by this graph's ids, in place."""
         for solution in run.solutions:
             if not np.isin(solution.edges, self._stored_edges).all():
                 raise LookupError("An edge is not in the window.")

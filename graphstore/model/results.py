@@ -1,10 +1,10 @@
 """The types of a stored run and its solutions. They are plain dictionaries, as `--json` prints."""
 
 from datetime import datetime
-from typing import Any, Literal, NotRequired, Required, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, NotRequired, Required, TypedDict
 
-from .outcome import Status
-from .rows import Row
+if TYPE_CHECKING:  # which would load NumPy for every command
+    from .outcome import Status
 
 
 class SolutionRow(TypedDict, total=False):
@@ -35,7 +35,7 @@ class SolutionRow(TypedDict, total=False):
     # Cores and dual networks
     k: int
     min_degree: int
-    layers: list[Row]  # its rows of the view `solution_layers`
+    layers: list[dict[str, Any]]  # its rows of the view `solution_layers`
     # Groups
     chance_share: float
     main_labels: list[str]
@@ -56,7 +56,7 @@ class RunRow(TypedDict):
     version: int
     algorithm: str
     params: dict[str, Any]
-    status: Status
+    status: "Status"
     error: str | None
     note: str | None
     partial: bool
@@ -71,5 +71,5 @@ class RunRow(TypedDict):
     searched_density: float | None
     graph_density: float
     solutions: list[SolutionRow]
-    warnings: list[Row]
-    progress: NotRequired[Row | None]  # which only the server knows
+    warnings: list[dict[str, Any]]
+    progress: NotRequired[dict[str, Any] | None]  # which only the server knows

@@ -29,7 +29,7 @@ def listed(names: Sequence[str], joiner: str = "and", most: int = 6) -> str:
 
 
 def members_sentence(solution: Mapping[str, Any], whose: str = "Its") -> str:
-    """Name a solution's most central members. Release 1.0 stored none."""
+    """Return a sentence naming a solution's highest-degree nodes, or "" for a release 1.0 run."""
     if not (names := solution.get("first_nodes")):
         return ""
     more = solution["nodes"] - len(names)
@@ -42,7 +42,10 @@ def window_words(run: Mapping[str, Any]) -> str:
 
 
 def sizes_in_words(graph: Mapping[str, Any]) -> str:
-    """Count a graph's parts, without the labels or layers that only stand in for the other."""
+    """Return a graph's counts of nodes, edges, labels and layers as text.
+
+    A graph with only labels also uses them as layers, and vice versa. Those are counted once.
+    """
     nouns = ["node", "edge", *(kind[:-1] for kind in graph["tags"])]
     return ", ".join(counted(graph[f"{noun}s"], noun) for noun in nouns)
 
@@ -56,9 +59,9 @@ def kind_in_words(graph: Mapping[str, Any]) -> str:
 
 
 def outline(solutions: Sequence[SolutionRow], most: int | None = None) -> list[SolutionRow]:
-    """Order solutions so that each nested one follows the one that holds it.
+    """Order solutions so that each outermost one is followed by those nested in it.
 
-    If there are more than `most`, keep at most two nested ones under each, and cut the list there.
+    If there are more than `most`, keep two nested ones under each, and return the first `most`.
     """
     inside: dict[int, list[SolutionRow]] = {}
     for each in solutions:

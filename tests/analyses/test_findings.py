@@ -77,6 +77,13 @@ def test_a_short_frontier_keeps_its_gap_against_the_whole_one(store, kind, toler
                 assert loss <= (short["gap"] + 1e-9) * (best["similarity"] + at / best["density"])
 
 
+@pytest.mark.parametrize("most", [1, 2])
+def test_a_short_frontier_that_is_cut_says_what_it_has_proved(office, most):
+    run = office.run("densim", "office", tolerance=0.001, max_solutions=most)
+    assert (len(run.solutions), run["partial"]) == (most, True)
+    assert 0.001 < run["gap"] <= 1
+
+
 def test_members_join_back_to_the_duckdb_table_that_they_came_from(store, tmp_path):
     with duckdb.connect(file := tmp_path / "shop.duckdb") as database:
         database.execute("""

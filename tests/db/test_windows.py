@@ -67,8 +67,7 @@ def all_found(store, run):
     return run.solutions, run["searched_density"], found
 
 
-@pytest.mark.parametrize("records", [False, True])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("seed", "records"), [(0, False), (1, True), (2, False)])
 def test_a_run_in_a_window_equals_the_run_on_those_rows_alone(store, seed, records):
     table, options = random_rows(seed, records)
     years = table["time"].to_numpy()

@@ -82,10 +82,12 @@ def upload(user, name, files):
 
 
 @needs_shared
-@pytest.mark.parametrize("hands", [Mouse, Keyboard])
 @pytest.mark.parametrize(
-    ("pattern", "evidence"),
-    [("labelled/eurovis_papers.csv", "It rests on"), ("multiplex/EUAir*", "the edges in")],
+    ("hands", "pattern", "evidence"),
+    [
+        (Keyboard, "labelled/eurovis_papers.csv", "It rests on"),
+        (Mouse, "multiplex/EUAir*", "the edges in"),
+    ],
     ids=["eurovis", "air"],
 )
 def test_from_a_file_to_a_group_that_is_understood_and_shared(

@@ -1,4 +1,4 @@
-"""Solvers for the densest subgraph, levels, cores and k-edge-connected subgraphs."""
+"""Solvers for the densest subgraph, density decomposition, cores and k-edge-connectivity."""
 
 from ....algorithms.arrays import Ids, Reals, mask_of, where
 from ....algorithms.cores import core_numbers

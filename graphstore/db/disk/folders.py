@@ -1,4 +1,7 @@
-"""Folders of Parquet tables, with a manifest that says what they hold and in which format."""
+"""Write and read exported folders of Parquet tables.
+
+A folder's manifest says whether it `holds` a graph or a store. Its `format` is a version number.
+"""
 
 import json
 import os
@@ -18,7 +21,7 @@ MANIFEST = "densegraph.json"
 
 @contextmanager
 def new_folder(path: Path, holds: str, format: int) -> Iterator[Path]:
-    """Yield a folder to fill, which gets its name only once it is whole."""
+    """Yield a temporary folder to fill, then add its manifest and rename it to `path`."""
     with written_whole(path) as folder:
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise ConflictError(f"{path} exists, and was left as it is. Name a new folder.")
@@ -29,11 +32,11 @@ def new_folder(path: Path, holds: str, format: int) -> Iterator[Path]:
 
 
 def require_folder(path: Path, holds: str, newest_format: int) -> int:
-    """Return an exported folder's format. Raise if it is invalid, too new or the wrong kind."""
+    """Return a folder's format version. Raise if it is invalid, too new or the wrong kind."""
     try:
         manifest = json.loads((path / MANIFEST).read_bytes())
         held, format = manifest["holds"], max(1, int(manifest["format"]))
-    except (OSError, ValueError, LookupError, TypeError):
+    except (OSError, ValueError, LookupError, TypeError, OverflowError):
         raise DensegraphError(
             f"{path} is not a folder that densegraph export wrote: it has no sound {MANIFEST}."
         ) from None

@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 
-# Seconds for which a thread lets a waiting fork go first. It must be short, since the fork may be
-# waiting for another thread that in turn waits for this one.
+# The most seconds that a thread waits for a pending fork before it enters `no_fork` anyway. The
+# limit prevents a deadlock: the fork may be waiting for another thread that waits for this one.
 _GIVE_WAY = 1.0
 
 
@@ -29,6 +29,7 @@ class _Gate:
 
     @contextmanager
     def passed(self) -> Iterator[None]:
+        """Hold the lock as a reader, so that other threads' forks wait until the block ends."""
         thread = threading.get_ident()
         with self._changed:
             self._changed.wait_for(lambda: self._inside[thread] or not self._forks, _GIVE_WAY)
@@ -41,10 +42,12 @@ class _Gate:
                 self._changed.notify_all()
 
     def close(self) -> None:
+        """Wait for other threads' imports, compiles and `no_fork` blocks, then take the lock."""
         self._held.locks = locks = ExitStack()
         _await_imports()
         if numba := sys.modules.get("numba.core.compiler_lock"):
-            locks.enter_context(numba.global_compiler_lock._lock)  # the inner lock fires no events
+            # Take the underlying lock, since its wrapper would call Numba's event listeners.
+            locks.enter_context(numba.global_compiler_lock._lock)
         locks.enter_context(self._changed)
         self._forks += 1
         try:

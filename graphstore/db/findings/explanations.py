@@ -17,7 +17,11 @@ def read_explanation(connection: Connection, run: int, solution: int) -> Explana
 def save_explanations(
     connection: Connection, run: int, explanations: Sequence[Explanation]
 ) -> None:
-    """Store a run's explanations. One with no test against chance keeps the stored test."""
+    """Store explanations of a run's solutions, replacing the earlier ones.
+
+    If a new explanation has no significance test (`chance`) and the earlier one has, the earlier
+    test and its note are kept.
+    """
     if not scalar(connection, "SELECT count(*) FROM _store.runs WHERE run = ?", run):
         return  # the run was removed meanwhile
     replaced = connection.execute(

@@ -1,4 +1,4 @@
-"""A run's solutions by id, together with its graph as the run saw it."""
+"""Load a run's solutions as arrays of node and edge ids, with the graph that it searched."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,11 @@ from ..sql import Connection, query, scalar
 def load_solutions(
     connection: Connection, run: int, job: Job, numbers: Sequence[int]
 ) -> tuple[GraphTables, list[Solution]]:
-    """Return a run's graph, limited to its window, and these solutions in that graph's ids."""
+    """Return a run's graph, and its solutions that have the given numbers.
+
+    If the run has a time window, the graph is limited to it, which renumbers the nodes and edges.
+    The solutions then use the new ids.
+    """
     graph_id = scalar(connection, "SELECT graph_id FROM _store.runs WHERE run = ?", run)
     tables = load_graph(connection, graph_id, [job], whole=True)
 

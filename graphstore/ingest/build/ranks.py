@@ -1,7 +1,8 @@
-"""Replace names by their ranks in byte order.
+"""Replace the names of nodes, labels and layers by their ranks in byte order.
 
 All later work is then on integers, and sorting by rank is sorting by name. A `pair` is an edge's
-two ranks in one integer, the lower in the high half, so pairs sort as edges do.
+two ranks in one integer, with the smaller rank in the high bits, so pairs sort as edges do.
+A `part` is one `Records`, such as those of one input table.
 """
 
 from collections.abc import Sequence
@@ -29,9 +30,9 @@ class Ranked:
     amounts: Amounts
     labels: Tagging
     layers: Tagging
-    is_reversed: Array  # whether the row had the higher rank first
+    is_reversed: Array  # whether the source has the higher rank; False if the part is not oriented
     times: Array
-    rows: Array  # each one's place among the kept rows of all parts, or -1
+    rows: Array  # each pair's paper, message or group, as an index over all `KeptRows`, or -1
 
     def __len__(self) -> int:
         return len(self.pairs)

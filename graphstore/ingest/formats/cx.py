@@ -1,4 +1,8 @@
-"""Cytoscape's CX and CX2: a JSON array of aspects, each in any number of pieces."""
+"""Read Cytoscape's CX and CX2 formats.
+
+A file is a JSON array of aspects: named lists such as `nodes` and `edges`. An aspect may be split
+into several fragments, which are concatenated.
+"""
 
 from collections import defaultdict
 from typing import Any
@@ -50,7 +54,10 @@ def _object(value: Any) -> _Element:
 
 
 def _of_version_1(aspects: _Aspects, kind: str) -> _Described:
-    """Pair nodes or edges with their CX attributes, which are elements that name owners in `po`."""
+    """Return each node or edge of a CX version 1 file, with its attributes.
+
+    Each attribute is a separate element, with a name `n`, a value `v` and its owners' ids in `po`.
+    """
     by_owner = defaultdict(dict)
     for each in aspects[f"{kind}Attributes"]:
         for owner in as_list(each.get("po")):

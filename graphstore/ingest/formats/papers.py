@@ -22,7 +22,7 @@ class Fields(NamedTuple):
 
 
 def fill_papers(sheet: Sheet, found: Iterable[tuple[int, Paper]], fields: Fields) -> None:
-    """Fill the sheet with papers, each given with its line. Authors get the role `members`."""
+    """Fill the sheet from (line number, paper) pairs. The authors get the role `members`."""
     lines, papers = [], []
     for line, paper in found:
         authors = map(plain_byline, paper.get(fields.authors, []))
@@ -39,7 +39,11 @@ def fill_papers(sheet: Sheet, found: Iterable[tuple[int, Paper]], fields: Fields
 
 
 def describe_records(sheet: Sheet, title: str, time: str) -> None:
-    """Set the time and text roles, and stop others being guessed: a report's `type` is no label."""
+    """Give the time and title columns their roles, and leave label, layer and weight empty.
+
+    Otherwise those would be guessed from the headers, and a field such as a technical report's
+    `type` would be read as an edge label.
+    """
     sheet.roles |= {"label": [], "layer": [], "weight": []}
     if sheet.cells[time].null_count < sheet.cells.num_rows:
         sheet.roles["time"] = [time]

@@ -1,4 +1,4 @@
-"""Run `--query` on sheets. It sees them and nothing else: no file, no network, no extension."""
+"""Run the SQL of `--query` on the input tables, with no access to files, network or extensions."""
 
 import re
 from collections import ChainMap, defaultdict
@@ -67,9 +67,10 @@ def run_query(
 def _typed(
     tables: Mapping[str, Sheet], asked: Statement, decimal: str | None
 ) -> tuple[dict[str, pa.Table], dict[str, Spellings]]:
-    """Trim text, and make NULL of an empty cell. Numbers that are computed with become numbers.
+    """Return the tables as the query sees them, and the original text of each column's floats.
 
-    Also return how each column's fractions were written, so that the result can have that back.
+    Text is trimmed, and empty cells become NULL. A text column of numbers is converted only if the
+    query may sort it or compute with it. `_as_written` uses the original text to undo that.
     """
     columns = {
         (table, name): sheet.cells[name]
@@ -96,7 +97,7 @@ def _typed(
 
 
 def _as_written(result: pa.Table, spellings: dict[str, Spellings], asked: Statement) -> pa.Table:
-    """Restore the original text of float columns that passed through the query unchanged."""
+    """Restore the original text of each float column whose values all occur in the input."""
     everyone = {number: text for own in spellings.values() for number, text in own.items()}
     for place, (name, column) in enumerate(zip(result.column_names, result.columns, strict=True)):
         if everyone and pa.types.is_float64(column.type):
@@ -120,7 +121,11 @@ def _numbers(
     spellings: Spellings,
     is_counted: bool,
 ) -> pa.Array | None:
-    """Return a column as numbers, or None if it is text. Keep each float's text in `spellings`."""
+    """Return a column as numbers, or None if it is text. Keep each float's text in `spellings`.
+
+    A column is also text if a value has a leading zero or 19 or more digits, or is a boolean.
+    `is_counted` means that the query compares the column with a number or does arithmetic on it.
+    """
     codes, values = distinct(cells)
     values = pc.if_else(pc.is_in(pc.utf8_lower(values), pa.array(MISSING, TEXT)), None, values)
     if pc.any(pc.match_substring_regex(values, r"(?i)^[-+]?(0\d|\d{19}|true|false)")).as_py():
@@ -133,7 +138,7 @@ def _numbers(
         return None
     numbers = numbers.copy()
     for place, text in sorted(enumerate(values.to_pylist()), key=lambda each: each[1] or ""):
-        # The ids 1.10 and 1.1 must stay two, so one of them moves by the least possible step.
+        # 1.10 and 1.1 may be different ids, so one of them becomes the next larger float.
         while text and spellings.setdefault(numbers[place], text) != text and not is_counted:
             numbers[place] = np.nextafter(numbers[place], np.inf)
     return pa.array(numbers, mask=np.isnan(numbers)).take(codes)
@@ -178,7 +183,7 @@ def _inherit(result: Sheet, sheets: list[Sheet]) -> None:
         result.separator = separators.pop()
     names = set(result.cells.column_names)
     readings = [each for each in sheets if each.roles]
-    if len(readings) == 1:  # the roles set by its format hold for the columns that remain
+    if len(readings) == 1:  # keep the column roles that this input's format fixed, if still valid
         sheet = readings[0]
         made = {header_key(name) for name in names - set(sheet.cells.column_names)}
         result.roles = {

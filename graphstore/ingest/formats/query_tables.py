@@ -1,4 +1,4 @@
-"""Offer files and Python objects to `--query` as tables, each read by its usual reader."""
+"""Run `--query` on the input files and Python objects, each read as a table by its own reader."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ from .queries import run_query, sandbox
 from .statement import parse_statement
 from .workbook import read_workbook_cells
 
-# The other options are about the query's own columns.
+# These options, and `encoding`, apply to the input tables. Column roles apply to the query's rows.
 _READING = ("format", "separator", "skip", "sheet", "decimal")
 _GRID_READERS = {"csv": read_cells, "excel": read_workbook_cells}
 
@@ -76,7 +76,11 @@ def read_query(
 
 
 def _read_table(file: File, context: Context, headers: set[str]) -> Sheet:
-    """Read a file as a table. Take its first row as the header if the query names a cell of it."""
+    """Read a file as a table for the query.
+
+    `headers` are the column names that the query and the options mention. If the usual reading
+    fails or has none of them, and the file's first row has one, that row is taken as the header.
+    """
 
     def is_named(sheet: Sheet) -> bool:
         return not headers.isdisjoint(filter(None, map(header_key, sheet.cells.column_names)))

@@ -17,7 +17,11 @@ _COMPARED_PAIRS = 40
 
 
 def find_ends(columns: Profiles, chosen: list[str], others: list[str]) -> list[str]:
-    """Return the ends, or nothing where that is a guess. `others` are the columns with no role."""
+    """Return the endpoint columns, or an empty list if it is unclear which they are.
+
+    `chosen` are the columns already known to be ends, which the result may leave out. `others` are
+    the columns that have no role yet.
+    """
     names = [name for name in columns.sheet.cells.column_names if name in {*chosen, *others}]
     pairs = vocabulary.end_pairs(names)
     if not pairs:
@@ -40,19 +44,24 @@ def find_ends(columns: Profiles, chosen: list[str], others: list[str]) -> list[s
 
 
 def _two_left(columns: Profiles, chosen: list[str], others: list[str]) -> list[str]:
+    """Return the leftover columns, if they and `chosen` make two and they could hold nodes."""
     rest = vocabulary.without_roles(others)
     fit = len(rest) + len(chosen) == 2 and all(_may_be_left(columns[name]) for name in rest)
     return rest if fit and not mostly_unnamed(others) else []
 
 
 def _may_be_left(column: Profile) -> bool:
+    """Tell whether a leftover column could hold nodes, to judge by its header and its values."""
     if header_key(column.name) in vocabulary.RECORD_WORDS or is_amount(column):
         return False
     return not all(map(is_measure, column.values)) and not column.measures
 
 
 def _described(columns: Profiles, pair: Pair, names: list[str]) -> Pair | None:
-    """Find two columns that `pair` only describes, such as the firms of `country1`, `country2`."""
+    """Find two other columns that could be the ends, with `pair` as their attributes.
+
+    For example, `country1` and `country2` may only give the countries of `buyer` and `seller`.
+    """
     if vocabulary.named_ends(pair):
         return None
     others = [
@@ -65,6 +74,11 @@ def _described(columns: Profiles, pair: Pair, names: list[str]) -> Pair | None:
 
 
 def _weakness(columns: Profiles, pair: Pair) -> tuple[bool, bool]:
+    """Return two reasons to doubt `pair`, as a sort key that puts the best pair first.
+
+    The first is that its values are not names of nodes. The second is that its headers do not
+    mention nodes, or that it gives mostly self-loops or very few nodes.
+    """
     return hold_no_names(columns, pair), vocabulary.is_vague(pair) or bool(collapse(columns, pair))
 
 
@@ -79,7 +93,10 @@ def _are_untidy(columns: Profiles, pair: Pair) -> bool:
 
 
 def _is_doubtful(columns: Profiles, pair: Pair, names: list[str]) -> bool:
-    """Tell whether `pair` is too doubtful to take. Vaguer headers need less evidence against."""
+    """Tell whether to reject `pair` as the ends.
+
+    The less clearly its headers name the ends, the less evidence it takes to reject it.
+    """
     if _lists_friends(columns, names):
         return True
     if len(names) < 4 or header_key(pair[0]) in ("source", "startid"):

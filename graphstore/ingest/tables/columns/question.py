@@ -1,4 +1,7 @@
-"""Ask how to read a table: a few readings, each with its options and the graph that it gives."""
+"""Build the error that asks the user how to read a table whose columns are ambiguous.
+
+It offers a few readings. Each is a set of ingest options, with a preview of the graph or a remark.
+"""
 
 import shlex
 from collections.abc import Sequence
@@ -76,7 +79,7 @@ def text_rows(sheet: Sheet, count: int, last: int | None = None) -> list[list[st
 
 
 def ends_reading(sheet: Sheet, options: Params, source: str, *targets: str) -> Reading:
-    """Try the reading that joins one column to each of some others."""
+    """Preview the graph with an edge from each row's `source` cell to each of its `targets`."""
     columns = [distinct(sheet.cells[name]) for name in (source, *targets)]
     starts = offsets_of(np.array([len(names) for _, names in columns]))
     sources, *others = (codes + start for (codes, _), start in zip(columns, starts, strict=False))
@@ -89,7 +92,7 @@ def ends_reading(sheet: Sheet, options: Params, source: str, *targets: str) -> R
 
 
 def members_reading(sheet: Sheet, column: str, separator: str | None) -> Reading:
-    """Try the reading that joins the members of each cell."""
+    """Preview the graph in which the names listed in each cell of `column` form a clique."""
     options = {"members": column} | ({"member_separator": separator} if separator else {})
     try:
         members = read_lists(replace(sheet, notes=[]), column, separator, "--member-separator")
