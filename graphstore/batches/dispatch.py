@@ -38,12 +38,16 @@ class Dispatcher:
         self._losses = Counter[Step]()
         self._chunk_sizes: dict[tuple[Input, str], int] = {}
 
-    def results(self) -> Iterator[Results]:
-        """Yield each chunk's results as it finishes, and an empty list several times a second."""
+    def results(self, in_order: bool = False) -> Iterator[Results]:
+        """Yield each chunk's results as it finishes, and an empty list several times a second.
+
+        With `in_order`, a chunk's results wait for those of the chunks that were sent before it.
+        """
         try:
             while self._queue or self._sent:
                 self._send_chunks()
-                done = wait(self._sent, _LOOK_EVERY, FIRST_COMPLETED).done
+                awaited = list(self._sent)[:1] if in_order else self._sent
+                done = wait(awaited, _LOOK_EVERY, FIRST_COMPLETED).done
                 for future in [each for each in self._sent if each in done]:
                     yield self._collect(future)
                 yield []

@@ -146,7 +146,8 @@ def _compute(
     workers = nullcontext() if any(step.explain for step in plan.steps) else closing(executor)
     with closing(Recorder(running, fingerprints)) as recorder, workers:
         recorder.add(_records(running.batch, plan, unsound))
-        for results in Dispatcher(executor, sound, load).results():
+        # Runs are numbered as they are stored, and a track's numbers should follow its windows.
+        for results in Dispatcher(executor, sound, load).results(in_order=bool(plan.series)):
             recorder.add(_records(running.batch, plan, results))
             finished += len(results)
             if progress and results:
