@@ -22,6 +22,7 @@ from .tables.columns.judging import note_placeholders
 from .tables.columns.roles import UNUSED
 from .tables.columns.vocabulary import NODE_ROLES
 from .tables.identities import lower_names, name_by_ids
+from .tables.margins import note_total_row
 from .tables.node_joins import join_nodes
 from .tables.node_tables import take_node_rows
 from .tables.side_tables import choose_tables
@@ -62,6 +63,7 @@ def read_graph(
     for name, roles in chosen.items():
         sheet = sheets.pop(name)  # its text is freed before the build
         take_node_rows(sheet, roles)
+        note_total_row(sheet)
         summary.add_input(sheet, roles)
         text_ids |= _has_text_ids(sheet, roles)
         parts[name] = read_records(sheet, roles, params | sheet.defaults | like_stored | given)

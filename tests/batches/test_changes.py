@@ -70,6 +70,7 @@ def test_windows_are_tracked_drawn_and_reused(store, no_workers, tmp_path):
     dated = [t.append_column("date", [[f"{year}-06-01"] * len(t)]) for t, year in tables]
     store.ingest("g", pa.concat_tables(dated), time="date")
     tracked = store.track("groups", "g", "1year")
+    assert tracked["runs"] == [1, 2, 3]
     news = [each for each in tracked["changes"] if each["is_news"]]
     assert sorted(each["change"] for each in news) == ["merged", "new", "new"]
     assert store.track("groups", "g", "1year")["changes"] == tracked["changes"]

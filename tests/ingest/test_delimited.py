@@ -163,3 +163,9 @@ def test_a_failed_formula_does_not_make_its_row_a_comment(read):
         ("b", "c"),
         ("c", "d"),
     }
+
+
+def test_a_last_row_of_sums_gets_a_note(read):
+    rows = "call,source,target\n1,10,11\n2,11,12\n"
+    assert "sums" not in read(rows).notes
+    assert "starts with 'Total'. If it holds sums" in read(f"{rows}Total,21,23\n").notes

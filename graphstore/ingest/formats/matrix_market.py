@@ -18,7 +18,7 @@ def read_matrix_market(file: File, context: Context) -> Sheet:
     banner = text.utf8.lstrip()[:200].split(b"\n")[0].decode(errors="replace").lower()
     if "complex" in banner:
         raise sheet.error("complex entries cannot be weights.")
-    dense = " array" in banner
+    dense = "array" in banner.split()
     line, sizes, body = _size_line(sheet, text.utf8)
     if len(sizes) == 2 and not dense:  # Network Repository has lists of edges under this name
         return read_delimited(file, context)
@@ -35,7 +35,7 @@ def read_matrix_market(file: File, context: Context) -> Sheet:
     else:
         entries = _coordinate_entries(sheet, columns, sizes)
     fill_entries(sheet, *entries, square=sizes[0] == sizes[1])
-    if " symmetric" in banner:  # the file lists only one triangle
+    if "symmetric" in banner.split():  # the file lists only one triangle
         sheet.halved = np.ones(len(sheet.cells), np.bool_)
     sheet.format = "mtx"
     return sheet
