@@ -18,11 +18,10 @@ from .exported import exported_folder, take_as_export, with_side_tables
 from .inputs import read_node_file, read_sheets, read_side_table
 from .options import OPTIONS
 from .sheet import Context, Roles, Sheet
-from .tables.columns.judging import note_placeholders
+from .tables.columns.judging import note_placeholders, note_total_row
 from .tables.columns.roles import UNUSED
 from .tables.columns.vocabulary import NODE_ROLES
 from .tables.identities import lower_names, name_by_ids
-from .tables.margins import note_total_row
 from .tables.node_joins import join_nodes
 from .tables.node_tables import take_node_rows
 from .tables.side_tables import choose_tables

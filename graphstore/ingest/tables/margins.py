@@ -88,11 +88,3 @@ def _whole_numbers(cells: Sequence[str]) -> list[int] | None:
     if all(re.fullmatch(r"[0-9]{1,18}(\.0+)?", cell) for cell in cells):
         return [int(cell.partition(".")[0]) for cell in cells]
     return None
-
-
-def note_total_row(sheet: Sheet) -> None:
-    """Note a last row that looks like a spreadsheet's sums, since summed ids would be nodes."""
-    if sheet.format in ("csv", "excel") and sheet.cells.num_rows:
-        first = str(sheet.cells.column(0)[-1]).strip()
-        if first.lower() in ("total", "totals", "grand total"):
-            sheet.note(f"its last row starts with {first!r}. If it holds sums, remove it.")

@@ -151,3 +151,11 @@ def note_placeholders(sheet: Sheet, roles: Roles, nodes: pa.Array) -> None:
             if sheet.roles and not sheet.known_export:
                 remark += "".join(f" {flags({role: own[0]})}" for role, own in roles.items())
         sheet.note(remark)
+
+
+def note_total_row(sheet: Sheet) -> None:
+    """Note a last row that looks like a spreadsheet's sums, since summed ids would be nodes."""
+    if sheet.format in ("csv", "excel") and sheet.cells.num_rows:
+        first = str(sheet.cells.column(0)[-1]).strip()
+        if first.lower() in ("total", "totals", "grand total"):
+            sheet.note(f"its last row starts with {first!r}. If it holds sums, remove it.")
