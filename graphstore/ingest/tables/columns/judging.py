@@ -1,4 +1,4 @@
-"""Judge a choice of ends by the graph that it gives."""
+"""Judge the columns chosen as the edges' ends, and note values that may not be real nodes."""
 
 import numpy as np
 import pyarrow as pa
@@ -154,7 +154,7 @@ def note_placeholders(sheet: Sheet, roles: Roles, nodes: pa.Array) -> None:
 
 
 def note_total_row(sheet: Sheet) -> None:
-    """Note a last row that looks like a spreadsheet's sums, since summed ids would be nodes."""
+    """Add a note if the last row looks like a spreadsheet's totals, which are read as data."""
     if sheet.format in ("csv", "excel") and sheet.cells.num_rows:
         first = str(sheet.cells.column(0)[-1]).strip()
         if first.lower() in ("total", "totals", "grand total"):
